@@ -1,0 +1,1 @@
+"""Measurements of ecp. They run from a checkout, and are not installed with the package."""

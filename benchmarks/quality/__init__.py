@@ -1,0 +1,1 @@
+"""Result per evaluation: ecp beside the optimizers that people would use instead."""

@@ -1,0 +1,152 @@
+"""The other optimizers, each from its own package and with its own defaults.
+
+Those that need a start get the centre of the box, and restart at random points if they converge.
+"""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from functools import partial
+from importlib.metadata import version
+from typing import Any
+
+import cma
+import dlib
+import numpy as np
+import optuna
+from attrs import frozen
+from scipy import optimize
+
+from benchmarks.quality.spaces import Array, Box, Choice, Integer, Parameter, Real
+from benchmarks.quality.tasks import Contestant, Objective, Task
+
+FIRST_STEP = 0.2
+"""CMA-ES's first deviation and COBYQA's first radius, as a share of the box's width."""
+
+
+def starts(box: Box, seed: int) -> Iterator[Array]:
+    rng = np.random.default_rng(seed)
+    yield box.centre
+    while True:
+        yield rng.uniform(box.lower, box.upper)
+
+
+def centre(task: Task, objective: Objective) -> None:
+    box = Box.of(task.space)
+    objective(box.decode(box.centre))
+
+
+def uniform(task: Task, objective: Objective) -> None:
+    box = Box.of(task.space)
+    rng = np.random.default_rng(task.seed)
+    while objective.remaining:
+        objective(box.decode(rng.uniform(box.lower, box.upper)))
+
+
+def suggest(trial: optuna.Trial, name: str, parameter: Parameter) -> Any:
+    match parameter:
+        case Real(low, high, log):
+            return trial.suggest_float(name, low, high, log=log)
+        case Integer(low, high):
+            return trial.suggest_int(name, low, high)
+        case Choice(options):
+            return trial.suggest_categorical(name, options)
+
+
+def tpe(task: Task, objective: Objective) -> None:
+    def evaluate(trial: optuna.Trial) -> float:
+        if isinstance(task.space, Mapping):
+            return objective({name: suggest(trial, name, p) for name, p in task.space.items()})
+        x = [trial.suggest_float(f"x{i}", *pair) for i, pair in enumerate(task.space)]
+        return objective(np.array(x))
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=task.seed))
+    study.optimize(evaluate, n_trials=task.budget)
+
+
+def max_lipo(task: Task, objective: Objective) -> None:
+    box = Box.of(task.space, integers=True)
+    search = dlib.global_function_search(
+        dlib.function_spec(box.lower.tolist(), box.upper.tolist(), box.integral.tolist())
+    )
+    search.set_seed(task.seed)
+    while objective.remaining:
+        requests = [search.get_next_x() for _ in range(min(task.batch, objective.remaining))]
+        for request in requests:
+            request.set(-objective(box.decode(list(request.x))))
+
+
+def evolve(
+    task: Task, objective: Objective, *, surrogate: bool = False, separable: bool = False
+) -> None:
+    box = Box.of(task.space, integers=True)
+    margin = 0.499 * box.integral  # so that the first and last integers are as wide as the rest
+    options = {
+        "bounds": [(box.lower - margin).tolist(), (box.upper + margin).tolist()],
+        "CMA_stds": box.width + 2 * margin,
+        "CMA_diagonal": separable,
+        "integer_variables": np.flatnonzero(box.integral).tolist(),
+        "verbose": -9,
+    }
+    minimize = cma.fmin_lq_surr2 if surrogate else cma.fmin2
+    for restart, start in enumerate(starts(box, task.seed)):
+        seed = 1 + task.seed + 100_000 * restart  # cma reads 0 as "use the clock"
+        minimize(lambda z: objective(box.decode(z)), start, FIRST_STEP, options | {"seed": seed})
+
+
+def restarted(task: Task, objective: Objective, *, method: str) -> None:
+    box = Box.of(task.space)
+    options = {"initial_tr_radius": FIRST_STEP * box.width.min()} if method == "COBYQA" else {}
+    for start in starts(box, task.seed):
+        optimize.minimize(
+            lambda z: objective(box.decode(z)),
+            start,
+            method=method,
+            bounds=box.pairs,
+            options=options,
+        )
+
+
+def dual_annealing(task: Task, objective: Objective) -> None:
+    box = Box.of(task.space)
+    optimize.dual_annealing(lambda z: objective(box.decode(z)), box.pairs, seed=task.seed)
+
+
+def direct(task: Task, objective: Objective) -> None:
+    box = Box.of(task.space)
+
+    def evaluate(z: Array) -> float:
+        # DIRECT finishes its iteration past maxfun, and older versions garble an exception.
+        return objective(box.decode(z)) if objective.remaining else objective.curve[-1]
+
+    optimize.direct(evaluate, box.pairs, maxfun=task.budget, vol_tol=0, len_tol=0)
+
+
+@frozen
+class Peer:
+    search: Contestant
+    release: str
+
+    def __call__(self, task: Task, objective: Objective) -> None:
+        with warnings.catch_warnings(action="ignore"):
+            self.search(task, objective)
+
+    def __str__(self) -> str:
+        return self.release
+
+
+SCIPY, CMA = f"scipy {version('scipy')}", f"cma {version('cma')}"
+
+PEERS = {
+    "centre": Peer(centre, "numpy"),
+    "uniform": Peer(uniform, "numpy"),
+    "TPE": Peer(tpe, f"optuna {optuna.__version__}"),
+    "dlib": Peer(max_lipo, f"dlib {dlib.__version__}"),
+    "DIRECT": Peer(direct, SCIPY),
+    "dual-annealing": Peer(dual_annealing, SCIPY),
+    "COBYQA": Peer(partial(restarted, method="COBYQA"), SCIPY),
+    "SLSQP": Peer(partial(restarted, method="SLSQP"), SCIPY),
+    "CMA-ES": Peer(evolve, CMA),
+    "lq-CMA-ES": Peer(partial(evolve, surrogate=True), CMA),
+    "sep-CMA-ES": Peer(partial(evolve, separable=True), CMA),
+}

@@ -1,0 +1,141 @@
+"""The tasks of each measurement. Every function's defaults give the full suite."""
+
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from itertools import product
+
+import ioh
+import numpy as np
+
+from benchmarks.quality import engineering, learning
+from benchmarks.quality.spaces import Array
+from benchmarks.quality.tasks import Task
+from ecp import problems
+
+BBOB_PEERS = (
+    "uniform", "TPE", "dlib", "DIRECT", "dual-annealing", "CMA-ES", "lq-CMA-ES", "COBYQA", "SLSQP"
+)  # fmt: skip
+APPLIED_PEERS = ("dlib", "TPE", "CMA-ES", "dual-annealing", "COBYQA")
+
+PLANAR = (
+    "ackley", "bukin", "camel", "damavandi", "drop-wave", "eggholder", "himmelblau", "holder",
+    "michalewicz", "rastrigin", "schaffer", "shubert", "three-hump-camel",
+)  # fmt: skip
+
+# name: (function of the seed and the point, space, budget, noise)
+APPLIED = {
+    "svr": (learning.svr_error, learning.SVR_SPACE, 60, 0.0),
+    "kernel-ridge": (learning.ridge_error, learning.RIDGE_SPACE, 150, 0.0),
+    "mixed-pipeline": (learning.pipeline_error, learning.PIPELINE_SPACE, 80, 0.0),
+    "predator-prey": (engineering.predator_prey_misfit, engineering.PREDATOR_PREY_SPACE, 150, 0.0),
+    "pid": (engineering.pid_cost, engineering.PID_SPACE, 80, 0.0),
+    "welded-beam": (engineering.beam_cost, engineering.BEAM_SPACE, 120, 0.0),
+    "coating": (engineering.coating_reflectance, engineering.COATING_SPACE, 150, 0.0),
+    "noisy-reactor": (engineering.reactor_loss, engineering.REACTOR_SPACE, 100, 1.5),
+}
+
+
+@cache
+def bbob_problem(function: int, instance: int, dimension: int) -> ioh.problem.BBOB:
+    return ioh.get_problem(function, instance, dimension)
+
+
+def bbob_value(function: int, instance: int, x: Array) -> float:
+    return bbob_problem(function, instance, len(x))(x)
+
+
+def bbob(
+    functions: Iterable[int] = range(1, 25),
+    dimensions: Iterable[int] = (2, 5, 10, 20),
+    instances: Iterable[int] = (11, 12, 13),
+    batch: int = 1,
+) -> list[Task]:
+    """COCO's noiseless functions. Instances 11 to 13 are held out: tune on others."""
+    return [
+        Task(
+            f"f{function}",
+            partial(bbob_value, function, instance),
+            np.tile([-5.0, 5.0], (dimension, 1)),
+            budget=200,
+            seed=1000 * instance + function,
+            peers=BBOB_PEERS if batch == 1 else ("dlib",),
+            optimum=bbob_problem(function, instance, dimension).optimum.y,
+            batch=batch,
+        )
+        for instance, function, dimension in product(instances, functions, dimensions)
+    ]
+
+
+def applied(names: Iterable[str] = APPLIED.keys(), seeds: Iterable[int] = range(10)) -> list[Task]:
+    """Problems like those that users bring, with new data or a new specification for each seed."""
+    tasks = []
+    for name, seed in product(names, seeds):
+        fun, space, budget, noise = APPLIED[name]
+        tasks += [Task(name, partial(fun, seed), space, budget, seed, APPLIED_PEERS, noise=noise)]
+    return tasks
+
+
+def shifted_box(problem: problems.Problem, seed: int) -> Array:
+    """Move the box by up to a quarter of its width along each axis, keeping the solution in it.
+
+    Many textbook optima sit at the centre, which is the first point that several optimizers try.
+    """
+    box = np.array(problem.bounds)
+    low, high = box.T
+    least = np.maximum((low - high) / 4, problem.solution - high)
+    most = np.minimum((high - low) / 4, problem.solution - low)
+    return box + np.random.default_rng([seed, 2]).uniform(least, most)[:, np.newaxis]
+
+
+def paper2d(
+    names: Iterable[str] = PLANAR,
+    budgets: Iterable[int] = (50, 100),
+    seeds: Iterable[int] = range(20),
+) -> list[Task]:
+    """The paper's two-dimensional problems, on boxes shifted at random.
+
+    A shifted box can hold a lower value than the textbook's, so runs compare by value, not regret.
+    """
+    return [
+        Task(problem.name, problem, shifted_box(problem, seed), budget, seed, ("dlib", "TPE"))
+        for problem, budget, seed in product(map(problems.get, names), budgets, seeds)
+    ]
+
+
+def displaced(fun: Callable[[Array], float], shift: Array, x: Array) -> float:
+    return fun(x - shift)
+
+
+def off_centre(problem: problems.Problem, budget: int, seed: int, peers: tuple[str, ...]) -> Task:
+    """Move a function so that its minimum is at a random point in the middle 60% of each axis."""
+    box = np.array(problem.bounds)
+    low, high = box.T
+    target = low + (high - low) * np.random.default_rng([seed, 2]).uniform(0.2, 0.8, len(box))
+    fun = partial(displaced, problem, target - problem.solution)
+    return Task(problem.name, fun, box, budget, seed, peers)
+
+
+def highdim(
+    dimensions: Iterable[int] = (100, 300, 1000),
+    seeds: Iterable[int] = range(3),
+    budget: int = 1000,
+) -> list[Task]:
+    """Rosenbrock and Powell with few evaluations for each dimension."""
+    families = problems.rosenbrock, problems.powell
+    return [
+        off_centre(family(dimension), budget, seed, ("sep-CMA-ES", "centre"))
+        for family, dimension, seed in product(families, dimensions, seeds)
+    ]
+
+
+def overhead(
+    dimensions: Iterable[int] = (2, 5, 10, 20, 100, 300, 1000),
+    budget: int = 200,
+    long_budgets: Iterable[int] = (1000, 10_000),
+) -> list[Task]:
+    """Rastrigin, which no optimizer finishes early: beside the peers, then alone in long runs."""
+    beside_peers = [
+        off_centre(problems.rastrigin(d), budget, 0, ("TPE", "dlib") if d <= 20 else ("TPE",))
+        for d in dimensions
+    ]
+    return beside_peers + [off_centre(problems.rastrigin(10), n, 0, ()) for n in long_budgets]
