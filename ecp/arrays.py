@@ -1,0 +1,44 @@
+"""Array types, and an array that grows."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+LARGEST = sys.float_info.max
+
+
+class Rows:
+    """An array that takes one more row in constant amortized time."""
+
+    def __init__(self, *shape: int) -> None:
+        self._store = np.empty((4, *shape))
+        self._count = 0
+
+    def __len__(self) -> int:
+        return self._count
+
+    @property
+    def array(self) -> Array:
+        """The rows so far, as a view."""
+        return self._store[: self._count]
+
+    def append(self, row: Any) -> None:
+        if self._count == len(self._store):
+            self._store = np.concatenate([self._store, np.empty_like(self._store)])
+        self._store[self._count] = row
+        self._count += 1
+
+    def pop(self) -> None:
+        """Drop the last row."""
+        self._count -= 1
+
+    def keep(self, indices: Indices) -> None:
+        """Drop every row but these."""
+        self._store[: len(indices)] = self._store[indices]
+        self._count = len(indices)

@@ -1,0 +1,82 @@
+"""The run so far, as strategies see it: in the unit cube, and always maximizing."""
+
+import math
+
+import numpy as np
+
+from ecp.arrays import Array, Rows
+
+
+class History:
+    """What is known so far. Strategies read it; only the search writes it.
+
+    Attributes:
+        count: How many values there are.
+        best: The highest value, or −inf before the first.
+        worst: The lowest value, or inf before the first.
+        best_point: Where the highest value is, or the cube's centre before the first.
+        pending: The points that await a value, by trial id.
+        epsilon: The slope ε now.
+        last_search: How many candidates the rule tested in its last search.
+        next_id: The id of the trial being chosen.
+        remaining: The evaluations left, that trial's included.
+    """
+
+    def __init__(self, dimension: int, *, keep_points: bool = True) -> None:
+        self.count = 0
+        self.best = -math.inf
+        self.worst = math.inf
+        self.best_point: Array = np.full(dimension, 0.5)
+        self.pending: dict[int, Array] = {}
+        self.epsilon = 0.0
+        self.last_search = 1
+        self.next_id = 0
+        self.remaining = 0
+        self._keep_points = keep_points
+        self._points, self._values, self._failures = Rows(dimension), Rows(), Rows(dimension)
+        self._rows: dict[int, int] = {}
+
+    @property
+    def points(self) -> Array:
+        """The points that have a value, one to a row, in the order in which the values came."""
+        return self._read(self._points)
+
+    @property
+    def values(self) -> Array:
+        """Their values, all finite."""
+        return self._read(self._values)
+
+    @property
+    def failures(self) -> Array:
+        """The points whose evaluation failed."""
+        return self._read(self._failures)
+
+    def row(self, trial_id: int) -> int | None:
+        """Where a trial stands in `points` and `values`, or `None` if it has no value."""
+        return self._rows.get(trial_id)
+
+    def record(self, trial_id: int, point: Array, value: float | None) -> None:
+        """Take in an evaluation. A value of `None` is a failure."""
+        if value is None:
+            if self._keep_points:
+                self._failures.append(point)
+            return
+        if self._keep_points:
+            self._rows[trial_id] = self.count
+            self._points.append(point)
+            self._values.append(value)
+        self.count += 1
+        if value > self.best:
+            self.best, self.best_point = value, point
+        if value < self.worst:
+            self.worst = value
+
+    def _read(self, rows: Rows) -> Array:
+        if not self._keep_points:
+            raise RuntimeError(
+                "A strategy read past points, but keep_history=False drops them. "
+                "Give the strategy's class the attribute `needs_history = True`."
+            )
+        view = rows.array
+        view.flags.writeable = False
+        return view

@@ -1,0 +1,5 @@
+"""The closed loop: plain users of `ask` and `tell` that call the objective for you."""
+
+from ecp.run.api import maximize, minimize
+
+__all__ = ["maximize", "minimize"]

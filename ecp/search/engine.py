@@ -1,0 +1,181 @@
+"""Puts strategies to work together, and owns all that changes while they do."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ecp.arrays import LARGEST, Array, Mask
+from ecp.checks import describe
+from ecp.history import History
+from ecp.roles import ROLES, Context, Floor, Memory, Metric, Proposer, Slope, Stopper
+from ecp.search.balls import Balls
+from ecp.search.geometry import Geometry
+from ecp.search.rule import Rule
+from ecp.search.stream import Stream
+from ecp.space import Domain
+
+
+class Proposal(NamedTuple):
+    """A point, and how it was chosen."""
+
+    point: Array
+    source: str
+    candidates: int
+
+
+class _NothingToDraw(Exception):
+    """Unwinds a proposer whose `draw` found no point."""
+
+
+class Search:
+    """Chooses points, and learns from their values.
+
+    Attributes:
+        history: The evaluations so far.
+        rejected: How many candidates the rule has turned down.
+        steered: Whether any point was other than the next uniform candidate.
+        stopped: Whether a stopper has ended the run.
+    """
+
+    def __init__(
+        self,
+        domain: Domain,
+        cast: Mapping[type, Sequence[Any]],
+        *,
+        budget: int,
+        seed: int,
+        admits: Callable[[Array], bool],
+        keep_history: bool,
+    ) -> None:
+        needed = any(getattr(s, "needs_history", False) for role in cast.values() for s in role)
+        self.history = History(domain.dimension, keep_points=keep_history or needed)
+        self.rejected, self.steered, self.stopped = 0, False, False
+        self._domain, self._admits = domain, admits
+        self._drawn: Array | None = None
+
+        # Each role has its own seed, so toggling one strategy changes no other's numbers.
+        stream_seed, *role_seeds = np.random.SeedSequence(seed).spawn(1 + len(ROLES))
+        self._players: dict[type, list[tuple[Any, Context]]] = {}
+        for role, role_seed in zip(ROLES, role_seeds, strict=True):
+            rngs = map(np.random.default_rng, role_seed.spawn(len(cast[role])))
+            services = self._draw, admits, self._accepts
+            contexts = [Context(domain, budget, self.history, rng, *services) for rng in rngs]
+            self._players[role] = list(zip(cast[role], contexts, strict=True))
+
+        embeddings = (metric.embedding(context) for metric, context in self._players[Metric])
+        geometry = Geometry(domain, next(embeddings, None))
+        self._stream = Stream(stream_seed, domain, geometry)
+        self._balls = Balls(geometry, next(iter(cast[Memory]), None))
+        self._rule = Rule(self._stream, self._balls, admits)
+        self._update_epsilon()
+
+    @property
+    def candidates(self) -> int:
+        """How many candidates have been drawn."""
+        return self._stream.position
+
+    def propose(self, trial_id: int, remaining: int) -> Proposal | None:
+        """Choose a point that is new and feasible, or return `None` if none turns up."""
+        self.history.next_id, self.history.remaining = trial_id, remaining
+        start = self._stream.position
+        try:
+            point, source = self._ask_proposers() or self._apply_rule()
+        except _NothingToDraw:
+            return None
+        candidates = self._stream.position - start
+        for stopper, context in self._players[Stopper]:
+            self.stopped = bool(stopper.should_stop(candidates, context))
+        return Proposal(point, source, candidates)
+
+    def observe(self, trial_id: int, point: Array, value: float | None) -> None:
+        """Learn from an evaluation. A value of `None` is a failure, and leaves ε alone."""
+        self.history.record(trial_id, point, value)
+        if value is not None:
+            self._balls.add(point, value)
+            self._update_epsilon()
+
+    def snapshot(self) -> dict[str, Any]:
+        """What observing the same evaluations in the same order would not bring back."""
+        return {
+            "position": self._stream.position,
+            "epsilon": self.history.epsilon,
+            "last_search": self.history.last_search,
+            "rejected": self.rejected,
+            "steered": self.steered,
+            "stopped": self.stopped,
+            "strategies": [
+                {"rng": context.rng.bit_generator.state, "state": context.state}
+                for context in self._contexts()
+            ],
+        }
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None:
+        """Go on from a snapshot, having observed the evaluations that came before it."""
+        for context, saved in zip(self._contexts(), snapshot["strategies"], strict=True):
+            context.rng.bit_generator.state = saved["rng"]
+            state = dict(saved["state"])
+            context.state.clear()
+            context.state.update(state)
+        self._stream.position = int(snapshot["position"])
+        self.history.epsilon = float(snapshot["epsilon"])
+        self.history.last_search = int(snapshot["last_search"])
+        self.rejected = int(snapshot["rejected"])
+        self.steered, self.stopped = bool(snapshot["steered"]), bool(snapshot["stopped"])
+
+    def _ask_proposers(self) -> tuple[Array, str] | None:
+        for proposer, context in self._players[Proposer]:
+            point: Array | None = proposer.propose(context)
+            if point is None:
+                continue
+            name = type(proposer).__name__
+            if id(point) == id(self._drawn):
+                return point, name
+            if np.shape(point) != (self._domain.dimension,) or not np.isfinite(point).all():
+                raise ValueError(
+                    f"{name}.propose must return None or {self._domain.dimension} finite "
+                    f"coordinates in the unit cube, not {describe(point)}."
+                )
+            point = self._domain.snap(np.clip(point, 0.0, 1.0))
+            if self._admits(point):
+                self.steered = True
+                return point, name
+        return None
+
+    def _apply_rule(self) -> tuple[Array, str]:
+        history = self.history
+        if not history.count:
+            return self._draw(), "initial"
+        slope, context = self._players[Slope][0]
+        outcome = self._rule.search(history.epsilon, slope.growth(context))
+        if outcome.point is None:
+            raise _NothingToDraw
+        history.epsilon, history.last_search = outcome.epsilon, outcome.rejected + 1
+        if outcome.rejected:
+            self.rejected += outcome.rejected
+            self.steered = True
+        return outcome.point, "capped" if outcome.capped else "rule"
+
+    def _update_epsilon(self) -> None:
+        slope, context = self._players[Slope][0]
+        epsilon = slope.next_epsilon(self.history.epsilon, context)
+        if not epsilon >= 0:
+            raise ValueError(f"{slope!r}.next_epsilon must return 0 or more, not {epsilon!r}.")
+        if self.history.count:
+            for floor, context in self._players[Floor]:
+                epsilon = max(epsilon, floor.floor(context))
+        self.history.epsilon = min(float(epsilon), LARGEST)
+
+    def _draw(self) -> Array:
+        self._drawn = self._rule.draw()
+        if self._drawn is None:
+            raise _NothingToDraw
+        # Read-only, so that a proposer that returns it has surely not moved it.
+        self._drawn.flags.writeable = False
+        return self._drawn
+
+    def _accepts(self, points: Array) -> Mask:
+        return self._balls.accepts(self._domain.snap(points), self.history.epsilon)
+
+    def _contexts(self) -> list[Context]:
+        return [context for players in self._players.values() for _, context in players]

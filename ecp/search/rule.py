@@ -1,0 +1,147 @@
+"""The paper's search: the first candidate of the stream that passes the acceptance test."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.roles import Growth
+from ecp.search.balls import Balls
+from ecp.search.geometry import Lifted
+from ecp.search.stream import Stream
+
+CAP = 50_000
+"""Where ε does not grow, the accepted region can be too small to hit. Test so many, at most."""
+
+GROWING_CAP = 10**8
+"""The same for an ε that grows. Only one that grows very slowly gets there."""
+
+REFUSALS = 100_000
+"""The most candidates that one search may find to be infeasible or already taken."""
+
+
+class Outcome(NamedTuple):
+    """How a search ended."""
+
+    point: Array | None
+    """`None` if it found no point that is new and feasible."""
+    epsilon: float
+    rejected: int
+    capped: bool = False
+
+
+@attrs.define(eq=False)
+class _Screen:
+    """The clearances of the candidates from `start` on. It serves many searches in a row."""
+
+    start: int
+    points: Array
+    clearance: Lifted
+    doubt: float
+    radius: float
+    version: int
+    balls: int
+    misses: int = 0  # candidates let through because it is out of date
+
+
+class Rule:
+    """Gives the same point as testing one candidate at a time, but tests them in blocks."""
+
+    def __init__(self, stream: Stream, balls: Balls, admits: Callable[[Array], bool]) -> None:
+        self._stream, self._balls, self._admits = stream, balls, admits
+        self._screen: _Screen | None = None
+
+    def draw(self) -> Array | None:
+        """The next candidate that is new and feasible, untested."""
+        for _ in range(REFUSALS):
+            if self._admits(point := self._stream.take()):
+                return point
+        return None
+
+    def search(self, epsilon: float, growth: Growth) -> Outcome:
+        """Find the first candidate that passes.
+
+        One that passes but is infeasible or taken is left out, as if it had not been drawn.
+        """
+        stream, balls = self._stream, self._balls
+        if balls.gap == 0:
+            return Outcome(self.draw(), epsilon, 0)
+        rejected = refusals = 0
+        if (least := balls.least_epsilon()) > epsilon:
+            # While one ball covers the space, candidates are rejected without being drawn.
+            first = growth.reaches(epsilon, least)
+            rejected = CAP if first is None else first - 1
+            stream.position += rejected
+        grows = growth.factor > 1 and epsilon > 0 and least < math.inf
+        cap = rejected + GROWING_CAP if grows else CAP
+
+        while rejected < cap and refusals < REFUSALS:
+            slope = growth.at(epsilon, rejected + 1)
+            radius = balls.radius(slope)
+            screen, row = self._screen_ahead(radius)
+            margin = screen.clearance.item(row) - radius * radius
+            if margin < 0:
+                # Leap to the next candidate that would pass at the end of a stretch of growth.
+                stretch = min(_stride(growth, rejected), cap - rejected)
+                radius = balls.radius(growth.at(epsilon, rejected + stretch))
+                hopeful = screen.clearance[row : row + stretch] >= radius * radius
+                hopeful[0] = False
+                leap = int(hopeful.argmax()) or len(hopeful)
+                stream.position += leap
+                rejected += leap
+                continue
+            point = screen.points[row]
+            stream.position += 1
+            certain = margin > screen.doubt and screen.balls == len(balls)
+            if not (certain or balls.outside(point, radius)):
+                rejected += 1
+                screen.misses += screen.balls < len(balls) or radius < screen.radius
+            elif self._admits(point):
+                return Outcome(point, slope, rejected)
+            else:
+                refusals += 1
+        epsilon = growth.at(epsilon, rejected)
+        return Outcome(self._highest_bound(epsilon), epsilon, rejected, capped=True)
+
+    def _screen_ahead(self, radius: float) -> tuple[_Screen, int]:
+        """A screen that covers the next candidate, and that candidate's row in it."""
+        screen, stream, balls = self._screen, self._stream, self._balls
+        if screen is not None and screen.version == balls.version and screen.misses < 8:
+            row = stream.position - screen.start
+            if 0 <= row < len(screen.points):
+                return screen, row
+        points, row = stream.block()
+        # Looking ahead in proportion to the past bounds the share of work that is thrown away.
+        rows = slice(row, row + max(512, stream.position // 8))
+        radius *= 0.9  # leaves ε room to grow
+        clearance, doubt = balls.clearance(stream.lifted()[:, rows], radius)
+        self._screen = _Screen(
+            stream.position, points[rows], clearance, doubt, radius, balls.version, len(balls)
+        )
+        return self._screen, 0
+
+    def _highest_bound(self, epsilon: float) -> Array | None:
+        """Go back over the last `CAP` candidates for the best that is new and feasible."""
+        stream, radius = self._stream, self._balls.radius(epsilon)
+        end, best, highest = stream.position, None, -math.inf
+        stream.position -= CAP
+        while stream.position < end:
+            points, row = stream.block()
+            span = min(len(points) - row, end - stream.position)
+            bounds = self._balls.bounds(stream.lifted()[:, row : row + span], radius, highest)
+            higher = np.flatnonzero(bounds > highest)
+            for offset in higher[np.argsort(-bounds[higher], kind="stable")]:
+                if self._admits(points[row + offset]):
+                    best, highest = points[row + offset], float(bounds[offset])
+                    break
+            stream.position += span
+        return best
+
+
+def _stride(growth: Growth, rejected: int) -> int:
+    """How many of the next candidates meet an ε within about 5% of the first one's."""
+    steps = int(1 + 0.05 / (growth.factor - 1 + 1e-9))
+    return max(growth.wait - rejected, growth.period * steps)

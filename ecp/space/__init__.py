@@ -1,0 +1,64 @@
+"""Spaces: the user's points on one side, the search's unit cube on the other."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+from ecp.arrays import Array
+from ecp.space.box import Box
+from ecp.space.dimensions import Choice, Dimension, Integer, Real
+from ecp.space.domain import Domain
+from ecp.space.named import NamedSpace
+from ecp.trial import X
+
+__all__ = [
+    "BoxLike",
+    "Choice",
+    "Dimension",
+    "Domain",
+    "Integer",
+    "NamedLike",
+    "Real",
+    "Space",
+    "as_space",
+]
+
+
+class _SciPyBounds(Protocol):
+    @property
+    def lb(self) -> Any: ...
+    @property
+    def ub(self) -> Any: ...
+
+
+BoxLike = Sequence[Sequence[float]] | NDArray[Any] | _SciPyBounds
+# The values are `object`, because that is what a type checker infers for a mixed dict.
+NamedLike = Mapping[str, object]
+
+
+class Space(Protocol[X]):
+    """Converts between the user's points and the unit cube."""
+
+    domain: Domain
+
+    @property
+    def dimensions(self) -> Mapping[str, Dimension]:
+        """Every dimension by name, fixed ones too."""
+
+    def check(self, x: Any) -> X:
+        """Return a point from outside in standard form, or raise if it is not in the space."""
+
+    def decode(self, point: Array) -> X:
+        """The user's point at a position in the unit cube."""
+
+    def encode(self, x: X) -> Array:
+        """The position in the unit cube of a point in standard form."""
+
+    def key(self, x: X) -> Hashable:
+        """Equal for two points exactly when they are the same point."""
+
+
+def as_space(space: BoxLike | NamedLike) -> Space[Any]:
+    """Read any of the forms in which users write a space."""
+    return NamedSpace(space) if isinstance(space, Mapping) else Box(space)

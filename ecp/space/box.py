@@ -1,0 +1,89 @@
+"""A box: points are arrays, and distance is in the user's units."""
+
+import math
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.checks import describe
+from ecp.space.dimensions import Dimension, Real, check_range
+from ecp.space.domain import Domain, check_dimension
+
+
+class Box:
+    """A range for each coordinate of an array."""
+
+    def __init__(self, bounds: Any) -> None:
+        pairs = _read_bounds(bounds)
+        self.low: Array = pairs[:, 0] + 0.0
+        self.high: Array = pairs[:, 1] + 0.0
+        self._width: Array = self.high - self.low
+        self._free = None if self._width.all() else np.flatnonzero(self._width)
+        self.domain = Domain(self._width[self._width > 0])
+        if math.isinf(self.domain.diameter):
+            raise ValueError("The box's diagonal is too long for a float. Use larger units.")
+
+    @property
+    def dimensions(self) -> dict[str, Dimension]:
+        """The coordinates, under the names x0, x1, and so on."""
+        return {
+            f"x{i}": Real(*pair) for i, pair in enumerate(zip(self.low, self.high, strict=True))
+        }
+
+    def check(self, x: Any) -> Array:
+        try:
+            point: Array = np.atleast_1d(x).astype(float, casting="same_kind")
+        except (TypeError, ValueError):
+            raise TypeError(f"A point in a box is a list of numbers, not {describe(x)}.") from None
+        if point.shape != self.low.shape:
+            raise ValueError(f"A point here has shape {self.low.shape}, not {point.shape}.")
+        for i in np.flatnonzero(~((self.low <= point) & (point <= self.high))):
+            raise ValueError(
+                f"Dimension {i}: {point[i]} is outside [{self.low[i]}, {self.high[i]}]. "
+                "Widen the space to use it."
+            )
+        return point + 0.0  # makes −0.0 and 0.0 the same point
+
+    def decode(self, point: Array) -> Array:
+        if self._free is not None:
+            point, free = np.zeros(len(self.low)), point
+            point[self._free] = free
+        x: Array = np.minimum(self.low + point * self._width, self.high)
+        return x
+
+    def encode(self, x: Array) -> Array:
+        if self._free is None:
+            return (x - self.low) / self._width
+        return (x - self.low)[self._free] / self._width[self._free]
+
+    def key(self, x: Array) -> Hashable:
+        return x.tobytes()
+
+
+def _read_bounds(bounds: Any) -> Array:
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # scipy.optimize.Bounds
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    if isinstance(bounds, str) or not hasattr(bounds, "__len__"):
+        raise TypeError(
+            f"A space is a list of (low, high) pairs or a dict of them, not {describe(bounds)}."
+        )
+    check_dimension(len(bounds))
+    pairs = []
+    for i, pair in enumerate(bounds):
+        try:
+            real = Real(*pair[:]) if len(pair) == 2 else None
+        except TypeError:
+            real = None
+        if real is None:
+            raise ValueError(
+                f"Dimension {i}: expected a (low, high) pair of numbers, not {describe(pair)}. "
+                "Write a box as [(0, 1), (0, 5)]; Real, Integer and Choice go in a dict of names."
+            )
+        try:
+            check_range(real.low, real.high)
+        except ValueError as error:
+            raise ValueError(f"Dimension {i}: {error}") from None
+        pairs.append((real.low, real.high))
+    return np.array(pairs)

@@ -1,0 +1,73 @@
+"""Which points may still be asked: those that are new, and feasible."""
+
+import math
+from collections.abc import Callable, Hashable
+from typing import Generic
+
+from ecp.arrays import Array
+from ecp.space import Space
+from ecp.trial import X
+
+_SWEEP = 100_000  # the most infeasible grid points that one sweep passes over
+
+
+class Vacancies(Generic[X]):
+    """The points of a space that no trial has taken.
+
+    Attributes:
+        constrained: Whether there is a `feasible`.
+    """
+
+    def __init__(self, space: Space[X], feasible: Callable[[X], object] | None) -> None:
+        self.constrained = feasible is not None
+        self._space: Space[X] = space
+        self._feasible: Callable[[X], object] | None = feasible
+        self._taken: dict[Hashable, int] = {}
+        self._last: tuple[Array, X] | None = None
+        self._swept = 0  # no grid point before this one is vacant
+
+    def admits(self, point: Array) -> bool:
+        """Whether a position in the unit cube is new and feasible."""
+        x = self._space.decode(point)
+        self._last = point, x
+        return self._space.key(x) not in self._taken and self.allows(x)
+
+    def decode(self, point: Array) -> X:
+        """The user's point. It is nearly always the one that `admits` has just decoded."""
+        last = self._last
+        return last[1] if last and last[0] is point else self._space.decode(point)
+
+    def allows(self, x: X) -> bool:
+        """Whether a point is feasible."""
+        return self._feasible is None or bool(self._feasible(x.copy()))
+
+    def take(self, x: X) -> None:
+        key = self._space.key(x)
+        self._taken[key] = self._taken.get(key, 0) + 1
+
+    def release(self, x: X) -> None:
+        key = self._space.key(x)
+        if holders := self._taken.pop(key) - 1:
+            self._taken[key] = holders
+        self._swept = 0
+
+    def exhausted(self) -> bool:
+        """Whether the space is finite, and known to have no point left."""
+        size = self._space.domain.size
+        if not self._taken:
+            return False
+        if self._feasible is None or size > _SWEEP:
+            return len(self._taken) >= size
+        return self.sweep() is None
+
+    def sweep(self) -> Array | None:
+        """The first vacant point of a finite space, which chance may take too long to hit."""
+        domain = self._space.domain
+        if domain.size == math.inf:
+            return None
+        end = min(domain.size, self._swept + len(self._taken) + _SWEEP)
+        while self._swept < end:
+            if self.admits(point := domain.grid_point(self._swept)):
+                return point
+            self._swept += 1
+        return None
