@@ -39,7 +39,7 @@ class Suite:
     timed: bool = False
 
 
-FEW_FUNCTIONS = {"functions": (8, 21), "dimensions": (2, 5), "instances": (11,)}
+FEW_FUNCTIONS = {"functions": (8, 21), "dimensions": (2,), "instances": (11,)}
 
 SUITES = {
     "bbob": Suite("BBOB, 200 evaluations", suites.bbob, FEW_FUNCTIONS, (tables.scores,)),
