@@ -67,7 +67,7 @@ class Search:
         geometry = Geometry(domain, next(embeddings, None))
         self._stream = Stream(stream_seed, domain, geometry)
         self._balls = Balls(geometry, next(iter(cast[Memory]), None))
-        self._rule = Rule(self._stream, self._balls, admits)
+        self._rule = Rule(self._stream, self._balls, admits, domain.size)
         self._update_epsilon()
 
     @property

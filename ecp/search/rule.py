@@ -50,8 +50,11 @@ class _Screen:
 class Rule:
     """Gives the same point as testing one candidate at a time, but tests them in blocks."""
 
-    def __init__(self, stream: Stream, balls: Balls, admits: Callable[[Array], bool]) -> None:
+    def __init__(
+        self, stream: Stream, balls: Balls, admits: Callable[[Array], bool], size: float
+    ) -> None:
         self._stream, self._balls, self._admits = stream, balls, admits
+        self._cap = int(min(CAP, 20 * size))  # by then a small grid has been seen whole
         self._screen: _Screen | None = None
 
     def draw(self) -> Array | None:
@@ -73,10 +76,10 @@ class Rule:
         if (least := balls.least_epsilon()) > epsilon:
             # While one ball covers the space, candidates are rejected without being drawn.
             first = growth.reaches(epsilon, least)
-            rejected = CAP if first is None else first - 1
+            rejected = self._cap if first is None else first - 1
             stream.position += rejected
         grows = growth.factor > 1 and epsilon > 0 and least < math.inf
-        cap = rejected + GROWING_CAP if grows else CAP
+        cap = rejected + GROWING_CAP if grows else self._cap
 
         while rejected < cap and refusals < REFUSALS:
             slope = growth.at(epsilon, rejected + 1)
@@ -124,10 +127,10 @@ class Rule:
         return self._screen, 0
 
     def _highest_bound(self, epsilon: float) -> Array | None:
-        """Go back over the last `CAP` candidates for the best that is new and feasible."""
+        """Go back over the last candidates for the best that is new and feasible."""
         stream, radius = self._stream, self._balls.radius(epsilon)
         end, best, highest = stream.position, None, -math.inf
-        stream.position -= CAP
+        stream.position -= self._cap
         while stream.position < end:
             points, row = stream.block()
             span = min(len(points) - row, end - stream.position)

@@ -1,0 +1,28 @@
+"""Loops that many tests need."""
+
+import numpy as np
+
+import ecp
+
+SQUARE = [(-1, 1), (-1, 1)]
+
+
+def make(space=SQUARE, strategies="ecpv2", budget=30, direction="minimize", seed=0, **options):
+    return ecp.Optimizer(
+        space, budget=budget, direction=direction, strategies=strategies, seed=seed, **options
+    )
+
+
+def finish(opt, fun, batch=1):
+    while not opt.done:
+        for trial in opt.ask(batch):
+            opt.tell(trial, fun(trial.x))
+    return opt
+
+
+def points(opt):
+    return np.array([trial.x for trial in opt.trials])
+
+
+def bowl(x):
+    return float(np.sum((x - 0.3) ** 2))
