@@ -1,6 +1,6 @@
 """Global optimization of expensive black-box functions: ask/tell, with pluggable strategies."""
 
-from ecp.errors import BudgetExhausted, NoFeasiblePoint
+from ecp.errors import BudgetExhausted, EvaluationFailed, NoFeasiblePoint, StorageError
 from ecp.optimizer import Optimizer
 from ecp.presets import PRESETS
 from ecp.result import Diagnostics, Result
@@ -17,6 +17,7 @@ from ecp.roles import (
     Strategy,
 )
 from ecp.run import maximize, minimize
+from ecp.saved import SavedStudy, read_study
 from ecp.space import Choice, Integer, Real
 from ecp.strategies import (
     CandidateLimit,
@@ -30,8 +31,7 @@ from ecp.strategies import (
     WorstMMemory,
 )
 from ecp.trial import Trial
-
-__version__ = "0.1.0"
+from ecp.version import __version__
 
 __all__ = [
     "PRESETS",
@@ -43,6 +43,7 @@ __all__ = [
     "DecayingExploration",
     "Diagnostics",
     "Embedding",
+    "EvaluationFailed",
     "Floor",
     "GeometricGrowth",
     "Growth",
@@ -58,11 +59,15 @@ __all__ = [
     "RandomProjection",
     "Real",
     "Result",
+    "SavedStudy",
     "Slope",
     "Stopper",
+    "StorageError",
     "Strategy",
     "Trial",
     "WorstMMemory",
+    "__version__",
     "maximize",
     "minimize",
+    "read_study",
 ]

@@ -14,6 +14,14 @@ class NoFeasiblePoint(ValueError):
     """The search found no point that `feasible` allows."""
 
 
+class StorageError(OSError):
+    """A study file cannot be read or written. The call that raised this has changed nothing."""
+
+
+class EvaluationFailed(RuntimeError):
+    """An evaluation gave no value. From an objective, it fails one trial and not the run."""
+
+
 def suggest(word: object, known: Iterable[str]) -> str:
     """End an error about an unknown name with the nearest known one, or with all of them."""
     names = list(known)

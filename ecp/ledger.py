@@ -1,6 +1,6 @@
 """The book of trials, and the sums that follow from it."""
 
-import bisect
+import operator
 import os
 from collections import Counter
 from typing import Any, Generic
@@ -8,13 +8,17 @@ from typing import Any, Generic
 import numpy as np
 
 from ecp.checks import describe
+from ecp.result import Diagnostics, Reason, Result
 from ecp.trial import Trial, X
+
+SIGNS = {"minimize": -1.0, "maximize": 1.0}
 
 
 class Ledger(Generic[X]):
     """Every trial by id. With `keep_history` off, finished ones count and are then dropped.
 
     Attributes:
+        sign: What turns a value into a score, of which more is better.
         owner: The mark that this study's trials carry.
         trials: The trials that are kept.
         pending: Those that await a result.
@@ -25,14 +29,15 @@ class Ledger(Generic[X]):
         sources: How many trials came from each source, cancelled ones apart.
     """
 
-    def __init__(self, sign: float, keep_history: bool) -> None:
+    def __init__(self, direction: str, keep_history: bool) -> None:
+        self.sign = SIGNS[direction]
         self.owner = os.urandom(8).hex()
         self.trials: dict[int, Trial[X]] = {}
         self.pending: dict[int, Trial[X]] = {}
         self.best: Trial[X] | None = None
         self.next_id = self.spent = self.failed = 0
         self.sources: Counter[str] = Counter()
-        self._sign, self._keep_history = sign, keep_history
+        self._direction, self._keep_history = direction, keep_history
         self._best_score = -np.inf
 
     def open(self, trial: Trial[X]) -> None:
@@ -47,8 +52,8 @@ class Ledger(Generic[X]):
         self.trials[trial.id] = trial
         del self.pending[trial.id]
         if trial.value is not None:
-            if self._sign * trial.value > self._best_score:
-                self.best, self._best_score = trial, self._sign * trial.value
+            if self.sign * trial.value > self._best_score:
+                self.best, self._best_score = trial, self.sign * trial.value
         elif trial.status == "failed":
             self.failed += 1
         else:
@@ -61,8 +66,34 @@ class Ledger(Generic[X]):
         """The trials that are kept, and the best, by id."""
         kept = list(self.trials.values())
         if self.best is not None and self.best.id not in self.trials:
-            bisect.insort(kept, self.best, key=lambda trial: trial.id)
-        return kept
+            kept.append(self.best)
+        return sorted(kept, key=operator.attrgetter("id"))
+
+    def confirm(self, trial: Trial[X]) -> Trial[X]:
+        """The record of a finished trial, provided that it has this same outcome."""
+        record = self.trials[trial.id]
+        if (record.status, record.value) == (trial.status, trial.value):
+            return record
+        value = "" if record.value is None else f", with value {record.value!r}"
+        raise ValueError(
+            f"Trial {record.id} is already {record.status}{value}, and that cannot change. "
+            "To record another evaluation of its point, use add(trial.x, value)."
+        )
+
+    def result(
+        self, reason: Reason, *, candidates: int, rejected: int, epsilon: float, steered: bool
+    ) -> Result[X]:
+        """Sum up the trials, given why nothing is left to ask and how the search went."""
+        diagnostics = Diagnostics(
+            failed=self.failed,
+            candidates=candidates,
+            rejected=rejected,
+            epsilon=epsilon,
+            sources=dict((+self.sources).most_common()),
+            random_search=candidates > 0 and not steered,
+        )
+        nfev, reason = self.spent - len(self.pending), "running" if self.pending else reason
+        return Result(self.best, nfev, tuple(self.kept()), self._direction, reason, diagnostics)
 
     def find(self, trial: Any) -> Trial[X]:
         """The record of a trial, or of an id."""

@@ -15,6 +15,7 @@ Reason = Literal[
     "target",
     "max_time",
     "callback",
+    "failing",
     "interrupted",
     "error",
 ]
@@ -27,6 +28,7 @@ _MESSAGES: dict[Reason, str] = {
     "target": "The target was reached.",
     "max_time": "The time limit was reached.",
     "callback": "The callback ended the run.",
+    "failing": "The run stopped to spare the budget, since its first trials all failed.",
     "interrupted": "The run was interrupted.",
     "error": "An error ended the run.",
 }
@@ -97,6 +99,9 @@ class Result(Generic[X]):
             sentences.append("Every trial failed, so there is no best point.")
         elif self.diagnostics.random_search and self.nfev > 2:
             sentences.append("The rule rejected nothing, so this run was random search.")
+        if self.best is None or self.reason == "failing":
+            causes = [trial.reason for trial in self.trials if trial.reason]
+            sentences += [f"The last failure: {cause}" for cause in causes[-1:]]
         return " ".join(sentences)
 
     def __repr__(self) -> str:

@@ -1,0 +1,1 @@
+"""The `ecp` command: studies run and inspected from the shell."""

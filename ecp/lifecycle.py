@@ -1,0 +1,178 @@
+"""How trials are opened and settled, and what the search is told about them."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any, Generic
+
+import attrs
+
+from ecp.errors import BudgetExhausted, NoFeasiblePoint
+from ecp.ledger import Ledger
+from ecp.presets import cast_roles
+from ecp.result import Reason, Result
+from ecp.roles import Strategy
+from ecp.search import Proposal, Search
+from ecp.space import Space
+from ecp.trial import Trial, X
+from ecp.vacancies import Vacancies
+
+
+@attrs.frozen
+class Setup(Generic[X]):
+    """The arguments of `Optimizer`, checked."""
+
+    space: Space[X]
+    budget: int
+    direction: str
+    strategies: tuple[Strategy, ...]
+    seed: int
+    feasible: Callable[[X], object] | None
+    keep_history: bool
+
+
+class Lifecycle(Generic[X]):
+    """All that changes during a study, in memory. Use it inside `reading()` or `writing()`.
+
+    Attributes:
+        budget: How many evaluations are allowed now. `setup.budget` is what the study began with.
+        enqueued: The points to ask before any that the search chooses.
+        requeued: An ordered set of the ids of pending trials to hand out again.
+    """
+
+    def __init__(self, setup: Setup[X]) -> None:
+        self._lock = threading.RLock()
+        self._start(setup)
+
+    def reading(self) -> AbstractContextManager[Any]:
+        """Keep the study still, to look at it."""
+        return self._lock
+
+    def writing(self) -> AbstractContextManager[Any]:
+        """Have the study to oneself, to change it."""
+        return self._lock
+
+    def close(self) -> None:
+        """Let go of whatever lies outside memory."""
+
+    def ask(self, detach: bool) -> Trial[X]:
+        """Hand out a trial. `detach` matters only to a study that outlives this process."""
+        if self.requeued:
+            del self.requeued[oldest := next(iter(self.requeued))]
+            return self.ledger.pending[oldest]
+        if (reason := self.reason()) != "running":
+            raise self._nothing_left(reason)
+        if self.enqueued:
+            return self.open(self.new_trial(self.enqueued.popleft(), "enqueued"))
+        proposal = self.search.propose(self.ledger.next_id, self.budget - self.ledger.spent)
+        point, source, candidates = proposal or self._last_resort()
+        return self.open(self.new_trial(self.vacancies.decode(point), source, candidates))
+
+    def new_trial(self, x: X, source: str, candidates: int = 0) -> Trial[X]:
+        """The next trial, not yet entered anywhere."""
+        origin = source, self.search.history.epsilon, candidates, self.ledger.owner
+        return Trial(self.ledger.next_id, x, None, "pending", None, "", *origin)
+
+    def open(self, trial: Trial[X]) -> Trial[X]:
+        """Enter a new trial, as pending."""
+        x = trial.x
+        self.ledger.open(trial)
+        self.vacancies.take(x)
+        # Encoded afresh, so that the search knows the point that is evaluated, to the last bit.
+        self.search.history.pending[trial.id] = self.setup.space.encode(x)
+        return trial
+
+    def settle(self, trial: Trial[X]) -> Trial[X]:
+        """Give a pending trial its outcome. Giving the same outcome again is harmless."""
+        if trial.id not in self.ledger.pending:
+            return self.ledger.confirm(trial)
+        self.ledger.close(trial)
+        self.requeued.pop(trial.id, None)
+        point = self.search.history.pending.pop(trial.id)
+        if trial.status == "cancelled":
+            self.vacancies.release(trial.x)
+            self._dry = False
+            return trial
+        if self._forgets and trial.source != "added":
+            self.vacancies.release(trial.x)
+        score = None if trial.value is None else self.ledger.sign * trial.value
+        self.search.observe(trial.id, point, score)
+        return trial
+
+    def enqueue(self, x: X) -> None:
+        self.enqueued.append(x)
+
+    def extend(self, n: int) -> None:
+        self.budget += n
+        self.search.stopped = False
+
+    def reason(self) -> Reason:
+        """Why nothing is left to ask, or `"running"`."""
+        if self.requeued:
+            return "running"
+        if self.ledger.spent >= self.budget:
+            return "budget"
+        if self.enqueued:
+            return "running"
+        if self._dry or self.vacancies.exhausted():
+            return "exhausted"
+        return "strategy" if self.search.stopped else "running"
+
+    def result(self) -> Result[X]:
+        return self.ledger.result(self.reason(), **self._search_summary())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_lock"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.RLock())
+
+    def _start(self, setup: Setup[X]) -> None:
+        """Become a study with no trials."""
+        self.setup: Setup[X] = setup
+        self.budget = setup.budget
+        self.ledger: Ledger[X] = Ledger(setup.direction, setup.keep_history)
+        self.vacancies: Vacancies[X] = Vacancies(setup.space, setup.feasible)
+        self.search = Search(
+            setup.space.domain,
+            cast_roles(setup.strategies),
+            budget=setup.budget,
+            seed=setup.seed,
+            admits=self.vacancies.admits,
+            keep_history=setup.keep_history,
+        )
+        self.enqueued: deque[X] = deque()
+        self.requeued: dict[int, None] = {}
+        # Chance does not hit a real point twice, so only a finite space must remember them.
+        self._forgets = not setup.keep_history and setup.space.domain.size == math.inf
+        self._dry = False  # the search has failed to find a new point
+
+    def _search_summary(self) -> dict[str, Any]:
+        search = self.search
+        return {
+            "candidates": search.candidates,
+            "rejected": search.rejected,
+            "epsilon": search.history.epsilon,
+            "steered": search.steered,
+        }
+
+    def _last_resort(self) -> Proposal:
+        if (point := self.vacancies.sweep()) is not None:
+            return Proposal(point, "capped", 0)
+        if self.vacancies.constrained:
+            raise NoFeasiblePoint(
+                "feasible turned down every new point tried. Check that it can be true, or "
+                "narrow the space: it must allow about one point in ten thousand, or more."
+            )
+        self._dry = True  # a range can be so narrow that it holds only a few floats
+        raise self._nothing_left("exhausted")
+
+    def _nothing_left(self, reason: Reason) -> BudgetExhausted:
+        if reason == "exhausted":
+            return BudgetExhausted("Every possible point has been asked. Widen the space.")
+        cause = "A stopping rule ended the run"
+        if reason == "budget":
+            cause = f"All {self.budget} evaluations have been asked for"
+        return BudgetExhausted(f"{cause}. Check `done` before ask(), or call extend(n) for more.")

@@ -1,0 +1,86 @@
+"""Spaces and strategy state as JSON, and back without loss."""
+
+import base64
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ecp.checks import describe
+from ecp.space import Choice, Dimension, Integer, Real, Space
+from ecp.space.box import Box
+
+
+def dump_state(state: Any) -> str:
+    """Write plain data and NumPy arrays as JSON."""
+    return json.dumps(state, default=_pack, separators=(",", ":"))
+
+
+def load_state(text: str) -> Any:
+    """Undo `dump_state`."""
+    return json.loads(text, object_hook=_unpack)
+
+
+def dump_point(x: Any) -> str:
+    """Write a point as a JSON list or object."""
+    return json.dumps(x.tolist() if isinstance(x, np.ndarray) else x)
+
+
+def dump_space(space: Space[Any]) -> list[Any] | dict[str, Any]:
+    """A box as a list of pairs, or a named space in the words of a TOML study file."""
+    if isinstance(space, Box):
+        return [list(pair) for pair in zip(space.low.tolist(), space.high.tolist(), strict=True)]
+    return {name: _dump_dimension(name, kind) for name, kind in space.dimensions.items()}
+
+
+def load_space(saved: list[Any] | dict[str, Any]) -> list[Any] | dict[str, Dimension]:
+    """Undo `dump_space`, as far as the form in which users write a space."""
+    if isinstance(saved, list):
+        return [tuple(pair) for pair in saved]
+    return {name: load_dimension(entry) for name, entry in saved.items()}
+
+
+def load_dimension(entry: Mapping[str, Any]) -> Dimension:
+    """The dimension that a table such as `{low = 1, high = 4, integer = true}` stands for."""
+    if "choices" in entry:
+        return Choice(entry["choices"])
+    kind = Integer if entry.get("integer") else Real
+    return kind(entry["low"], entry["high"], log=entry.get("log", False))
+
+
+def _dump_dimension(name: str, kind: Dimension) -> dict[str, Any]:
+    if not isinstance(kind, Choice):
+        flags = {"log": kind.log, "integer": isinstance(kind, Integer)}
+        return {"low": kind.low, "high": kind.high} | {f: True for f, on in flags.items() if on}
+    for value in kind.values:
+        if not _survives_json(value):
+            raise TypeError(
+                f"Dimension {name!r}: a study file cannot hold the choice {describe(value)} "
+                "exactly. Choose among strings, numbers, booleans, None, and lists or dicts of "
+                "those; or choose among names, and look the objects up in the objective."
+            )
+    return {"choices": list(kind.values)}
+
+
+def _survives_json(value: Any) -> bool:
+    if type(value) is dict:
+        return all(type(key) is str and _survives_json(item) for key, item in value.items())
+    if type(value) is list:
+        return all(map(_survives_json, value))
+    return value is None or type(value) in (str, int, float, bool)
+
+
+def _pack(item: object) -> Any:
+    if isinstance(item, np.generic):
+        return item.item()
+    if isinstance(item, np.ndarray) and item.dtype.kind in "biufcSU":
+        return {"$array": [item.dtype.str, item.shape, base64.b64encode(item.tobytes()).decode()]}
+    raise TypeError(f"{describe(item)} is not plain data")
+
+
+def _unpack(table: dict[str, Any]) -> Any:
+    if "$array" not in table:
+        return table
+    dtype, shape, data = table["$array"]
+    return np.frombuffer(base64.b64decode(data), dtype).reshape(shape).copy()
