@@ -1,0 +1,32 @@
+"""Run the generator under libEnsemble, in batches that do not divide the budget."""
+
+import numpy as np
+from gest_api.vocs import VOCS
+from libensemble import Ensemble
+from libensemble.alloc_funcs.start_only_persistent import only_persistent_gens
+from libensemble.specs import AllocSpecs, ExitCriteria, GenSpecs, LibeSpecs, SimSpecs
+
+from ecp.integrations.gest import ECPGenerator
+
+
+def simulate(point):
+    return {"f": (point["x"] - point["centre"]) ** 2 + (point["shape"] == "square")}
+
+
+if __name__ == "__main__":
+    vocs = VOCS(
+        variables={"x": [-5, 5], "shape": {"round", "square"}},
+        constants={"centre": 2.0},
+        objectives={"f": "MINIMIZE"},
+    )
+    ensemble = Ensemble(
+        libE_specs=LibeSpecs(comms="local", nworkers=3, gen_on_manager=True),
+        gen_specs=GenSpecs(
+            generator=ECPGenerator(vocs, budget=50, seed=0), vocs=vocs, batch_size=3
+        ),
+        sim_specs=SimSpecs(simulator=simulate, vocs=vocs),
+        alloc_specs=AllocSpecs(alloc_f=only_persistent_gens),
+        exit_criteria=ExitCriteria(sim_max=50),
+    )
+    history, _, _ = ensemble.run()
+    np.save("history.npy", history)
