@@ -1,0 +1,111 @@
+"""Short runs on the inputs that strategies most often get wrong."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.optimizer import Optimizer
+from ecp.space import Choice, Integer, Real
+
+Run = Optimizer[Any]
+
+
+def _hill(point: Array) -> float:
+    return float(np.sum(np.cos(9 * point) - 20 * (point - 0.3) ** 2))
+
+
+@attrs.frozen
+class Scene:
+    """A space, an objective on its unit cube, and a way to call the optimizer.
+
+    Attributes:
+        batch: How many points are asked before any is told. The last is told first.
+        meddle: Called before each batch.
+        options: More arguments for the optimizer.
+    """
+
+    space: Any = ((-1, 2), (0, 10), (-5, 5))
+    objective: Callable[[Array], float] = _hill
+    batch: int = 1
+    meddle: Callable[[Run], object] = lambda run: None
+    options: dict[str, Any] = attrs.Factory(dict)
+
+    def start(self, strategy: Any, budget: int) -> Run:
+        """An optimizer that has asked nothing yet."""
+        settings = {"budget": budget, "direction": "maximize", "seed": 0} | self.options
+        run: Run = Optimizer(self.space, strategies=[strategy], **settings)  # type: ignore[call-overload]
+        return run
+
+    def play(self, run: Run, until: int = 0) -> list[Any]:
+        """Run on until only so many evaluations remain, and return the points asked."""
+        asked = []
+        while not run.done and run.remaining > until:
+            self.meddle(run)
+            for trial in reversed([] if run.done else run.ask(self.batch)):
+                point = run.space.encode(trial.x)
+                run.tell(trial, self.objective(point))
+                asked.append(point.tolist())
+        return asked
+
+
+def _add(run: Run) -> None:
+    """Give a corner two values before the first ask, and a higher one now and then."""
+    if not run.trials:
+        run.add([2, 10, 5], -3.0)
+        run.add([2, 10, 5], 1.0)
+    elif run.remaining % 7 == 0:
+        run.add([-1, 0, 5 / run.remaining], 100 / run.remaining)
+
+
+def _interfere(run: Run) -> None:
+    """Cancel trials, ask for old points again, and leave one trial pending for good."""
+    if run.best is None:
+        return
+    if not run.pending:
+        run.ask()
+    elif run.remaining % 3 == 0:
+        run.cancel(run.ask())
+    elif run.remaining % 5 == 0:
+        run.enqueue(run.best.x)
+
+
+def _extend(run: Run) -> None:
+    if run.budget == 1:
+        run.extend(15)
+
+
+_MIXED = {
+    "rate": Real(1e-4, 0.2, log=True),
+    "kind": Choice(["a", None, 3]),
+    "size": Integer(1, 50, log=True),
+    "held": Real(2, 2),
+}
+
+BOX = Scene()
+
+SCENES = {
+    "in a box": BOX,
+    "in one dimension": Scene([(0, 1)]),
+    "in 30 dimensions": Scene([(0, 1)] * 30),
+    "in a box with a fixed dimension": Scene([(0, 1), (3, 3), (0, 1)]),
+    "in a space of one point, whose cube has no axes": Scene([(3, 3)]),
+    "with widths of 1e-9 and 1e6, far from zero": Scene([(0, 1e-9), (1e9, 1e9 + 1e6)]),
+    "with reals, integers and choices": Scene(_MIXED),
+    "on a grid that runs out": Scene({"n": Integer(0, 3), "on": Choice([True, False])}),
+    "under a constraint": Scene(options={"feasible": lambda x: x[0] + x[2] > 1}),
+    "when all values are equal": Scene(objective=lambda point: 0.0),
+    "with values near ±1e300": Scene(objective=lambda point: 1e300 * math.sin(_hill(point))),
+    "with values near 1e-300": Scene(objective=lambda point: 1e-300 * _hill(point)),
+    "with a cliff of 1e20": Scene(objective=lambda p: -1e20 if p[0] > 0.6 else _hill(p)),
+    "when some trials fail": Scene(objective=lambda p: _hill(p) if p[0] < 0.45 else math.nan),
+    "when every trial fails": Scene(objective=lambda point: math.nan),
+    "with batches told out of order": Scene(batch=5),
+    "with added points, one of them twice": Scene(meddle=_add),
+    "with cancelled, repeated and lost trials": Scene(meddle=_interfere),
+    "when a budget of 1 is extended": Scene(meddle=_extend, options={"budget": 1}),
+    "with keep_history=False": Scene(options={"keep_history": False}),
+}

@@ -1,0 +1,221 @@
+"""Every shipped strategy keeps the contract, and the check catches those that do not."""
+
+import dataclasses
+import itertools
+import math
+import random
+import subprocess
+import sys
+
+import attrs
+import numpy as np
+import pytest
+
+import ecp
+from ecp.testing import check_strategy
+
+SETTINGS = {"KnownConstant": {"k": 30.0}}
+SHIPPED = [getattr(ecp.strategies, n)(**SETTINGS.get(n, {})) for n in ecp.strategies.__all__]
+IN_PRESETS = itertools.chain(*ecp.PRESETS.values())
+VARIANTS = [ecp.GeometricGrowth(schedule="printed", patience=3), ecp.CandidateLimit(2, window=2)]
+
+
+@pytest.mark.parametrize("strategy", dict.fromkeys([*SHIPPED, *IN_PRESETS, *VARIANTS]), ids=repr)
+def test_shipped_strategies_keep_the_contract(strategy):
+    check_strategy(strategy)
+
+
+def make(**methods):
+    """A frozen strategy whose methods are these functions."""
+    members = {name: staticmethod(m) if callable(m) else m for name, m in methods.items()}
+    return attrs.frozen(type("Mine", (), members))()
+
+
+def nudge(context):
+    point = context.history.best_point
+    point += 0.01
+    return point
+
+
+def note(value):
+    return make(propose=lambda context: context.state.update(note=value))
+
+
+def scaled_by_the_range(context):
+    history = context.history
+    return 1 / (history.best - history.worst) if history.count > 1 else 0.0
+
+
+def steepest_step(context):
+    points, values = context.history.points, context.history.values
+    if len(values) < 2:
+        return 0.0
+    return abs(values[-1] - values[-2]) / context.domain.distances(points[-2:-1], points[-1])[0]
+
+
+def value_of_the_last_trial(context):
+    if context.history.count:
+        return context.draw() * context.history.values[context.history.next_id - 1].clip(0.5, 1)
+    return None
+
+
+def sort_in_place(values):
+    values.sort()
+    return np.arange(len(values))
+
+
+def slope(epsilon=1.0, growth=None):
+    return make(next_epsilon=lambda *_: epsilon, growth=lambda _: growth)
+
+
+TICKS = itertools.count()
+
+BROKEN = [
+    (make(propose=lambda c: np.full(3, 0.4)), "in one dimension: propose must return"),
+    (make(propose=lambda c: c.draw() * math.nan), "propose must return .* finite"),
+    (make(propose=lambda c: c.draw().tolist()), r"propose must return .*\(list\)"),
+    (make(propose=nudge), "propose changed what it was given"),
+    (make(propose=lambda c: c.history.pending.clear()), "out of order: propose changed"),
+    (make(propose=lambda c: c.history.points[-1] / 2), "in a box: IndexError"),
+    (make(propose=value_of_the_last_trial), "when some trials fail: IndexError"),
+    (make(propose=lambda c: c.draw() * random.random()), "global random generator"),
+    (make(propose=lambda c: np.random.rand(3)), "global random generator"),  # noqa: NPY002
+    (make(propose=lambda c: c.draw() * np.random.default_rng().random()), "the same seed gave"),
+    (make(propose=lambda c: c.draw() / (1 + next(TICKS))), "the same seed gave"),
+    (make(propose=lambda c: c.draw() / (1 + len(c.history.points))), "needs_history = True"),
+    (note({1, 2}), r"context.state\['note'\] is .* cannot save"),
+    (note([{3: "key"}]), r"context.state\['note'\]\[0\] is .* cannot save"),
+    (note(np.array([None])), "cannot save"),
+    (make(floor=lambda c: math.nan), "floor must return a number of at least 0"),
+    (make(floor=lambda c: 1 / c.domain.diameter), "space of one point.*ZeroDivisionError"),
+    (make(floor=scaled_by_the_range), "all values are equal: ZeroDivisionError"),
+    (make(floor=lambda c: np.square(c.history.best)), "near ±1e300: FloatingPointError"),
+    (make(floor=steepest_step), "one of them twice: FloatingPointError"),
+    (make(remember=lambda values: values < 0), "remember must return distinct indices"),
+    (make(remember=lambda values: [0, 0]), "remember must return distinct indices"),
+    (make(remember=lambda values: [-1]), "remember must return distinct indices"),
+    (make(remember=lambda values: np.arange(4)), "remember must return distinct indices"),
+    (make(remember=sort_in_place), "remember changed what it was given"),
+    (make(embedding=lambda c: np.eye(3)), "embedding must return an Embedding"),
+    (make(embedding=lambda c: ecp.Embedding(np.ones(c.domain.dimension))), "and choices"),
+    (slope(epsilon=-1.0), "next_epsilon must return a number of at least 0"),
+    (slope(growth=1.01), "growth must return a Growth"),
+    (make(should_stop=lambda *_: None), "should_stop must return True or False"),
+]
+
+
+@pytest.mark.parametrize(("strategy", "complaint"), BROKEN, ids=[text for _, text in BROKEN])
+def test_a_broken_strategy_is_caught(strategy, complaint):
+    with pytest.raises(AssertionError, match=f"^Mine breaks the contract .*{complaint}"):
+        check_strategy(strategy, budget=12)
+
+
+class Plain:
+    def floor(self, context):
+        return 0.0
+
+
+@dataclasses.dataclass
+class Mutable(Plain):
+    share: float = 0.5
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Unprintable(Plain):
+    pass
+
+
+@dataclasses.dataclass(unsafe_hash=True)
+class Counting:
+    calls: int = 0
+
+    def floor(self, context):
+        self.calls += 1
+        return 0.0
+
+
+@attrs.frozen
+class Unpicklable(Plain):
+    shape: object = lambda x: x
+
+
+@attrs.frozen
+class KeyedByRun:
+    """Keeps its state on the class, under a key that a copy of the run does not share."""
+
+    calls = {}  # noqa: RUF012
+
+    def propose(self, context):
+        self.calls[context] = self.calls.get(context, 0) + 1
+        return context.draw() / self.calls[context]
+
+
+@attrs.frozen
+class SetUpOnce:
+    def propose(self, context):
+        if not context.history.count or context.history.next_id < 3:
+            context.state["radius"] = 0.5
+        return context.draw() * context.state["radius"]
+
+
+@pytest.mark.parametrize(
+    ("strategy", "complaint"),
+    [
+        (Plain(), "equal to a copy of itself"),
+        (Mutable(), "must be hashable"),
+        (Unprintable(), "must print as its settings"),
+        (Unpicklable(), "as a value: .*pickle"),
+        (Counting(), "changed the strategy itself"),
+        (KeyedByRun(), "the copy went on to other points"),
+        (SetUpOnce(), "joins a study halfway.*KeyError"),
+    ],
+    ids=lambda item: item if isinstance(item, str) else "",
+)
+def test_misplaced_state_is_caught(strategy, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        check_strategy(strategy, budget=12)
+
+
+def test_the_strategys_own_exception_is_the_cause():
+    with pytest.raises(AssertionError) as caught:
+        check_strategy(make(floor=lambda context: 1 / 0))
+    assert isinstance(caught.value.__cause__, ZeroDivisionError)
+
+
+def test_a_local_dataclass_with_state_passes():
+    @dataclasses.dataclass(frozen=True)
+    class Walk:
+        step: float = 0.1
+
+        def propose(self, context):
+            at = context.state.get("at", context.history.best_point)
+            context.state["at"] = at + context.rng.normal(0, self.step, len(at))
+            return context.state["at"]
+
+    check_strategy(Walk(), budget=12)
+
+
+def test_a_proposer_that_waits_is_checked_by_a_larger_budget():
+    late = make(propose=lambda c: np.zeros(99) if c.history.count > 20 else None)
+    with pytest.warns(UserWarning, match="never proposed a point.*Raise budget"):
+        check_strategy(late, budget=8)
+    with pytest.raises(AssertionError, match="propose must return"):
+        check_strategy(late, budget=30)
+
+
+@pytest.mark.parametrize(
+    ("thing", "remedy"), [(ecp.LowerBound, r"write LowerBound\(\)"), (object(), "exactly one role")]
+)
+def test_what_is_no_strategy_is_refused(thing, remedy):
+    with pytest.raises(TypeError, match=remedy):
+        check_strategy(thing)
+
+
+def test_it_works_without_pytest_and_without_assertions():
+    program = """
+import sys; sys.modules["pytest"] = None
+import attrs, ecp.testing
+ecp.testing.check_strategy(attrs.frozen(type("Mine", (), {"floor": lambda *_: -1}))())
+"""
+    run = subprocess.run([sys.executable, "-O", "-c", program], capture_output=True, text=True)
+    assert "AssertionError: Mine breaks the contract" in run.stderr
