@@ -1,5 +1,8 @@
 """Global optimization of expensive black-box functions: ask/tell, with pluggable strategies."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 from ecp.errors import BudgetExhausted, EvaluationFailed, NoFeasiblePoint, StorageError
 from ecp.optimizer import Optimizer
 from ecp.presets import PRESETS
@@ -16,7 +19,7 @@ from ecp.roles import (
     Stopper,
     Strategy,
 )
-from ecp.run import maximize, minimize
+from ecp.run import Command, maximize, minimize
 from ecp.saved import SavedStudy, read_study
 from ecp.space import Choice, Integer, Real
 from ecp.strategies import (
@@ -33,11 +36,29 @@ from ecp.strategies import (
 from ecp.trial import Trial
 from ecp.version import __version__
 
+if TYPE_CHECKING:
+    from ecp import plots, problems, report
+    from ecp.ablation import ablate, variants
+else:
+
+    def __getattr__(name: str) -> object:
+        """Import the tools for experiments when they are first used, to keep `import ecp` quick."""
+        if name in ("ablate", "variants"):
+            return getattr(importlib.import_module("ecp.ablation"), name)
+        if name in ("plots", "problems", "report"):
+            return importlib.import_module(f"ecp.{name}")
+        raise AttributeError(f"module 'ecp' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
+
 __all__ = [
     "PRESETS",
     "BudgetExhausted",
     "CandidateLimit",
     "Choice",
+    "Command",
     "ConstantExploration",
     "Context",
     "DecayingExploration",
@@ -67,7 +88,12 @@ __all__ = [
     "Trial",
     "WorstMMemory",
     "__version__",
+    "ablate",
     "maximize",
     "minimize",
+    "plots",
+    "problems",
     "read_study",
+    "report",
+    "variants",
 ]

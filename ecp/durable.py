@@ -26,14 +26,14 @@ from ecp.storage.codec import dump_space, dump_state, load_state
 from ecp.storage.database import Database
 from ecp.storage.definition import check_same_study
 from ecp.storage.tables import Tables, read_entry, read_text, write_text
-from ecp.trial import Trial, X
+from ecp.trial import Trial
 from ecp.version import __version__
 
 
-class DurableLifecycle(Lifecycle[X]):
+class DurableLifecycle(Lifecycle[Any]):
     """Begins the study at `path`, or goes on with the one that is there."""
 
-    def __init__(self, setup: Setup[X], path: Path) -> None:
+    def __init__(self, setup: Setup[Any], path: Path) -> None:
         super().__init__(setup)
         given = {
             "space": dump_space(setup.space),
@@ -42,7 +42,7 @@ class DurableLifecycle(Lifecycle[X]):
             "budget": setup.budget,
             "owner": self.ledger.owner,
         }
-        self._given: Setup[X] = setup
+        self._given = setup
         self._signature = _signature(setup)
         self._holder: holders.Holder | None = None
         self._ceiling: int | None = None  # this optimizer's budget, if below the study's
@@ -75,28 +75,32 @@ class DurableLifecycle(Lifecycle[X]):
         with self._lock:
             self._release()
 
-    def ask(self, detach: bool) -> Trial[X]:
+    def ask(self, detach: bool) -> Trial[Any]:
         queued = len(self.enqueued)
-        trial: Trial[X] = super().ask(detach)
+        trial = super().ask(detach)
         if len(self.enqueued) < queued:
             self._tables.dequeue()
         self._stale = True
         self._tables.hold(trial.id, None if detach else self._holder_name())
         return trial
 
-    def open(self, trial: Trial[X]) -> Trial[X]:
+    def open(self, trial: Trial[Any]) -> Trial[Any]:
         self._stale = True
         self._tables.write_trial(trial)
         self._drawn += trial.candidates
         return super().open(trial)
 
-    def settle(self, trial: Trial[X]) -> Trial[X]:
+    def settle(self, trial: Trial[Any]) -> Trial[Any]:
         if trial.id in self.ledger.pending:
             self._stale = True
             self._tables.write_trial(trial)
         return super().settle(trial)
 
-    def enqueue(self, x: X) -> None:
+    def requeue(self, ids: list[int]) -> None:
+        self._stale |= bool(ids)
+        super().requeue(ids)
+
+    def enqueue(self, x: Any) -> None:
         self._stale = True
         self._tables.enqueue(x)
         super().enqueue(x)
@@ -125,6 +129,9 @@ class DurableLifecycle(Lifecycle[X]):
                 self._stale = False
                 if write and self._ceiling:
                     self._ceiling = self.budget
+            except KeyboardInterrupt:  # which can fall anywhere
+                self._stale = True
+                raise
             finally:
                 self._inside = False
 
@@ -134,7 +141,7 @@ class DurableLifecycle(Lifecycle[X]):
             if database.is_blank():
                 database.create_tables()
                 write_text(database, "definition", json.dumps(given))
-                self._progress = {"revision": 0, "budget": 0, "requested": 0}
+                self._progress: dict[str, Any] = {"revision": 0, "budget": 0, "requested": 0}
                 self._save()
             self._definition = read_entry(database, "definition")
         check_same_study(database.path, self._definition, given)
@@ -179,7 +186,7 @@ class DurableLifecycle(Lifecycle[X]):
         for holder in list(self._holdings):
             if not holders.is_alive(self._database.path, holder):
                 abandoned = self.ledger.pending.keys() & self._holdings.pop(holder)
-                self.requeued.update(dict.fromkeys(sorted(abandoned)))
+                super().requeue(sorted(abandoned))
 
     def _load(self, progress: dict[str, Any], afresh: bool) -> None:
         self._replay(afresh)
@@ -213,7 +220,7 @@ class DurableLifecycle(Lifecycle[X]):
             began = self._definition
             self._start(attrs.evolve(self._given, seed=began["seed"], budget=began["budget"]))
             self.ledger.owner, self._drawn = began["owner"], 0
-            self._tables: Tables[X] = Tables(self._database, self.setup.space, began["owner"])
+            self._tables: Tables[Any] = Tables(self._database, self.setup.space, began["owner"])
         for trial in self._tables.changed_trials():
             if trial.id not in self.ledger.pending:
                 self._drawn += trial.candidates

@@ -101,6 +101,9 @@ class Lifecycle(Generic[X]):
         self.search.observe(trial.id, point, score)
         return trial
 
+    def requeue(self, ids: list[int]) -> None:
+        self.requeued.update(dict.fromkeys(ids))
+
     def enqueue(self, x: X) -> None:
         self.enqueued.append(x)
 
@@ -132,10 +135,10 @@ class Lifecycle(Generic[X]):
     def _start(self, setup: Setup[X]) -> None:
         """Become a study with no trials."""
         self.setup: Setup[X] = setup
-        self.budget = setup.budget
+        self.budget: int = setup.budget
         self.ledger: Ledger[X] = Ledger(setup.direction, setup.keep_history)
         self.vacancies: Vacancies[X] = Vacancies(setup.space, setup.feasible)
-        self.search = Search(
+        self.search: Search = Search(
             setup.space.domain,
             cast_roles(setup.strategies),
             budget=setup.budget,
@@ -146,7 +149,7 @@ class Lifecycle(Generic[X]):
         self.enqueued: deque[X] = deque()
         self.requeued: dict[int, None] = {}
         # Chance does not hit a real point twice, so only a finite space must remember them.
-        self._forgets = not setup.keep_history and setup.space.domain.size == math.inf
+        self._forgets: bool = not setup.keep_history and setup.space.domain.size == math.inf
         self._dry = False  # the search has failed to find a new point
 
     def _search_summary(self) -> dict[str, Any]:

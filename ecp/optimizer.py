@@ -135,7 +135,7 @@ class Optimizer(Generic[X]):
                     raise
             except BaseException:
                 # The caller never sees these, so the next ask must hand them out.
-                life.requeued.update(dict.fromkeys(trial.id for trial in trials))
+                life.requeue([trial.id for trial in trials])
                 raise
             return trials
 
@@ -170,7 +170,7 @@ class Optimizer(Generic[X]):
                     f"Trial {record.id} is {record.status}, and only a pending trial can be "
                     "requeued. To evaluate its point again, use enqueue(trial.x)."
                 )
-            self._life.requeued[record.id] = None
+            self._life.requeue([record.id])
 
     def add(self, x: Any, value: Any, *, info: Any = None) -> Trial[X]:
         """Record an evaluation made elsewhere. It informs the search, and uses no budget."""

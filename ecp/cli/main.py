@@ -7,13 +7,17 @@ import re
 import sys
 from collections.abc import Sequence
 
-from ecp.cli import status
+from ecp.cli import asktell, exchange, init, run, status
 from ecp.version import __version__
 
 # Each has `register(subparsers)`, which sets a default `run(arguments) -> int | None`.
 COMMANDS = (
+    init,
+    run,
+    asktell,
     status,
-)  # fmt: skip
+    exchange,
+)
 
 # argparse takes -1e-3 for an option, but not if a space comes first.
 _NEGATIVE = re.compile(r"-([\d.]|inf|nan)", re.IGNORECASE)

@@ -1,87 +1,178 @@
 """`minimize` and `maximize`."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.optimizer import Direction, Optimizer, Seed
+from ecp.optimizer import Direction, Optimizer, Seed, Storage
 from ecp.presets import Strategies
 from ecp.result import Result
 from ecp.run.loop import Loop
+from ecp.run.plan import OnError, Plan
 from ecp.space import BoxLike, NamedLike
 from ecp.trial import Trial
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
-class Options(TypedDict, total=False):
-    """The optional arguments of `minimize` and `maximize`."""
+
+class _Options(TypedDict, total=False):
+    """The optional arguments, once for all the overloads."""
 
     strategies: Strategies
     seed: Seed
     x0: Any
     args: tuple[Any, ...]
     feasible: Callable[[Any], object] | None
-    on_error: Literal["raise", "skip"]
+    workers: int
+    executor: "Executor | None"
+    timeout: float | None
+    on_error: OnError
     target: float | None
     max_time: float | None
     callback: Callable[[Trial[Any]], object] | None
+    storage: Storage
     progress: bool | None
 
 
 @overload
 def minimize(
-    fun: Callable[..., Any], space: NamedLike, *, budget: int, **options: Unpack[Options]
+    fun: Callable[..., Any], space: NamedLike, *, budget: int, **options: Unpack[_Options]
 ) -> Result[dict[str, Any]]: ...
 @overload
 def minimize(
-    fun: Callable[..., Any], space: BoxLike, *, budget: int, **options: Unpack[Options]
+    fun: Callable[..., Any], space: BoxLike, *, budget: int, **options: Unpack[_Options]
 ) -> Result[Array]: ...
 def minimize(
-    fun: Callable[..., Any], space: Any, *, budget: int, **options: Unpack[Options]
-) -> Result[Any]:
-    """Find the lowest value of `fun` in `budget` evaluations."""
-    return _optimize(fun, space, budget, "minimize", **options)
-
-
-@overload
-def maximize(
-    fun: Callable[..., Any], space: NamedLike, *, budget: int, **options: Unpack[Options]
-) -> Result[dict[str, Any]]: ...
-@overload
-def maximize(
-    fun: Callable[..., Any], space: BoxLike, *, budget: int, **options: Unpack[Options]
-) -> Result[Array]: ...
-def maximize(
-    fun: Callable[..., Any], space: Any, *, budget: int, **options: Unpack[Options]
-) -> Result[Any]:
-    """Find the highest value of `fun`. The arguments are those of `minimize`."""
-    return _optimize(fun, space, budget, "maximize", **options)
-
-
-def _optimize(
     fun: Callable[..., Any],
-    space: Any,
-    budget: int,
-    direction: Direction,
+    space: BoxLike | NamedLike,
     *,
+    budget: int,
     strategies: Strategies = "auto",
     seed: Seed = None,
     x0: Any = None,
+    args: tuple[Any, ...] = (),
     feasible: Callable[[Any], object] | None = None,
-    **settings: Any,
+    workers: int = 1,
+    executor: "Executor | None" = None,
+    timeout: float | None = None,
+    on_error: OnError = "raise",
+    target: float | None = None,
+    max_time: float | None = None,
+    callback: Callable[[Trial[Any]], object] | None = None,
+    storage: Storage = None,
+    progress: bool | None = None,
 ) -> Result[Any]:
-    loop: Loop[Any] = Loop(fun, **settings)
-    optimizer = Optimizer(
+    """Find the lowest value of `fun` in `budget` evaluations.
+
+    Ctrl-C ends the run and returns the result so far. An exception that ends it carries that
+    result as its `ecp_result`. If the first eight evaluations all crash, raise or time out, the
+    run stops, and the result's message shows why.
+
+    Args:
+        fun: Called as `fun(x, *args)`, or a `Command`. NaN, ±inf or `None` is a failed trial.
+        space: A box, as (low, high) pairs, or a dict of names to pairs, `Real`, `Integer` and
+            `Choice`. `x` is an array in a box, and a dict in a named space.
+        budget: How many evaluations to make, failed ones included.
+        strategies: The name of a preset, or a list of strategies.
+        seed: With one worker, the same seed gives the same points.
+        x0: A point, or a list of points, to evaluate first, unless the study has them already.
+        args: More arguments for `fun`.
+        feasible: A cheap constraint that every evaluated point satisfies.
+        workers: How many evaluations run at once, each in a process of its own. A worker that
+            dies fails one trial.
+        executor: A `concurrent.futures.Executor` to evaluate on. `workers` then says how many
+            trials to keep in flight; left at 1, the executor's size does, where that is known.
+        timeout: Seconds after which an evaluation is ended, and its trial fails.
+        on_error: When `fun` raises, its trial fails, and then `"raise"` ends the run with that
+            exception, while `"skip"` goes on. `EvaluationFailed` is always skipped.
+        target: Stop at a value this good.
+        max_time: Start no evaluation after this many seconds.
+        callback: Called with each finished `Trial`. Return `True` to stop.
+        storage: The path of a study file. The same call then goes on where it left off.
+        progress: Whether to show a bar. By default, on a terminal and in a notebook.
+
+    >>> result = minimize(lambda x: (x[0] - 2) ** 2, [(-5, 5)], budget=50, seed=0)
+    >>> round(float(result.x[0]))
+    2
+    """
+    return _optimize("minimize", **locals())
+
+
+@overload
+def maximize(
+    fun: Callable[..., Any], space: NamedLike, *, budget: int, **options: Unpack[_Options]
+) -> Result[dict[str, Any]]: ...
+@overload
+def maximize(
+    fun: Callable[..., Any], space: BoxLike, *, budget: int, **options: Unpack[_Options]
+) -> Result[Array]: ...
+def maximize(
+    fun: Callable[..., Any],
+    space: BoxLike | NamedLike,
+    *,
+    budget: int,
+    strategies: Strategies = "auto",
+    seed: Seed = None,
+    x0: Any = None,
+    args: tuple[Any, ...] = (),
+    feasible: Callable[[Any], object] | None = None,
+    workers: int = 1,
+    executor: "Executor | None" = None,
+    timeout: float | None = None,
+    on_error: OnError = "raise",
+    target: float | None = None,
+    max_time: float | None = None,
+    callback: Callable[[Trial[Any]], object] | None = None,
+    storage: Storage = None,
+    progress: bool | None = None,
+) -> Result[Any]:
+    """Find the highest value of `fun` in `budget` evaluations. All else is as in `minimize`."""
+    return _optimize("maximize", **locals())
+
+
+if minimize.__doc__ and maximize.__doc__:  # `python -OO` drops them
+    maximize.__doc__ += "\n" + minimize.__doc__.partition("\n")[2].partition(">>>")[0]
+
+
+def _optimize(
+    direction: Direction,
+    space: Any,
+    budget: int,
+    strategies: Strategies,
+    seed: Seed,
+    x0: Any,
+    feasible: Callable[[Any], object] | None,
+    storage: Storage,
+    **how: Any,
+) -> Result[Any]:
+    plan = Plan(**how)
+    optimizer: Optimizer[Any] = Optimizer(
         space,
         budget=budget,
         direction=direction,
         strategies=strategies,
         seed=seed,
         feasible=feasible,
+        storage=storage,
     )
-    if x0 is not None:
-        several = np.ndim(x0) == (1 if isinstance(space, Mapping) else 2)
-        for x in x0 if several else [x0]:
-            optimizer.enqueue(x)
-    return loop.run(optimizer)
+    with optimizer:
+        if x0 is not None:
+            several = np.ndim(x0) == (1 if isinstance(space, Mapping) else 2)
+            _enqueue_new(optimizer, x0 if several else [x0])
+        return Loop(plan, optimizer).run()
+
+
+def _enqueue_new(optimizer: Optimizer[Any], points: Any) -> None:
+    """Enqueue the points that an earlier run of the study has not."""
+    space = optimizer.space
+    with optimizer.transaction():
+        asked = [trial.x for trial in optimizer.trials if trial.status != "cancelled"]
+        known = Counter(map(space.key, asked + optimizer.enqueued))
+        for x in map(space.check, points):
+            known[space.key(x)] -= 1
+            if known[space.key(x)] < 0:
+                optimizer.enqueue(x)

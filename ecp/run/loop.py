@@ -1,95 +1,162 @@
 """Ask, evaluate and tell, until there is a reason to stop."""
 
+import contextlib
+import math
 import time
-from collections.abc import Callable
-from typing import Any, Generic, Literal
+from typing import TYPE_CHECKING, Generic
 
 import attrs
 import numpy as np
 
-from ecp.checks import setting
-from ecp.errors import BudgetExhausted
+from ecp.errors import BudgetExhausted, StorageError
+from ecp.ledger import SIGNS
 from ecp.optimizer import Optimizer
 from ecp.result import Reason, Result
+from ecp.run.interrupts import Shield
+from ecp.run.outcome import Outcome
+from ecp.run.plan import Plan
 from ecp.run.progress import open_bar
 from ecp.trial import Trial, X
 
-_optional = attrs.validators.optional
+if TYPE_CHECKING:
+    from ecp.run.pools import Pool
+    from ecp.run.serial import Serial
+
+# An objective that breaks on half of its space trips this in one run of 256.
+FAILURES_TO_STOP = 8
+RESULT_NOTE = "The results so far are in this exception's `ecp_result`."
 
 
-@attrs.frozen
 class Loop(Generic[X]):
-    """How to run an objective, and when to stop before the budget is spent."""
+    """One run of a plan on an optimizer.
 
-    fun: Callable[..., Any] = attrs.field(validator=setting("a function", callable))
-    args: tuple[Any, ...] = ()
-    on_error: Literal["raise", "skip"] = attrs.field(
-        default="raise", validator=setting("'raise' or 'skip'", lambda s: s in ("raise", "skip"))
-    )
-    target: float | None = attrs.field(
-        default=None, validator=_optional(setting("a number", lambda t: t >= -np.inf))
-    )
-    max_time: float | None = attrs.field(
-        default=None, validator=_optional(setting("0 seconds or more", lambda t: t >= 0))
-    )
-    callback: Callable[[Trial[X]], object] | None = attrs.field(
-        default=None, validator=_optional(setting("a function", callable))
-    )
-    progress: bool | None = None
+    Whatever the reason to stop, the trials in flight are awaited and recorded. Only Ctrl-C
+    cuts them short, and then they stay pending.
+    """
 
-    def run(self, optimizer: Optimizer[X]) -> Result[X]:
+    def __init__(self, plan: Plan, optimizer: Optimizer[X]) -> None:
+        self._plan = plan
+        self._optimizer: Optimizer[X] = optimizer
+        self._shield = Shield()
+        self._reason: Reason | None = None
+        self._error: BaseException | None = None
+        self._failures = 0
+        self._sound = False  # some evaluation has run to its end
+        self._deadline = time.monotonic() + (math.inf if plan.max_time is None else plan.max_time)
+
+    def run(self) -> Result[X]:
         """Run to the end. After Ctrl-C or an error, the results so far are still to be had."""
-        bar = open_bar(self.progress, optimizer.budget, optimizer.budget - optimizer.remaining)
-        try:
-            reason = self._iterate(optimizer, bar)
-        except KeyboardInterrupt:
-            reason = "interrupted"
-        except Exception as error:
-            vars(error)["ecp_result"] = attrs.evolve(optimizer.result(), reason="error")
-            error.add_note("The results so far are in this exception's `ecp_result`.")
-            raise
-        finally:
-            if bar is not None:
-                bar.close()
-        result = optimizer.result()
-        return result if reason is None else attrs.evolve(result, reason=reason)
-
-    def _iterate(self, optimizer: Optimizer[X], bar: Any) -> Reason | None:
-        start = time.monotonic()
-        while not optimizer.done:
-            if self.max_time is not None and time.monotonic() - start >= self.max_time:
-                return "max_time"
+        optimizer = self._optimizer
+        with contextlib.ExitStack() as stack:
+            stack.enter_context(self._shield.installed())
+            pool = stack.enter_context(contextlib.closing(self._plan.pool(optimizer.space)))
+            budget = optimizer.budget
+            self._bar = open_bar(self._plan.progress, budget, budget - optimizer.remaining)
+            if self._bar is not None:
+                stack.callback(self._bar.close)
             try:
-                trial = self._evaluate(optimizer, optimizer.ask())
-            except BudgetExhausted:
-                break
-            best = optimizer.best
-            if bar is not None:
-                if best is not None:
-                    bar.set_postfix_str(f"best={best.value:.6g}", refresh=False)
-                bar.update()
-            if self._callback_stops(trial):
-                return "callback"
-            if self.target is not None and trial.value is not None:
-                sign = 1 if optimizer.direction == "maximize" else -1
-                if sign * trial.value >= sign * self.target:
-                    return "target"
+                self._iterate(pool)
+            except KeyboardInterrupt:
+                self._reason = "interrupted"
+                for trial, outcome in pool.finished():
+                    self._record(trial, outcome)
+            except BaseException as error:  # such as `sys.exit` in the objective
+                self._stop_for(error)
+        return self._conclude()
+
+    def _iterate(self, pool: "Pool | Serial") -> None:
+        if self._reaches_target(self._optimizer.best):  # in an earlier run of this study
+            self._reason = "target"
+        while True:
+            try:
+                self._fill(pool)
+            except Exception as error:
+                self._stop_for(error)
+            if not pool:
+                return
+            for trial, outcome in pool.wait():
+                if finished := self._record(trial, outcome):
+                    self._report(finished)
+
+    def _fill(self, pool: "Pool | Serial") -> None:
+        for _ in range(pool.vacant()):
+            if self._reason or self._optimizer.done:
+                return
+            if not self._sound and self._failures >= FAILURES_TO_STOP:
+                # Crashes come back sooner than values, so those in flight get their say.
+                self._reason = None if pool else "failing"
+                return
+            if time.monotonic() >= self._deadline:
+                self._reason = "max_time"
+                return
+            try:
+                pool.start(self._optimizer.ask())
+            except BudgetExhausted:  # another process was quicker
+                return
+
+    def _record(self, trial: Trial[X], outcome: Outcome) -> Trial[X] | None:
+        fatal = self._plan.on_error == "raise" or not outcome.evaluated
+        if outcome.error is not None and fatal:
+            self._stop_for(outcome.error)
+        if not outcome.evaluated:
+            return None
+        with self._shield:
+            try:
+                if outcome.reason:
+                    self._failures += 1
+                    return self._optimizer.fail(trial, outcome.reason, info=outcome.info)
+                self._sound = True
+                return self._optimizer.tell(trial, outcome.value, info=outcome.info)
+            except Exception as error:
+                first = self._stop_for(error)
+                if not outcome.reason and not isinstance(error, TypeError):
+                    first.add_note(
+                        f"Trial {trial.id} gave {outcome.value!r}, which is not recorded. "
+                        "Tell it to the study, to spare evaluating it again."
+                    )
         return None
 
-    def _evaluate(self, optimizer: Optimizer[X], trial: Trial[X]) -> Trial[X]:
-        try:
-            value = self.fun(trial.x, *self.args)
-        except Exception as error:
-            failed = optimizer.fail(trial, f"{type(error).__name__}: {error}")
-            if self.on_error == "raise":
-                raise
-            return failed
-        return optimizer.tell(trial, value)
+    def _report(self, trial: Trial[X]) -> None:
+        if self._bar is not None:
+            if (best := self._optimizer.best) is not None:
+                self._bar.set_postfix_str(f"best={best.value:.6g}", refresh=False)
+            self._bar.update()
+        if self._callback_stops(trial):
+            self._reason = self._reason or "callback"
+        if self._reaches_target(trial):
+            self._reason = self._reason or "target"
 
     def _callback_stops(self, trial: Trial[X]) -> bool:
+        if self._plan.callback is None or self._error is not None:
+            return False
         try:
-            answer = None if self.callback is None else self.callback(trial)
+            answer = self._plan.callback(trial)
         except StopIteration:
             return True
+        except Exception as error:
+            self._stop_for(error)
+            return False
         # Only a true boolean stops, and not the count that `file.write` happens to return.
         return isinstance(answer, bool | np.bool_) and bool(answer)
+
+    def _reaches_target(self, trial: Trial[X] | None) -> bool:
+        if self._plan.target is None or trial is None or trial.value is None:
+            return False
+        sign = SIGNS[self._optimizer.direction]
+        return sign * trial.value >= sign * self._plan.target
+
+    def _stop_for(self, error: BaseException) -> BaseException:
+        """Ask no more. Return the error that will be raised, which is the first."""
+        self._reason = "error"
+        if self._error is None:
+            self._error = error
+        return self._error
+
+    def _conclude(self) -> Result[X]:
+        if self._error is None:
+            result = self._optimizer.result()
+            return attrs.evolve(result, reason=self._reason or result.reason)
+        with contextlib.suppress(StorageError):
+            vars(self._error)["ecp_result"] = attrs.evolve(self._optimizer.result(), reason="error")
+            self._error.add_note(RESULT_NOTE)
+        raise self._error

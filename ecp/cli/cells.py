@@ -1,0 +1,107 @@
+"""Values in spreadsheet cells: how they are written, and the many ways in which they come back."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from ecp.run.text import parse_number
+from ecp.space import Choice
+
+RESERVED = ("id", "status", "value")
+
+_FORMULA = ("=", "+", "-", "@", "'")
+_GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_EITHER_WAY = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[+\-−]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+\-−]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+
+
+def column_name(parameter: str) -> str:
+    """A parameter's heading, which differs from its name only where that one is taken."""
+    return f"x.{parameter}" if parameter in RESERVED else as_text(parameter)
+
+
+def as_text(text: str) -> str:
+    """Put an apostrophe in front of what a spreadsheet would take for a formula, or trim."""
+    return f"'{text}" if text.startswith(_FORMULA) or not text[:1].strip() else text
+
+
+def spellings(choice: Choice) -> list[str]:
+    """A different cell for each option. The string "1" gets an apostrophe if 1 is there too."""
+    others = {json.dumps(option) for option in choice.values if not isinstance(option, str)}
+
+    def spell(option: Any) -> str:
+        if not isinstance(option, str):
+            return json.dumps(option)
+        return f"'{option}" if option in others else as_text(option)
+
+    return [spell(option) for option in choice.values]
+
+
+def loosely(text: str) -> str:
+    """What is left of a word when case, spacing and a leading apostrophe do not count."""
+    text = unicodedata.normalize("NFKC", text).replace("\u200b", "").replace("\ufeff", "")
+    return " ".join(text.casefold().split()).removeprefix("'")
+
+
+class Numbers:
+    """Reads the numbers of one file, whose other cells may show which decimal mark it uses."""
+
+    def __init__(self, cells: Iterable[str], *, plain_points: bool, mark: str | None) -> None:
+        self._given = mark
+        self._seen = {marks[0] for marks in map(_possible_marks, cells) if len(marks) == 1}
+        self._plain_points = plain_points
+
+    def read(self, cell: str) -> float:
+        if not (cell := cell.strip()):
+            raise ValueError("it is empty.")
+        marks = _possible_marks(cell)
+        if self._given:
+            marks = [self._given]
+        elif _EITHER_WAY.fullmatch(cell.removeprefix("'")):
+            marks = list(self._seen or "." * (self._plain_points and "." in cell))
+            if len(marks) != 1:
+                raise ValueError(
+                    f"{cell!r} may be a decimal fraction or a number in the thousands. "
+                    "Say which with --decimal point or --decimal comma."
+                )
+        number = _read(cell, marks[0]) if marks else None
+        if number is None:
+            raise ValueError(f"{cell[:80]!r} is not a plain number. Write it like 1.5 or -1e-3.")
+        return number
+
+
+class Options:
+    """Reads the cells of a `Choice`: as they were written, or else loosely if that is clear."""
+
+    def __init__(self, choice: Choice, numbers: Numbers) -> None:
+        self._cells = dict(zip(spellings(choice), choice.values, strict=True))
+        self._numbers = numbers
+
+    def read(self, cell: str) -> Any:
+        for spelling in (cell, cell.strip(), as_text(cell)):
+            if spelling in self._cells:
+                return self._cells[spelling]
+        matches = [option for text, option in self._cells.items() if loosely(text) == loosely(cell)]
+        if not matches and _possible_marks(cell):
+            number = self._numbers.read(cell)
+            matches = [o for o in self._cells.values() if type(o) in (int, float) and o == number]
+        if len(matches) != 1:
+            raise ValueError(f"{cell[:80]!r} is not one of {', '.join(self._cells)}.")
+        return matches[0]
+
+
+def _possible_marks(cell: str) -> list[str]:
+    return [mark for mark in ".," if _read(cell, mark) is not None]
+
+
+def _read(cell: str, mark: str) -> float | None:
+    text = _GROUPING.sub("", cell.strip().removeprefix("'"))
+    other = "," if mark == "." else "."
+    if _GROUPED[mark].fullmatch(text):
+        text = text.replace(other, "")
+    return None if other in text else parse_number(text.replace(mark, "."))

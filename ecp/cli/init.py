@@ -1,0 +1,60 @@
+"""`ecp init`: write a study to start from."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+_STUDY = """\
+# Run this study with `ecp run`. Its trials are kept beside it, so running it again resumes.
+
+budget = 30             # how many evaluations in all; raise it to go on
+direction = "minimize"  # or "maximize"
+workers = 2             # how many run at once
+seed = 0                # with one worker, the same seed gives the same points
+# target = 0.01         # stop at a value this good
+# max_time = 3600       # start no trial after this many seconds
+
+[space]
+x = { low = -5, high = 5 }
+rate = { low = 0.001, high = 1, log = true }
+stages = { low = 1, high = 4, integer = true }
+# kind = { choices = ["a", "b"] }
+
+# Leave this table out to evaluate by hand, with `ecp ask` and `ecp tell`.
+[simulator]
+# The program and its arguments: put yours in place of this toy. It runs with no shell, in a new
+# folder for each trial. {{name}} becomes a parameter's value, and {{here}} is this file's folder.
+command = [
+    PYTHON,
+    "-c",
+    "print(({{x}} - 1) ** 2 + abs({{rate}} - 0.1) + abs({{stages}} - 3))",
+]
+timeout = 60                    # seconds, after which the trial fails
+# templates = ["input.txt"]     # files to fill in and put in the trial's folder
+
+# The value is the last line that the program prints, unless you say otherwise:
+# pattern = 'cost\\s*=\\s*(\\S+)'  # the last match of a regular expression
+# key = "cost"                  # or an entry of a JSON object
+# file = "result.txt"           # read this file in place of the output
+"""
+
+
+def register(subparsers: Any) -> None:
+    summary = "write a commented study that runs as it is"
+    parser = subparsers.add_parser("init", help=summary, description=summary)
+    parser.add_argument("study", nargs="?", default="study.toml", help="default: study.toml")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    path = Path(arguments.study)
+    if path.is_dir() or not path.suffix:
+        path /= "study.toml"
+    if path.exists():
+        raise ValueError(f"{path} exists already. Give another name, as in `ecp init new.toml`.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("x", encoding="utf-8") as file:
+        file.write(_STUDY.replace("PYTHON", json.dumps(sys.executable, ensure_ascii=False)))
+    print(f"Wrote {path}. Try it with `ecp run {path}`, and then edit it.")

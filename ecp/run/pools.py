@@ -1,0 +1,87 @@
+"""Evaluate several trials at once, on any `concurrent.futures.Executor`."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from concurrent import futures
+from typing import Any
+
+from ecp.checks import describe
+from ecp.run.command import Command
+from ecp.run.outcome import Outcome
+from ecp.run.task import Task
+from ecp.run.workers import Workers
+from ecp.trial import Trial
+
+
+class Pool:
+    """The trials in flight, on the user's executor or on workers of our own."""
+
+    def __init__(self, task: Task, workers: int, executor: futures.Executor | None) -> None:
+        self._call: Callable[[int, Any], Outcome] = task
+        self._workers, self._given = workers, executor
+        self._running: dict[futures.Future[Outcome], Trial[Any]] = {}
+        self._cleanup = contextlib.ExitStack()  # runs from the last entry to the first
+        if executor is None:
+            executor = futures.ThreadPoolExecutor(workers, "ecp")
+            if isinstance(task.fun, Command):  # a process already, so a thread can wait on it
+                self._cleanup.callback(executor.shutdown)
+            else:
+                self._call = processes = Workers(task, workers)
+                for step in (processes.close, executor.shutdown, processes.interrupt):
+                    self._cleanup.callback(step)
+        elif not isinstance(executor, futures.Executor):
+            raise TypeError(
+                f"executor must be a concurrent.futures.Executor, not {describe(executor)}. "
+                "For a Dask client, pass client.get_executor()."
+            )
+        self._executor = executor
+        self._cleanup.callback(task.stop.set)
+
+    def __len__(self) -> int:
+        return len(self._running)
+
+    def vacant(self) -> int:
+        """How many more trials can start now."""
+        fill_executor = self._given is not None and self._workers == 1
+        return (_size(self._executor) if fill_executor else self._workers) - len(self._running)
+
+    def start(self, trial: Trial[Any]) -> None:
+        self._running[self._executor.submit(self._call, trial.id, trial.x)] = trial
+
+    def wait(self) -> Iterator[tuple[Trial[Any], Outcome]]:
+        """Wait until a trial has finished, and yield all that have."""
+        # In slices: Windows cannot interrupt a wait, and a cancelled future may not end one.
+        while not (done := [future for future in self._running if future.done()]):
+            futures.wait(self._running, 0.5, futures.FIRST_COMPLETED)
+        for future in done:
+            outcome = _outcome(future)
+            yield self._running.pop(future), outcome
+
+    def finished(self) -> list[tuple[Trial[Any], Outcome]]:
+        """The trials that have a value already. A failure may be the work of Ctrl-C itself."""
+        done = [(trial, _outcome(f)) for f, trial in self._running.items() if f.done()]
+        return [pair for pair in done if pair[1].evaluated and not pair[1].reason]
+
+    def close(self) -> None:
+        """End what is still running. The user's executor stays open."""
+        with self._cleanup:
+            for future in self._running:
+                future.cancel()
+
+
+def _outcome(future: futures.Future[Outcome]) -> Outcome:
+    if future.cancelled():
+        return Outcome(error=RuntimeError("The executor cancelled a trial."), evaluated=False)
+    error = future.exception()
+    if isinstance(error, futures.BrokenExecutor):
+        error.add_note("This executor cannot outlive a worker. Those of workers=n can.")
+        return Outcome(error=error, evaluated=False)
+    return future.result() if error is None else Outcome(reason=f"{type(error).__name__}: {error}")
+
+
+def _size(executor: futures.Executor) -> int:
+    """How many tasks an executor runs at once. No public attribute says, so this may be 1."""
+    client = getattr(executor, "_client", None)  # Dask's, whose cluster can grow
+    if client is not None and hasattr(client, "nthreads"):
+        return sum(client.nthreads().values()) or 1
+    return getattr(executor, "_max_workers", None) or 1

@@ -1,0 +1,99 @@
+"""Find the value in what a program wrote. Each failure is a `ValueError` that says what it did."""
+
+import json
+import re
+import reprlib
+from pathlib import Path
+from typing import Any
+
+from ecp.errors import suggest
+from ecp.run.text import decode, parse_number
+
+_MOST_READ = 16 * 10**6  # bytes, from the end of a file
+_MOST_OBJECTS = 1000  # how many are searched for a key, from the end
+_COLOUR = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def read_end(path: Path) -> str:
+    """A file's text, or the whole lines at its end if it is large."""
+    if not path.is_file():
+        raise ValueError(f"wrote no file {path.name}")
+    with path.open("rb") as file:
+        start = file.seek(max(path.stat().st_size - _MOST_READ, 0) // 4 * 4)
+        text = decode(file.read(2 * _MOST_READ))
+    return text.partition("\n")[2] if start else text
+
+
+def last_line(text: str) -> float:
+    """The number that stands alone on the last line that is not blank."""
+    line = _COLOUR.sub("", text).rstrip().rpartition("\n")[2]
+    if not line:
+        raise ValueError("gave no output")
+    if (number := parse_number(line)) is None:
+        raise ValueError(
+            f"ended with {_brief(line)}, which is not a number. Use `pattern` to pick one out"
+        )
+    return number
+
+
+def last_match(pattern: str, *texts: str) -> float:
+    """The last match's first group, or all of the match, in the first text that has one."""
+    for text in texts:
+        match = None
+        for match in re.finditer(pattern, _COLOUR.sub("", text), re.MULTILINE):  # noqa: B007
+            pass
+        if match:
+            return _number(match[1 if match.re.groups else 0])
+    raise ValueError(f"gave nothing that matches the pattern '{pattern}'")
+
+
+def json_key(key: str, text: str) -> float:
+    """The entry at `key` in the last JSON object that has it. Dots lead into nested data."""
+    starts = [match.end() - 1 for match in re.finditer(r"^[ \t]*\{", text, re.MULTILINE)]
+    objects, end = [], 0
+    for start in starts[:1] + starts[1:][-_MOST_OBJECTS:]:
+        if start >= end:  # otherwise it is a part of the last one
+            try:
+                found, end = json.JSONDecoder().raw_decode(text, start)
+            except (ValueError, RecursionError):
+                continue
+            objects.append(found)
+    for found in reversed(objects):
+        try:
+            return _number(found[key] if key in found else _descend(found, key))
+        except LookupError:
+            continue
+    if not objects:
+        raise ValueError("gave no JSON object")
+    hint = suggest(key, list(objects[-1])[:20]).rstrip(".")
+    raise ValueError(f"gave no JSON key {key!r}. {hint}")
+
+
+def excerpt(text: str) -> str:
+    """The last lines of some output, indented, and safe to print on a terminal."""
+    lines = _COLOUR.sub("", text[-10_000:]).strip()[-800:].split("\n")
+    shown = [_CONTROL.sub("\ufffd", line) for line in lines if line.strip()]
+    return "\n".join(f"    {line}" for line in shown[-8:])
+
+
+def _descend(data: Any, path: str) -> Any:
+    for part in path.split("."):
+        if isinstance(data, list) and re.fullmatch(r"-?\d+", part):
+            data = data[int(part)]
+        elif isinstance(data, dict):
+            data = data[part]
+        else:
+            raise KeyError(part)
+    return data
+
+
+def _number(found: Any) -> float:
+    number = parse_number(str(found)) if type(found) in (str, int, float) else None
+    if number is None:
+        raise ValueError(f"gave {_brief(found)} as its value, which is not a number")
+    return number
+
+
+def _brief(found: Any) -> str:
+    return repr(found) if isinstance(found, str) and len(found) < 80 else reprlib.repr(found)

@@ -1,0 +1,70 @@
+"""One call of the objective, wherever it runs."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from ecp.run.command import Command
+from ecp.run.outcome import Outcome, pickler
+
+
+@attrs.frozen
+class Task:
+    """The objective with its extra arguments and time limit. It returns what the objective raises.
+
+    Attributes:
+        stop: Set to end the commands that are running in this process.
+    """
+
+    fun: Callable[..., Any]
+    args: tuple[Any, ...] = ()
+    timeout: float | None = None
+    stop: threading.Event = attrs.Factory(threading.Event)
+
+    def __call__(self, number: int, x: Any) -> Outcome:
+        if isinstance(self.fun, Command):
+            try:
+                return self.fun.evaluate(x, f"{number:04}", self.timeout, self.stop)
+            except Exception as error:  # such as a full disk, which is not the point's fault
+                return Outcome(error=error, evaluated=False)
+        return self._call(x) if self.timeout is None else self._call_in_thread(x, self.timeout)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Packed by cloudpickle, so that a lambda reaches even an executor that uses plain pickle.
+        return unpack, (self.pack(),)
+
+    def pack(self) -> bytes:
+        """The task as bytes, for another process."""
+        try:
+            return bytes(pickler().dumps((self.fun, self.args, self.timeout)))
+        except Exception as error:
+            raise TypeError(
+                f"The objective or its args cannot be sent to another process ({error}). Open "
+                "files, locks and connections inside the objective, or use threads: "
+                "executor=concurrent.futures.ThreadPoolExecutor()."
+            ) from error
+
+    def _call(self, x: Any) -> Outcome:
+        try:
+            return Outcome(self.fun(x, *self.args))
+        except Exception as error:
+            return Outcome.raised(error)
+
+    def _call_in_thread(self, x: Any, timeout: float) -> Outcome:
+        """Give up waiting. A process that belongs to the user's executor is not ours to kill."""
+        outcomes = [Outcome(reason="the objective exited")]
+        thread = threading.Thread(target=lambda: outcomes.append(self._call(x)), daemon=True)
+        thread.start()
+        thread.join(timeout)
+        return timed_out(timeout) if thread.is_alive() else outcomes[-1]
+
+
+def unpack(packed: bytes) -> Task:
+    """Undo `Task.pack`."""
+    return Task(*pickler().loads(packed))
+
+
+def timed_out(timeout: float) -> Outcome:
+    return Outcome(reason=f"timed out after {timeout:g} s")

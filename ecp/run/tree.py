@@ -1,0 +1,88 @@
+"""Processes that must all end together, even if this one is killed first.
+
+A tree is known in two ways: by a process group, and, on Linux, by a mark in the environment,
+which also finds those that left the group. Windows has neither, and goes by parentage.
+
+Run as a script, this file is the tree's guardian, so it imports only the standard library.
+"""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+
+
+class ProcessTree:
+    """Start processes with `environment` in `group`, then `adopt` them, and `kill` ends them all.
+
+    Attributes:
+        environment: The variable that marks the tree's members.
+        group: The process group to join, or `None` on Windows.
+    """
+
+    def __init__(self) -> None:
+        self._mark = f"ECP_TREE_{os.urandom(8).hex().upper()}"
+        self._roots: list[int] = []
+        self.environment = {self._mark: "1"}
+        # However this process ends, the pipe closes, and the guardian takes that as its cue.
+        self._guardian = subprocess.Popen(
+            [sys.executable, "-I", "-S", __file__, self._mark],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+            process_group=None if sys.platform == "win32" else 0,
+        )
+        self.group = None if sys.platform == "win32" else self._guardian.pid
+
+    def adopt(self, pid: int) -> None:
+        """Count a process, and all that it starts, among the tree."""
+        if self.group is None and self._guardian.stdin:
+            self._roots.append(pid)
+            self._guardian.stdin.write(b"%d\n" % pid)
+
+    def kill(self) -> None:
+        """End every process in the tree."""
+        # Once the guardian is reaped, its number may become another group's.
+        if self._guardian.returncode is None:
+            _kill(self._mark, self._guardian.pid, self._roots)
+            self._guardian.kill()
+            self._guardian.communicate()
+
+
+def _kill(mark: str, group: int, roots: list[int]) -> None:
+    if sys.platform == "win32":
+        for pid in roots:
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True)
+        return
+    killed: set[int] = set()
+    while found := _marked(mark) - killed:  # again, in case one forked meanwhile
+        killed |= found
+        for pid in found:
+            with contextlib.suppress(OSError):
+                os.kill(pid, signal.SIGKILL)
+    with contextlib.suppress(OSError):
+        os.killpg(group, signal.SIGKILL)  # last, since the guardian is in it
+
+
+def _marked(mark: str) -> set[int]:
+    found = set()
+    for name in os.listdir("/proc") if sys.platform == "linux" and os.path.isdir("/proc") else ():
+        if name.isdigit():
+            with contextlib.suppress(OSError), open(f"/proc/{name}/environ", "rb") as environment:
+                if f"{mark}=".encode() in environment.read():
+                    found.add(int(name))
+    return found
+
+
+def _guard(mark: str) -> None:
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    roots = [int(line) for line in sys.stdin]
+    _kill(mark, os.getpid(), roots)
+
+
+if __name__ == "__main__":
+    _guard(sys.argv[1])

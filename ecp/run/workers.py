@@ -1,0 +1,154 @@
+"""Worker processes that can be killed one at a time.
+
+Each is a loky pool of one, because a pool of many fails every task when any worker dies.
+"""
+
+import contextlib
+import functools
+import os
+import queue
+import re
+import sys
+import threading
+from typing import Any
+
+import attrs
+
+from ecp.errors import require
+from ecp.run.outcome import Outcome
+from ecp.run.task import Task, timed_out, unpack
+from ecp.run.tree import ProcessTree
+
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class Workers:
+    """Called like a `Task`, from up to `count` threads, each of which waits on one process."""
+
+    def __init__(self, task: Task, count: int) -> None:
+        self._loky = require("loky", extra="parallel")
+        self._timeout, self._stop = task.timeout, task.stop
+        self._packed = attrs.evolve(task, timeout=None).pack()
+        # Left alone, each worker's NumPy would start a thread for every core.
+        self._environment = {}
+        if not any(name in os.environ for name in _THREAD_LIMITS):
+            share = max(self._loky.cpu_count() // count, 1)
+            self._environment = dict.fromkeys(_THREAD_LIMITS, str(share))
+        self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
+        self._busy: set[_Worker] = set()
+        self._lock = threading.Lock()
+
+    def __call__(self, number: int, x: Any) -> Outcome:
+        try:
+            worker = self._hire()
+        except Exception as error:
+            error.add_note("A worker process could not start, or could not load the objective.")
+            return Outcome(error=error, evaluated=False)
+        try:
+            outcome: Outcome = worker.pool.submit(_evaluate, number, x).result(self._timeout)
+        except BaseException as error:
+            self._dismiss(worker)
+            if isinstance(error, TimeoutError) and self._timeout:
+                return timed_out(self._timeout)
+            return Outcome(reason=_describe_death(error))
+        with self._lock:
+            self._busy.discard(worker)
+            self._idle.put(worker)
+        return outcome
+
+    def interrupt(self) -> None:
+        """Kill the workers that are evaluating. The task's `stop` must be set."""
+        with self._lock:
+            for worker in self._busy:
+                worker.kill()
+
+    def close(self) -> None:
+        """Let the idle workers exit in their own way, so that they flush their files."""
+        with contextlib.ExitStack() as stack:
+            while not self._idle.empty():
+                worker = self._idle.get()
+                stack.callback(worker.kill)
+                (farewell := threading.Thread(target=worker.pool.shutdown, daemon=True)).start()
+                stack.callback(farewell.join, 5)
+
+    def _hire(self) -> "_Worker":
+        """A worker that is ready, so that its start does not count against the time limit."""
+        while True:
+            with self._lock:
+                if self._stop.is_set():
+                    raise InterruptedError("The run is over.")
+                new = self._idle.empty()
+                worker = (
+                    _Worker(self._loky, self._packed, self._environment)
+                    if new
+                    else self._idle.get()
+                )
+                self._busy.add(worker)
+            try:
+                pid = worker.pool.submit(_ready).result()
+            except BaseException:
+                self._dismiss(worker)
+                if new:
+                    raise
+                continue  # it died while idle, which is no trial's fault
+            if new:
+                worker.tree.adopt(pid)
+            return worker
+
+    def _dismiss(self, worker: "_Worker") -> None:
+        with self._lock:
+            self._busy.discard(worker)
+        worker.kill()
+
+
+class _Worker:
+    def __init__(self, loky: Any, packed: bytes, environment: dict[str, str]) -> None:
+        self.tree = ProcessTree()
+        self.pool = loky.ProcessPoolExecutor(
+            max_workers=1,
+            initializer=_settle_in,
+            initargs=(packed, self.tree.group),
+            env=environment | self.tree.environment,
+        )
+        self._lock = threading.Lock()
+
+    def kill(self) -> None:
+        with self._lock:
+            self.tree.kill()
+            self.pool.shutdown(kill_workers=True)
+
+
+def _describe_death(error: BaseException) -> str:
+    if code := re.search(r"exit codes of the workers are \{(.+?)\}", str(error)):
+        return f"the worker died: {code[1]}"
+    return f"the worker died: {type(error).__name__}: {error}"
+
+
+# What follows runs in a worker.
+
+_packed = b""
+
+
+def _settle_in(packed: bytes, group: int | None) -> None:
+    global _packed
+    _packed = packed
+    if sys.platform != "win32" and group is not None:
+        os.setpgid(0, group)
+
+
+@functools.cache
+def _task() -> Task:
+    return unpack(_packed)
+
+
+def _ready() -> int:
+    _task()
+    return os.getpid()
+
+
+def _evaluate(number: int, x: Any) -> Outcome:
+    try:
+        return _task()(number, x)
+    finally:
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
