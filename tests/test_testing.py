@@ -4,8 +4,10 @@ import dataclasses
 import itertools
 import math
 import random
+import runpy
 import subprocess
 import sys
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -14,6 +16,7 @@ import pytest
 import ecp
 from ecp.testing import check_strategy
 
+ROOT = Path(__file__).parents[1]
 SETTINGS = {"KnownConstant": {"k": 30.0}}
 SHIPPED = [getattr(ecp.strategies, n)(**SETTINGS.get(n, {})) for n in ecp.strategies.__all__]
 IN_PRESETS = itertools.chain(*ecp.PRESETS.values())
@@ -151,9 +154,19 @@ class KeyedByRun:
 
 
 @attrs.frozen
+class Aliased:
+    def propose(self, context):
+        state = context.state
+        if not state:
+            state["read"] = state["written"] = np.ones(context.domain.dimension)
+        state["written"] *= 0.9
+        return context.draw() * state["read"]
+
+
+@attrs.frozen
 class SetUpOnce:
     def propose(self, context):
-        if not context.history.count or context.history.next_id < 3:
+        if context.history.count < 3:
             context.state["radius"] = 0.5
         return context.draw() * context.state["radius"]
 
@@ -167,6 +180,7 @@ class SetUpOnce:
         (Unpicklable(), "as a value: .*pickle"),
         (Counting(), "changed the strategy itself"),
         (KeyedByRun(), "the copy went on to other points"),
+        (Aliased(), "study is reopened: it went on to other points"),
         (SetUpOnce(), "joins a study halfway.*KeyError"),
     ],
     ids=lambda item: item if isinstance(item, str) else "",
@@ -219,3 +233,10 @@ ecp.testing.check_strategy(attrs.frozen(type("Mine", (), {"floor": lambda *_: -1
 """
     run = subprocess.run([sys.executable, "-O", "-c", program], capture_output=True, text=True)
     assert "AssertionError: Mine breaks the contract" in run.stderr
+
+
+def test_the_example_checks_and_ablates_its_strategy(capsys):
+    runpy.run_path(str(ROOT / "examples" / "custom_strategy.py"), run_name="__main__")
+    rows = [line for line in capsys.readouterr().out.splitlines() if "StepFromBest" in line]
+    assert len(rows) == 3
+    assert all(row.endswith("better") for row in rows)

@@ -4,10 +4,13 @@ import contextlib
 import copy
 import pickle
 import random
+import tempfile
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ecp.checks import whole_number
@@ -52,6 +55,7 @@ def check_strategy(strategy: Strategy, *, budget: int = 24) -> None:
     for where, check in {
         "when a run is repeated": _repeats_itself,
         "when a run is copied halfway": _survives_a_copy,
+        "when a saved study is reopened": _survives_a_restart,
         "when it joins a study halfway, with context.state empty": _joins_halfway,
     }.items():
         with _blame(strategy, where):
@@ -97,6 +101,20 @@ def _survives_a_copy(strategy: Strategy, budget: int) -> None:
     BOX.play(run, until=budget // 2)
     twin = _copy(run, strategy)
     expect(BOX.play(run) == BOX.play(twin), f"the copy went on to other points. {_USE_STATE}")
+
+
+def _survives_a_restart(strategy: Strategy, budget: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        saved = attrs.evolve(BOX, options={"storage": Path(folder, "study.db")})
+        asked = []
+        for until in (budget // 2, 0):
+            with saved.start(strategy, budget) as run:
+                asked += saved.play(run, until)
+    expect(
+        asked == BOX.play(BOX.start(strategy, budget)),
+        f"it went on to other points than an unbroken run. {_USE_STATE} "
+        "Entries that are one object come back as separate copies.",
+    )
 
 
 def _joins_halfway(strategy: Strategy, budget: int) -> None:
