@@ -1,0 +1,109 @@
+"""What an experiment compares, and on what."""
+
+import functools
+import inspect
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from itertools import combinations
+from typing import Any
+
+from ecp import problems as catalogue
+from ecp.checks import describe
+from ecp.presets import Strategies, resolve
+from ecp.problems import Problem
+from ecp.roles import Strategy
+from ecp.space import as_space
+
+Rival = Callable[..., object]
+"""Another optimizer: `rival(fun, space, budget=, seed=)` minimizes `fun`."""
+
+Variant = tuple[Strategy, ...] | Rival
+
+Problems = Problem | str | Iterable[Problem | str]
+Variants = Mapping[Any, Strategies | Rival] | Iterable[str]
+
+
+def variants(*strategies: Strategy, base: Strategies = ()) -> dict[str, tuple[Strategy, ...]]:
+    """Name every on/off combination of the strategies, from none to all.
+
+    Args:
+        strategies: The strategies to toggle.
+        base: A preset, or strategies, that every combination includes.
+
+    >>> from ecp import LowerBound, WorstMMemory
+    >>> list(variants(LowerBound(), WorstMMemory()))
+    ['ecp', 'LowerBound', 'WorstMMemory', 'LowerBound+WorstMMemory']
+    """
+    if any(isinstance(strategy, list | tuple) for strategy in strategies):
+        raise TypeError("variants takes the strategies one by one: write variants(*strategies).")
+    fixed = resolve(base)
+    try:
+        resolve([*fixed, *strategies])
+    except ValueError as error:
+        error.add_note("To compare them, give ablate a dict such as {'a': [one], 'b': [other]}.")
+        raise
+    kinds = Counter(type(strategy) for strategy in strategies)
+    toggles = [(type(s).__name__ if kinds[type(s)] == 1 else repr(s), s) for s in strategies]
+    _check_names([name for name, _ in toggles], "toggle", may_be_empty=True)
+    plain = base if isinstance(base, str) else "base" if fixed else "ecp"
+    return {
+        "+".join(name for name, _ in chosen) or plain: (*fixed, *(s for _, s in chosen))
+        for count in range(len(toggles) + 1)
+        for chosen in combinations(toggles, count)
+    }
+
+
+def read_problems(problems: Problems) -> dict[str, Problem]:
+    """The problems by name, with their spaces checked."""
+    several = isinstance(problems, Iterable) and not isinstance(problems, str | Mapping)
+    found = [_read_problem(entry) for entry in (problems if several else [problems])]  # type: ignore[union-attr]
+    _check_names([problem.name for problem in found], "problem")
+    return {problem.name: problem for problem in found}
+
+
+def read_variants(variants: Variants) -> dict[str, Variant]:
+    """The variants by name, with their strategies checked."""
+    pairs: list[tuple[str, Any]]
+    if isinstance(variants, Mapping):
+        pairs = [(str(name), variant) for name, variant in variants.items()]
+    else:
+        several = isinstance(variants, Iterable) and not isinstance(variants, str)
+        pairs = [(name, name) for name in (variants if several else [variants])]  # type: ignore[misc]
+        if not all(isinstance(name, str) for name, _ in pairs):
+            raise TypeError(
+                "variants must be a dict of names to strategies, or a list of presets' names, not "
+                f"{describe(variants)}. For every on/off combination, pass ecp.variants(a, b)."
+            )
+    _check_names([name for name, _ in pairs], "variant")
+    return {name: _read_variant(name, variant) for name, variant in pairs}
+
+
+def _read_problem(entry: object) -> Problem:
+    problem = catalogue.get(entry) if isinstance(entry, str) else entry
+    if not isinstance(problem, Problem) or not isinstance(problem.name, str):
+        raise TypeError(
+            f"A problem is a name such as 'holder', or a Problem, not {describe(entry)}. For your "
+            "own function, write ecp.problems.Problem('name', fun, bounds, 'minimize')."
+        )
+    try:
+        as_space(problem.bounds)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"Problem {problem.name!r}: {error}") from None
+    return problem
+
+
+def _read_variant(name: str, variant: Any) -> Variant:
+    if inspect.isroutine(variant) or isinstance(variant, functools.partial):
+        return variant
+    try:
+        return resolve(variant)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"Variant {name!r}: {error}") from None
+
+
+def _check_names(names: list[str], kind: str, may_be_empty: bool = False) -> None:
+    if not names and not may_be_empty:
+        raise ValueError(f"There is nothing to compare. Give at least one {kind}.")
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"The {kind} {name!r} stands twice. Drop one, or tell them apart.")

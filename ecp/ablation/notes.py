@@ -1,0 +1,62 @@
+"""What a reader of the table should know, and might not see in its numbers."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from ecp.ablation.design import Variant
+from ecp.ablation.runs import Run
+from ecp.ablation.summary import paths
+from ecp.presets import PRESETS
+from ecp.problems import Problem
+from ecp.roles import Strategy
+from ecp.space import as_space
+from ecp.strategies import RandomProjection
+
+Runs = Mapping[str, Sequence[Run]]
+
+
+def remarks(
+    problem: Problem, variants: Mapping[str, Variant], runs: Runs, budget: int
+) -> Iterator[str]:
+    """The sentences about one problem."""
+    ours = {
+        name: variant
+        for name, variant in variants.items()
+        if isinstance(variant, tuple) and variant != PRESETS["random"]
+    }
+    for toggle in _idle_toggles(ours, runs):
+        yield f"{type(toggle).__name__} had no effect{_excuse(toggle, problem, budget)}."
+    if uniform := [name for name in ours if all(run.random_search for run in runs[name])]:
+        who = "ecp's variants all" if len(uniform) == len(ours) > 2 else ", ".join(uniform)
+        yield f"{who} ran as random search, rejecting no candidate."
+    for name, made in runs.items():
+        if failed := sum(run.failed for run in made):
+            yield f"{failed:,} of {name}'s evaluations failed."
+        if empty := sum(not run.improvements for run in made):
+            yield f"{empty} of {name}'s runs found no value, and are left out of its statistics."
+        if short := sum(run.evaluations < budget for run in made):
+            yield f"{short} of {name}'s runs stopped before the budget was spent."
+
+
+def _idle_toggles(variants: Mapping[str, tuple[Strategy, ...]], runs: Runs) -> Iterator[Strategy]:
+    """The strategies that changed no point, wherever two variants differ by them alone."""
+    # By repr, since a user's strategy need not be hashable.
+    names = {tuple(sorted(map(repr, variant))): name for name, variant in variants.items()}
+    toggles: dict[str, Strategy] = {}
+    idle: dict[str, list[bool]] = defaultdict(list)
+    for name, variant in variants.items():
+        for position, toggle in enumerate(variant):
+            rest = tuple(sorted(map(repr, variant[:position] + variant[position + 1 :])))
+            if rest in names:
+                kind = type(toggle).__name__
+                toggles[kind] = toggle
+                idle[kind].append(paths(runs[name]) == paths(runs[names[rest]]))
+    return (toggle for kind, toggle in toggles.items() if all(idle[kind]))
+
+
+def _excuse(toggle: object, problem: Problem, budget: int) -> str:
+    if isinstance(toggle, RandomProjection):
+        full, reduced = len(as_space(problem.bounds).domain.widths), toggle.dimension(budget)
+        if full <= reduced:
+            return f": it projects only above {reduced} dimensions, and d = {full}"
+    return ""

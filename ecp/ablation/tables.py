@@ -1,0 +1,166 @@
+"""The summary as a table: in plain text, Markdown, LaTeX and CSV."""
+
+import csv
+import io
+import math
+import os
+import re
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ecp.ablation.summary import Summary
+from ecp.problems import Problem
+
+HEADINGS = (
+    *("problem", "variant", "best", "std", "95% CI"),
+    *("optimizer s", "objective s", "candidates", "p", "verdict"),
+)
+_WORDS = {"problem", "variant", "verdict"}  # set left; the other columns are numbers
+
+_LATEX = {
+    **{mark: "\\" + mark for mark in "&%$#_{}"},
+    **{mark: "{" + mark + "}" for mark in "[]*"},  # after \\, these would be its options
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+class Table(NamedTuple):
+    """Cells under `HEADINGS`, and the paragraphs that go below them."""
+
+    rows: list[list[str]]
+    notes: list[str]
+
+
+def tabulate(
+    summary: Iterable[Summary], problems: Mapping[str, Problem], notes: Iterable[str]
+) -> Table:
+    """Round the figures, and put every text on one line."""
+    rows = []
+    for row in summary:
+        margin = row.ci_high - row.mean
+        low, mean, high = (rounded(x, margin) for x in (row.ci_low, row.mean, row.ci_high))
+        cells = [
+            f"{row.problem} ({problems[row.problem].direction[:3]})",
+            row.variant,
+            mean,
+            rounded(row.std),
+            low and f"[{low}, {high}]",
+            rounded(row.optimizer_time),
+            rounded(row.objective_time),
+            "" if math.isnan(row.candidates) else f"{row.candidates:,.0f}",
+            "" if math.isnan(row.p_value) else f"{row.p_value:.2g}",
+            row.verdict if row.same_as is None else f"same as {row.same_as}",
+        ]
+        rows.append([_one_line(cell) for cell in cells])
+    return Table(rows, [_one_line(note) for note in notes])
+
+
+def rounded(value: float, error: float = math.inf) -> str:
+    """Three significant digits, or as many more as reach the second digit of `error`."""
+    if not math.isfinite(value) or not value:
+        return "" if math.isnan(value) else f"{value + 0:g}"
+    if not error > 0:
+        return f"{value:.6g}"
+    magnitude = math.floor(math.log10(abs(value)))
+    digits = 3 if math.isinf(error) else magnitude - math.floor(math.log10(error)) + 2
+    digits = min(max(digits, 3, magnitude + 1 if magnitude < 6 else 0), 15)
+    return f"{value:#.{digits}g}".rstrip(".")
+
+
+def as_text(table: Table) -> str:
+    """A block for each problem, under its name."""
+    blocks = []
+    for problem, rows in groupby(table.rows, key=lambda row: row[0]):
+        lines = _aligned([HEADINGS, *rows])
+        blocks.append("\n".join([problem, *("  ".join(["", *ln[1:]]).rstrip() for ln in lines)]))
+    return "\n\n".join([*blocks, "\n".join(textwrap.fill(note, 100) for note in table.notes)])
+
+
+def as_markdown(table: Table) -> str:
+    """A pipe table, in which no name can turn into markup."""
+    head, *body = _aligned([HEADINGS, *_escaped(table.rows, _markdown)])
+    rule = [
+        "-" * (len(cell) - 1) + ("-" if heading in _WORDS else ":")
+        for heading, cell in zip(HEADINGS, head, strict=True)
+    ]
+    lines = "\n".join(f"| {' | '.join(cells)} |" for cells in (head, rule, *body))
+    return "\n\n".join([lines, *map(_markdown, table.notes)]) + "\n"
+
+
+def as_latex(table: Table) -> str:
+    """A `tabular` with a rule above each problem. The notes follow as comments, for a caption."""
+    columns = "".join("l" if heading in _WORDS else "r" for heading in HEADINGS)
+    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+    lines.append(" & ".join(map(_latex, HEADINGS)) + r" \\")
+    for _, rows in groupby(_escaped(table.rows, _latex, _latex_number), key=lambda row: row[0]):
+        lines += [r"\midrule", *(" & ".join(row) + r" \\" for row in rows)]
+    lines += [r"\bottomrule", r"\end{tabular}", *(f"% {_latex(note)}" for note in table.notes)]
+    return "\n".join(lines) + "\n"
+
+
+def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
+    """Numbers in full, nothing for NaN, and names that a spreadsheet takes for text."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(records[0])
+    for record in records:
+        writer.writerow(_csv_cell(cell) for cell in record.values())
+    return text.getvalue()
+
+
+def save(text: str, path: str | os.PathLike[str] | None) -> str:
+    """Write `text` to a file, if there is one, and return it."""
+    if path is not None:
+        Path(path).write_text(text, encoding="utf-8", newline="")
+    return text
+
+
+def _one_line(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        [
+            cell.ljust(width) if heading in _WORDS else cell.rjust(width)
+            for heading, cell, width in zip(HEADINGS, row, widths, strict=True)
+        ]
+        for row in rows
+    ]
+
+
+def _escaped(
+    rows: list[list[str]], words: Callable[[str], str], numbers: Callable[[str], str] = str
+) -> list[list[str]]:
+    escapes = [words if heading in _WORDS else numbers for heading in HEADINGS]
+    return [[escape(cell) for escape, cell in zip(escapes, row, strict=True)] for row in rows]
+
+
+def _markdown(text: str) -> str:
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"[\\`*_\[\]|~$]", r"\\\g<0>", text)
+
+
+def _latex(text: str) -> str:
+    return text.translate(str.maketrans(_LATEX))
+
+
+def _latex_number(text: str) -> str:
+    text = re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", text).replace("inf", r"\infty")
+    return text and "$" + re.sub(r",(?=\d)", "{,}", text) + "$"
+
+
+def _csv_cell(cell: Any) -> Any:
+    if isinstance(cell, str):
+        cell = _one_line(cell)
+        return f"'{cell}" if re.match(r"[=+\-@'\s]", cell) else cell
+    return None if cell != cell else cell
