@@ -1,0 +1,169 @@
+"""Where the acceptance rule would let the next point fall."""
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from ecp.arrays import Array, Mask
+from ecp.errors import require
+from ecp.optimizer import Optimizer
+from ecp.plots.canvas import BEST, FAILED, INK, REGION, axes, evaluated, legend
+from ecp.plots.scales import Scale, columns
+from ecp.presets import role_of
+from ecp.roles import Context, Memory, Metric
+from ecp.space.box import Box
+from ecp.strategies import KnownConstant
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PIXELS, _CONTOUR_POINTS = 400, 100  # along each axis
+
+
+def accepted(
+    optimizer: Optimizer[Any], points: Iterable[Any], *, epsilon: float | None = None
+) -> Mask:
+    """Which of the points pass the optimizer's acceptance rule now, in any dimension.
+
+    The optimizer is left as it is.
+
+    Args:
+        optimizer: Its evaluations, memory and metric make the rule.
+        points: Points of its space.
+        epsilon: The slope to test at. By default, the optimizer's present ε.
+
+    >>> opt = Optimizer([(0, 10)], budget=9, direction="maximize")
+    >>> _ = opt.add([0], 0.0), opt.add([10], 4.0)
+    >>> accepted(opt, [[3], [5]], epsilon=1).tolist()
+    [False, True]
+    """
+    space = _checked(optimizer).space
+    units = [space.encode(space.check(x)) for x in points]
+    return _verdicts(optimizer, np.reshape(units, (len(units), space.domain.dimension)), epsilon)
+
+
+def region(
+    optimizer: Optimizer[Any],
+    fun: Callable[[Any], float] | None = None,
+    *,
+    epsilon: float | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The accepted region of a two-dimensional run, with the evaluated points.
+
+    Args:
+        optimizer: A run with two parameters that vary.
+        fun: If given, its contours are drawn too, which takes 10,000 calls.
+        epsilon: The slope to test at. By default, the optimizer's present ε.
+        ax: Where to draw.
+    """
+    dimensions = _checked(optimizer).space.dimensions
+    scales = [Scale(name, kind) for name, kind in dimensions.items() if kind.count > 1]
+    if len(scales) != 2:
+        raise ValueError(
+            f"The region is drawn for two parameters, and {len(scales)} vary here. "
+            "Use parameters() for a picture, or accepted() to test points."
+        )
+    grids = [scale.grid(_PIXELS) for scale in scales]
+    units = [list(map(s.dimension.encode, grid)) for s, grid in zip(scales, grids, strict=True)]
+    mesh = np.stack(np.meshgrid(*units), axis=-1)
+    passed = _verdicts(optimizer, mesh.reshape(-1, 2), epsilon).reshape(mesh.shape[:2])
+
+    ax = axes(ax)
+    across, up = scales
+    across.dress(ax.xaxis)
+    up.dress(ax.yaxis)
+    ax.pcolormesh(
+        across.positions(grids[0]),
+        up.positions(grids[1]),
+        np.ma.masked_array(passed, ~passed),
+        cmap=_flat(REGION),
+        rasterized=True,
+    )
+    if fun is not None:
+        _draw_contours(ax, optimizer, fun, scales)
+    (swatch,) = ax.fill([], [], color=REGION)
+    marks = {f"accepted: {100 * passed.mean():.3g}%": swatch} | _draw_trials(ax, optimizer, scales)
+    legend(ax, marks)
+    return ax
+
+
+@attrs.define(eq=False)
+class _Inspector:
+    """A proposer that only asks the rule about some points."""
+
+    points: Array
+    verdicts: Mask
+
+    def propose(self, context: Context) -> Array:
+        # In slices, since the rule holds many distances for each point.
+        for start in range(0, len(self.points), 1 << 14):
+            rows = slice(start, start + (1 << 14))
+            self.verdicts[rows] = context.accepts(self.points[rows])
+        return context.draw()
+
+
+def _verdicts(optimizer: Optimizer[Any], points: Array, epsilon: float | None) -> Mask:
+    """Ask a stand-in that has the same evaluations, memory and metric, and a fixed ε."""
+    result, space = optimizer.result(), optimizer.space
+    inspector = _Inspector(points, np.ones(len(points), dtype=bool))
+    slope = KnownConstant(result.diagnostics.epsilon if epsilon is None else epsilon)
+    shaping = [s for s in optimizer.strategies if role_of(s) in (Memory, Metric)]
+    stand_in = Optimizer(
+        np.c_[space.low, space.high] if isinstance(space, Box) else space.dimensions,
+        budget=optimizer.budget,
+        direction=optimizer.direction,
+        strategies=[slope, *shaping, inspector],
+        seed=optimizer.seed,
+    )
+    for trial in evaluated(result):
+        stand_in.add(trial.x, trial.value)
+    stand_in.ask()
+    return inspector.verdicts
+
+
+def _draw_contours(
+    ax: "Axes", optimizer: Optimizer[Any], fun: Callable[[Any], float], scales: list[Scale]
+) -> None:
+    (across, up), decode = scales, optimizer.space.decode
+    xs, ys = across.grid(_CONTOUR_POINTS), up.grid(_CONTOUR_POINTS)
+    units = [[(across.dimension.encode(x), up.dimension.encode(y)) for x in xs] for y in ys]
+    heights = np.array([[fun(decode(point)) for point in row] for row in np.array(units)], float)
+    if len(finite := heights[np.isfinite(heights)]):
+        # At quantiles, so that the lines do not all crowd on the steepest wall.
+        levels = np.unique(np.quantile(finite, np.linspace(0.02, 0.98, 9)))
+        style: dict[str, Any] = {"colors": "0.55", "linewidths": 0.5, "linestyles": "solid"}
+        ax.contour(across.positions(xs), up.positions(ys), heights, levels, **style)
+
+
+def _draw_trials(ax: "Axes", optimizer: Optimizer[Any], scales: list[Scale]) -> dict[str, Any]:
+    trials = evaluated(optimizer.result())
+    kinds: dict[str, tuple[list[Any], dict[str, Any]]] = {
+        "evaluated": ([t for t in trials if t.status == "complete"], {"marker": ".", "c": INK}),
+        "failed": ([t for t in trials if t.status == "failed"], {"marker": "x", "c": FAILED}),
+        "best": (
+            [t for t in [optimizer.best] if t is not None],
+            {"marker": "*", "c": BEST, "markersize": 13, "markeredgecolor": "black"},
+        ),
+    }
+    marks = {}
+    for name, (chosen, style) in kinds.items():
+        if settings := columns([trial.x for trial in chosen]):
+            xs, ys = (scale.positions(settings[scale.name]) for scale in scales)
+            (marks[name],) = ax.plot(xs, ys, linestyle="none", **style)
+    return marks
+
+
+def _checked(optimizer: Optimizer[Any]) -> Optimizer[Any]:
+    if not isinstance(optimizer, Optimizer):
+        raise TypeError(
+            f"The rule belongs to an Optimizer, and this is a {type(optimizer).__name__}. "
+            "Run with ecp.Optimizer, and pass that."
+        )
+    return optimizer
+
+
+def _flat(colour: str) -> Any:
+    return require("matplotlib.colors", extra="plot").ListedColormap([colour])

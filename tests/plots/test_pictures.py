@@ -1,0 +1,106 @@
+import math
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import ecp
+from ecp import plots
+from tests.support import bowl, finish, make
+
+HOSTILE = r"_$\frac{$"
+
+
+@pytest.fixture(scope="module")
+def ablation():
+    variants = {HOSTILE: "random", "ecp": "ecp", "twin": [ecp.RandomProjection()]}
+    return ecp.ablate(["camel", "holder"], variants, budget=15, runs=5)
+
+
+def labels(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def told(values, direction="minimize"):
+    opt = make(budget=len(values), direction=direction)
+    for value in values:
+        opt.tell(opt.ask(), value)
+    return opt
+
+
+def test_convergence_follows_the_direction_and_passes_over_failures():
+    (line,) = plots.convergence(told([None, 2, 1, None, 3], "maximize")).lines
+    np.testing.assert_array_equal(line.get_ydata(), [math.nan, 2, 2, 2, 3])
+
+
+def test_convergence_has_the_median_in_the_middle_half():
+    runs = [told([9, k]) for k in range(4)] + [told([4]).result()]
+    ax = plots.convergence({"five": runs})
+    assert ax.lines[0].get_ydata().tolist() == [9, 2]
+    assert {y for x, y in ax.collections[0].get_paths()[0].vertices if x == 2} == {1, 3, 9}
+
+
+def test_an_ablation_converges_to_its_optimum_and_twins_share_a_line(ablation):
+    ax = plots.convergence(ablation, "camel")
+    gap = ablation.summary[1].median - ablation.problems["camel"].optimum
+    assert (ax.get_yscale(), ax.lines[1].get_ydata()[-1]) == ("log", pytest.approx(gap))
+    assert labels(ax) == [r" _\$\frac{\$", "ecp = twin"]
+    ax.figure.canvas.draw()
+
+
+@pytest.mark.parametrize(("cost", "field"), [("time", "optimizer_time"), ("candidates",) * 2])
+def test_tradeoff_sets_the_mean_against_the_cost(ablation, cost, field):
+    _, given = plt.subplots()
+    assert plots.tradeoff(ablation, "holder", cost=cost, ax=given) is given
+    row, (mark, caps, _) = ablation.summary[4], given.containers[1]
+    assert mark.get_xydata().tolist() == [[getattr(row, field), row.mean]]
+    assert caps[1].get_ydata()[0] == pytest.approx(row.mean + row.std / 2)
+
+
+def test_epsilon_and_candidates_are_the_trials():
+    opt = finish(make(strategies="adalipo"), bowl)
+    assert list(plots.epsilon(opt).lines[0].get_ydata()) == [t.epsilon for t in opt.trials]
+    ax = plots.candidates(opt.result())
+    assert labels(ax) == ["initial", "rule", "ConstantExploration"]
+    assert sum(sum(line.get_ydata()) for line in ax.lines) == opt.result().diagnostics.candidates
+
+
+@pytest.mark.parametrize("form", ["optimizer", "result", "saved"])
+def test_parameters_have_a_panel_each(form, tmp_path):
+    space = {"rate": ecp.Real(1e-5, 1, log=True), "held": (1, 1), "kind": ecp.Choice([HOSTILE, 1])}
+    opt = make(space, "random", storage=tmp_path / "study.db")
+    finish(opt, lambda x: x["rate"] if x["kind"] == 1 else None)
+    run = {"optimizer": opt, "result": opt.result(), "saved": ecp.read_study(tmp_path / "study.db")}
+    rate, kind = plots.parameters(run[form])
+    assert (rate.get_xscale(), kind.get_xlabel()) == ("log", "kind")
+    _, failures, best = rate.lines
+    assert len(failures.get_xdata()) == opt.result().diagnostics.failed > 0
+    assert best.get_xydata().tolist() == [[opt.best.value] * 2]
+    rate.figure.canvas.draw()
+
+
+def test_a_run_without_values_can_be_drawn():
+    for plot in (plots.convergence, plots.epsilon, plots.candidates):
+        for run in (make(), told([None, None])):
+            plot(run).figure.canvas.draw()
+    assert len(plots.parameters(told([None]))) == 2
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda a: plots.convergence(a), "problem='camel'"),
+        (lambda a: plots.tradeoff(a, "holdr"), "Did you mean 'holder'"),
+        (lambda a: plots.tradeoff(a, "holder", cost="cpu"), "Choose from"),
+        (lambda a: plots.tradeoff(make()), "ecp.ablate"),
+        (lambda a: plots.epsilon(a), "Expected an Optimizer"),
+        (lambda a: plots.convergence([]), "is empty"),
+        (lambda a: plots.epsilon(make(), ax=plt.subplots(2)[1]), "Pick one"),
+        (lambda a: plots.parameters(make()), "nothing to draw"),
+        (lambda a: plots.parameters(told([1]), "x2"), "no parameter 'x2'"),
+        (lambda a: plots.parameters(told([1]), ax=plt.gca()), "names='x0'"),
+    ],
+)
+def test_mistakes_get_a_remedy(ablation, call, words):
+    with pytest.raises((TypeError, ValueError), match=words):
+        call(ablation)
