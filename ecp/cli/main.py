@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from ecp.cli import asktell, exchange, init, run, status
+from ecp.cli import ablate, asktell, exchange, init, report, run, status
 from ecp.version import __version__
 
 # Each has `register(subparsers)`, which sets a default `run(arguments) -> int | None`.
@@ -17,10 +17,12 @@ COMMANDS = (
     asktell,
     status,
     exchange,
+    report,
+    ablate,
 )
 
 # argparse takes -1e-3 for an option, but not if a space comes first.
-_NEGATIVE = re.compile(r"-([\d.]|inf|nan)", re.IGNORECASE)
+_NEGATIVE = re.compile(r"-([\d.]|inf|nan)\S*", re.IGNORECASE)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     words = sys.argv[1:] if argv is None else argv
-    arguments = _parser().parse_args([f" {w}" if _NEGATIVE.match(w) else w for w in words])
+    arguments = _parser().parse_args([f" {w}" if _NEGATIVE.fullmatch(w) else w for w in words])
     try:
         code: int = arguments.run(arguments) or 0
         sys.stdout.flush()
