@@ -1,0 +1,1 @@
+"""The experiments of the ECPv2 paper, run again."""
