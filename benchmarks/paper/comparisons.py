@@ -1,13 +1,15 @@
 """ECPv2 against ECP and others: the main figure, and Appendices G, H and I."""
 
 import importlib.util
+import statistics
 from collections.abc import Iterator
 
 from scipy import stats
 
 import ecp
 from benchmarks.paper import rivals
-from benchmarks.paper.lab import Lab, best, cost, overview, panels, presets, row_of, size, table
+from benchmarks.paper.lab import Lab, panels, presets
+from benchmarks.paper.tables import best, cost, heading, overview, row_of, size, table
 
 DIMENSIONS = (3, 100, 200, 300, 500)
 AUTHORS = tuple(f"authors-rosenbrock-{d}" for d in DIMENSIONS)
@@ -25,9 +27,12 @@ THIRTEEN = (
 def lipschitz(lab: Lab) -> Iterator[str]:
     """The Lipschitz methods on Rosenbrock, in the authors' form and in the textbook's."""
     ablation = lab.compare("lipschitz", AUTHORS + TEXTBOOK, LIPSCHITZ, budget=200)
-    groups = [(f"d = {DIMENSIONS[0]}", AUTHORS[:1]), ("d ≥ 100", AUTHORS[1:])]
-    groups += [("d = 3", TEXTBOOK[:1]), ("d = 100 to 300", TEXTBOOK[1:4]), ("", TEXTBOOK[4:])]
-    yield overview(ablation, *groups)
+    yield overview(ablation, AUTHORS[:1], AUTHORS[1:], TEXTBOOK[:1], TEXTBOOK[1:4], TEXTBOOK[4:])
+    means = [
+        f"{name} {statistics.fmean(row_of(ablation, p, name).mean for p in AUTHORS):.4f}"
+        for name in ablation.variants
+    ]
+    yield f"Averaged over the authors' five, as the paper plots it: {', '.join(means)}."
     figure = panels(1, 3, 3.6, 3.4)
     for ax, problem in zip(figure, (AUTHORS[0], AUTHORS[-1], TEXTBOOK[-1]), strict=True):
         ecp.plots.tradeoff(ablation, problem, ax=ax)
@@ -56,12 +61,12 @@ def significance(lab: Lab) -> Iterator[str]:
     ablation = lab.compare("significance", problems, presets("ecp", "ecpv2"), budget=200)
     rows = [
         [
-            f"{name} {'↑' if problem.direction == 'maximize' else '↓'}",
+            heading(ablation, name),
             *(best(row_of(ablation, name, variant)) for variant in ablation.variants),
             cost(ablation, "ecpv2", [name]),
             f"{row_of(ablation, name, 'ecp').candidates:,.0f}",
         ]
-        for name, problem in ablation.problems.items()
+        for name in ablation.problems
     ]
     headings = [size(ablation), *ablation.variants, "ecpv2: time, candidates", "ecp: candidates"]
     yield table(headings, rows)
@@ -84,7 +89,7 @@ def baselines(lab: Lab) -> Iterator[str]:
     variants = {"DIRECT": rivals.direct, "annealing": rivals.dual_annealing, **LIPSCHITZ}
     problems = (*AUTHORS, "rastrigin-2")
     ablation = lab.compare("baselines", problems, variants, budget=200, baseline="ecpv2")
-    yield overview(ablation, ("", AUTHORS[:1]), ("d ≥ 100", AUTHORS[1:]), ("", problems[-1:]))
+    yield overview(ablation, AUTHORS[:1], AUTHORS[1:], problems[-1:])
 
 
 def smac(lab: Lab) -> Iterator[str]:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import ecp
-from benchmarks.paper.lab import Lab, overview, panels
+from benchmarks.paper.lab import Lab, panels
+from benchmarks.paper.tables import overview
 from ecp.arrays import Array
 
 PROBLEMS = ("authors-ackley-2", "authors-eggholder", "drop-wave", "three-hump-camel")
@@ -22,7 +23,9 @@ def acceptance(lab: Lab) -> Iterator[str]:
     multiples = slopes / np.array(floors)[:, None]
     ax.semilogx(multiples.T, np.transpose(shares), color="C0", alpha=0.5, linewidth=1)
     ax.axvline(1, color="C3", linestyle="--")
-    ax.set(xlabel="ε over the lower bound", ylabel="share accepted", xlim=(0.3, 30))
+    ax.set(xlabel="ε over the lower bound", ylabel="share accepted", xlim=(0.5, 10))
+    ax.set_xticks([0.5, 1, 2, 5, 10], ["0.5", "1", "2", "5", "10"])
+    ax.minorticks_off()
 
     def crossing(share: float) -> float:
         reached = np.where(np.array(shares) >= share, multiples, math.inf)

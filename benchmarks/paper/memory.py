@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import ecp
-from benchmarks.paper.lab import Lab, best, cost, panels, row_of, table
+from benchmarks.paper.lab import Lab, panels
+from benchmarks.paper.tables import best, cost, heading, row_of, table
 from ecp.arrays import Array
 from ecp.problems import Problem
 
@@ -27,7 +28,7 @@ GROUPS = {"main": (("himmelblau", "holder"), 100), "low": (LOW, 30), "high": (HI
 def phi_ratio(lab: Lab) -> Iterator[str]:
     """The appendix does not name its four functions, so this takes all of its sweep's 2-D ones."""
     names = [name for name in (*GROUPS["main"][0], *LOW) if ecp.problems.get(name).dimension == 2]
-    shares, (ax,), rows = np.arange(1, POINTS + 1) / POINTS, panels(1, 1, 6.4, 4), []
+    shares, (ax,), rows = np.arange(1, POINTS + 1) / POINTS, panels(1, 1, 6.6, 3.4), []
     for name in names:
         ratios = _phi_ratios(ecp.problems.get(name), lab.trials(1000))
         slope, intercept = np.polyfit(np.log(shares), ratios.mean(axis=0), 1)
@@ -36,7 +37,7 @@ def phi_ratio(lab: Lab) -> Iterator[str]:
         ax.semilogx(shares, ratios.mean(axis=0), label=name)
     ax.semilogx(shares, 0.16 * np.log(shares) + 1.03, "k--", label="the paper's fit")
     ax.set(xlabel="m / n", ylabel="mean of φ_full / φ_m", ylim=(0, 2))
-    ax.legend(fontsize="small", ncols=2, loc="upper right")
+    ax.legend(fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     yield table(["function", "a", "b", "trials with φ_8 = φ_full"], rows)
     yield lab.save([ax], "paper-phi")
 
@@ -69,10 +70,9 @@ def sweep(lab: Lab) -> Iterator[str]:
             shown = [row_of(ablation, problem, name) for name in ("random", "m=8", "m=128", full)]
             swept = [row_of(ablation, problem, name) for name in variants]
             worse, better = (sum(r.verdict == v for r in swept) for v in ("worse", "better"))
-            arrow = "↑" if ablation.problems[problem].direction == "maximize" else "↓"
             rows.append(
                 [
-                    *(f"{problem} {arrow}", f"{shown[0].runs}", *map(best, shown)),
+                    *(heading(ablation, problem), f"{shown[0].runs}", *map(best, shown)),
                     *(f"{worse}, {better}", cost(ablation, "m=8", [problem])),
                     f"{shown[-1].candidates:,.0f}",
                 ]

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.spatial.distance import pdist
 
-from benchmarks.paper.lab import Lab, panels, table
+from benchmarks.paper.lab import Lab, panels
+from benchmarks.paper.tables import table
 from ecp import RandomProjection
 from ecp.arrays import Array
 
