@@ -6,6 +6,7 @@ A step is one ask and one tell of five real parameters. Both sides choose points
 that the time is the storage's. They take turns, so that both meet the same load on the machine.
 """
 
+import sqlite3
 import statistics
 import tempfile
 import time
@@ -52,9 +53,18 @@ def optuna_step(path: Path, size: int) -> Callable[[], None]:
     for _ in range(size):
         step()
     address = f"sqlite:///{path}"
-    optuna.create_study(storage=address, study_name="filled").add_trials(study.trials)
+    hasty = optuna.storages.RDBStorage(address, {"creator": lambda: connect_unsynced(path)})
+    optuna.create_study(storage=hasty, study_name="filled").add_trials(study.trials)
+    hasty.engine.dispose()
     study = optuna.load_study(storage=address, study_name="filled", sampler=study.sampler)
     return step
+
+
+def connect_unsynced(path: Path) -> sqlite3.Connection:
+    """For filling only, which would otherwise wait for the disk ten thousand times."""
+    connection = sqlite3.connect(path)
+    connection.execute("PRAGMA synchronous = OFF")
+    return connection
 
 
 def milliseconds(call: Callable[[], object]) -> float:

@@ -9,7 +9,7 @@ import ecp
 
 BODY, WHEEL = 300.0, 40.0  # kg, on one corner of the car
 TYRE = 180_000.0  # N/m
-TRAVEL = 0.05  # m, before the suspension hits its stop
+TRAVEL = 0.07  # m, before the suspension hits its stop
 STEP, DURATION = 1e-4, 3.0  # s
 
 

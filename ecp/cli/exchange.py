@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ecp.cli.cells import RESERVED, column_name, spellings
 from ecp.cli.show import parameters
+from ecp.errors import StorageError
 from ecp.optimizer import Optimizer
 from ecp.space import Choice, as_space
 from ecp.trial import Trial
@@ -70,9 +71,8 @@ def import_(arguments: argparse.Namespace) -> None:
             raise ValueError(f"{arguments.results} has no row with a result.")
         with study.optimizer() as optimizer, optimizer.transaction():
             new = _enter(rows, optimizer)
-    except (ValueError, OSError) as error:
-        error.add_note("Nothing was imported.")
-        raise
+    except (ValueError, StorageError) as error:
+        raise ValueError(f"{error} Nothing was imported.") from None
     known = f" The study had {len(rows) - new:,} more already." * (new < len(rows))
     print(f"Imported {new:,} result{'s' * (new != 1)}.{known}")
 

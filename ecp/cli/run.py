@@ -45,8 +45,12 @@ def run(arguments: argparse.Namespace) -> int:
         progress=False,
     )
     with study.optimizer() as optimizer:
-        if evaluated := optimizer.result().nfev:
-            print(f"Resuming, with {evaluated:,} of {optimizer.budget:,} evaluated.", flush=True)
+        evaluated = optimizer.result().nfev
+        start = f"Resuming after {evaluated:,} of" if evaluated else "Starting"
+        where = study.path.with_name(folder)
+        print(
+            f"{start} {optimizer.budget:,} trials, {plan.workers} at a time, in {where}", flush=True
+        )
         try:
             result = Loop(plan, optimizer).run()
         except Exception as error:
@@ -57,9 +61,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _report(trial: Trial[Any], optimizer: Optimizer[Any]) -> None:
-    budget, best = optimizer.budget, optimizer.best
-    evaluated = budget - optimizer.remaining - len(optimizer.pending)
-    line = f"[{evaluated:>{len(str(budget))}}/{budget}] trial {trial.id:<4}"
+    budget, result = optimizer.budget, optimizer.result()
+    best = result.best
+    line = f"[{result.nfev:>{len(str(budget))}}/{budget}] trial {trial.id:<4}"
     if trial.value is None or best is None:
         line += f" failed: {trial.reason.splitlines()[0]}"
     else:

@@ -1,5 +1,6 @@
 """Read results from a CSV file, as any spreadsheet may have saved it."""
 
+import contextlib
 import csv
 import io
 import itertools
@@ -102,13 +103,16 @@ def _status(written: str, value: str) -> str:
 
 
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    """Rows as a spreadsheet numbers them. A quote left open would swallow those below it."""
+    reader = csv.reader(io.StringIO(f"{text}\n\0"), delimiter=delimiter, skipinitialspace=True)
     for number in itertools.count(1):
         try:
-            cells = next(reader, None)
+            cells = next(reader)
+            if cells != ["\0"] and cells and cells[-1].endswith("\0"):
+                raise csv.Error("it never ends")
         except csv.Error as error:
             raise ValueError(f"row {number} is not CSV ({error}). Is a quote left open?") from None
-        if cells is None:
+        if cells == ["\0"]:  # the end mark
             return
         yield number, cells
 
@@ -116,11 +120,11 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 def _find_header(text: str, wanted: list[str], optional: list[str]) -> _Header:
     """The row, and the delimiter, that give most of the headings."""
     headings = list(dict.fromkeys(wanted + optional))
-    candidates = [
-        _Header(number, delimiter, cells, _match(cells, headings))
-        for delimiter in _DELIMITERS
-        for number, cells in itertools.islice(_rows(text, delimiter), _HEADER_WITHIN)
-    ]
+    candidates = []
+    for delimiter in _DELIMITERS:
+        with contextlib.suppress(ValueError):  # a wrong delimiter can make nonsense of quotes
+            for number, cells in itertools.islice(_rows(text, delimiter), _HEADER_WITHIN):
+                candidates.append(_Header(number, delimiter, cells, _match(cells, headings)))
     header = max(candidates, key=lambda candidate: len(candidate.columns), default=None)
     if header is None or not header.columns:
         raise ValueError(f"no row has the headings {', '.join(wanted)}. Add one at the top.")

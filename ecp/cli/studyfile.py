@@ -148,7 +148,9 @@ def _parse(text: str) -> dict[str, Any]:
         raise ValueError(f"{error}.\n  {line}{_hint(line)}".rstrip()) from None
     # An old code page does no harm in a comment. In a name or a value, it would be a guess.
     if stray := re.search(r"\\udc([89a-f][0-9a-f])", repr(table)):
-        number = text[: text.find(chr(0xDC00 + int(stray[1], 16)))].count("\n") + 1
+        byte = chr(0xDC00 + int(stray[1], 16))
+        lines = enumerate(text.split("\n"), 1)
+        number = max(lines, key=lambda line: byte in line[1].partition("#")[0])[0]
         raise ValueError(f"line {number} is not Unicode text. Save the file as UTF-8.")
     return table
 

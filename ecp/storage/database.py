@@ -56,7 +56,9 @@ class Database:
 
     def __init__(self, path: Path, *, writable: bool) -> None:
         self.path, self._writable = path, writable
+        self._opened = False
         self._connect()
+        self._opened = True
         try:
             with self.transaction(write=False):
                 self._verify()
@@ -142,6 +144,8 @@ class Database:
         try:
             yield
         except sqlite3.Error as error:
-            primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            problem = _PROBLEMS.get(primary_code, "cannot be used")
+            code = getattr(error, "sqlite_errorcode", 0)  # whose low byte is its general kind
+            problem = _PROBLEMS.get(code & 0xFF, "cannot be used")
+            if self._opened and not self.path.exists():
+                problem = "was moved or deleted while in use. Put it back"
             raise StorageError(f"{self.path} {problem} ({error}).") from error

@@ -2,12 +2,18 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any, Generic
+from typing import Any, Generic, get_args
 
 from ecp.space import Space
 from ecp.storage.codec import dump_point
 from ecp.storage.database import Database
-from ecp.trial import Trial, X
+from ecp.trial import Status, Trial, X
+
+_STATUSES = get_args(Status)
+_FIELDS = {
+    "definition": {"space", "direction", "seed", "budget", "owner"},
+    "progress": {"revision", "budget", "requested", "requeued", "reason", "search"},
+}
 
 
 def read_text(database: Database, key: str) -> str:
@@ -19,9 +25,12 @@ def read_text(database: Database, key: str) -> str:
 def read_entry(database: Database, key: str) -> Any:
     """An entry that every study has."""
     try:
-        return json.loads(read_text(database, key))
+        entry = json.loads(read_text(database, key))
     except ValueError:
-        raise database.damaged(f"its {key} is unreadable") from None
+        entry = None
+    if not isinstance(entry, dict) or not _FIELDS[key] <= entry.keys():
+        raise database.damaged(f"its {key} is unreadable")
+    return entry
 
 
 def write_text(database: Database, key: str, text: str) -> None:
@@ -52,6 +61,8 @@ class Tables(Generic[X]):
         for self.step, number, x, value, status, info, reason, source, epsilon, drawn in rows:
             try:
                 point, info = self._space.check(json.loads(x)), info and json.loads(info)
+                if status not in _STATUSES or (status == "complete") != isinstance(value, float):
+                    raise ValueError(f"it is {status!r} with value {value!r}")
             except (TypeError, ValueError) as error:
                 raise self._database.damaged(f"trial {number}: {error}") from None
             origin = source, epsilon, drawn, self._owner

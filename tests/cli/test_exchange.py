@@ -1,0 +1,148 @@
+"""`ecp export` and `ecp import`."""
+
+import csv
+import io
+import json
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ecp import Choice, read_study
+from ecp.cli.cells import Numbers, Options, spellings
+from tests.cli.shell import LAB, shell  # noqa: F401
+
+CLEAN = "value,r,stages,kind\n-0.25,1234.5,1,café\n1.125,20000,4,a\nnan,0.75,2,a\n"
+EXPECTED = [
+    (-0.25, {"r": 1234.5, "stages": 1, "kind": "café"}),
+    (1.125, {"r": 20000, "stages": 4, "kind": "a"}),
+    (None, {"r": 0.75, "stages": 2, "kind": "a"}),
+]
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def load(ecp, text, options="", encoding="utf-8"):
+    Path("results.csv").write_bytes(text.encode(encoding))
+    return ecp(f"import study.toml results.csv {options}")
+
+
+def contents(path="study.db"):
+    return [(trial.value, trial.x) for trial in read_study(path).result.trials]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        *((CLEAN, encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16-le", "cp1252")),
+        (CLEAN.replace(",", "\t").replace("\n", "\r\n"), "utf-16"),
+        (CLEAN.replace("\n", "\r"), "utf-8"),
+        (GERMAN, "utf-8"),
+        ("sep=;\n" + GERMAN.replace("1234", "1.234").replace("20000", "20.000"), "utf-8"),
+        (GERMAN.replace("20000", "20\u202f000").replace("-", "\N{MINUS SIGN}"), "utf-8"),
+        (CLEAN.replace("1234.5", '"1,234.5"').replace("20000", '"20,000"'), "utf-8"),
+        ("Bench results, March,,\n\n" + CLEAN.replace("\n", "\n,,,\n\n"), "utf-8"),
+        (CLEAN.upper().replace(",", " , "), "utf-8"),
+        (CLEAN.replace("\n", ",notes,\n").replace(",4,", ",4.0,"), "utf-8"),
+    ],
+)
+def test_a_sheet_reads_the_same_however_it_was_saved(ecp, text, encoding):
+    assert load(ecp, text, encoding=encoding) == (0, "Imported 3 results.\n", "")
+    assert contents() == EXPECTED
+    assert json.loads(ecp("status study.toml --json").out)["remaining"] == 6
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CLEAN + "1,0.1,1,a", "row 5, column 'r': 0.1 is outside"),
+        (CLEAN + "1,1,1.5,a", "row 5, column 'stages': 1.5 is not a whole number"),
+        (CLEAN + "1,1,1,b", "row 5, column 'kind': 'b' is not one of"),
+        (CLEAN + "#DIV/0!,1,1,a", "row 5, column 'value': '#DIV/0!' is not a plain number"),
+        (CLEAN + "5%,1,1,a", "row 5, column 'value'"),
+        (CLEAN + ",1,1,a", "row 5: it has no value"),
+        (CLEAN + "1,1", "row 5, column 'stages': it is empty"),
+        (CLEAN + "1,5,2,1,a", "row 5 has more cells"),
+        (CLEAN.replace("\n", ",note\n") + '1,1,1,a,"open\n2,2,2,a,x\n', "row 5 is not CSV"),
+        ("value;r;stages;kind\n1.125;7;1;a", "row 2, column 'value': '1.125' may be"),
+        ('value,r,stages,kind\n"1,125",7,1,a', "--decimal"),
+        (CLEAN.replace("value", "cost"), "--value"),
+        (CLEAN.replace("stages", "steps"), "row 1 has no column 'stages'"),
+        (CLEAN.replace("kind\n", "kind,R\n"), "2 columns 'r'"),
+        ("status,value,r,stages,kind\nfailed,1,1,1,a", "row 2: it is failed, yet has a value"),
+        ("status,value,r,stages,kind\nrunning,1,1,1,a", "row 2: there is no status"),
+        ("value,r,stages,kind\n", "no row with a result"),
+        ("", "no row has the headings"),
+        ("PK\x03\x04", "workbook"),
+    ],
+)
+def test_a_doubtful_sheet_names_row_and_cause_and_imports_nothing(ecp, text, message):
+    code, _, err = load(ecp, text)
+    assert message in err
+    assert (code, Path("study.db").exists()) == (1, False)
+
+
+def test_options_settle_what_the_sheet_does_not(ecp):
+    text = "Cost;r;stages;kind\n1.125;7;1;a"
+    load(ecp, text, "--value cost --decimal point")
+    load(ecp, text, "--value cost --decimal comma")
+    assert [value for value, _ in contents()] == [1.125, 1125]
+
+
+def test_a_huge_sheet_is_refused_unread(ecp):
+    Path("results.csv").touch()
+    os.truncate("results.csv", 10**8)
+    assert "limit of 50 MB" in ecp("import study.toml results.csv").err
+
+
+def test_importing_twice_adds_nothing_but_repeated_measurements_count(ecp):
+    load(ecp, CLEAN)
+    assert load(ecp, CLEAN + "1.125,20000,4,a").out.startswith("Imported 1 result. The study had 3")
+    assert contents() == [*EXPECTED, EXPECTED[1]]
+
+
+def test_a_sheet_filled_in_by_hand_tells_its_pending_trials(ecp):
+    ecp("ask study.toml -n 3")
+    ecp("tell study.toml 0 0.12345678901234")
+    points = [x for _, x in contents()]
+    header, *rows = csv.reader(io.StringIO(ecp("export study.toml").out))
+    rows[0][2], rows[1][2] = "0.123456789", "7"
+    for row in rows:
+        row[3] = f"{float(row[3]):.9g}"  # as the spreadsheet shows it
+    load(ecp, "\n".join(map(",".join, [header, *rows])))
+    assert contents() == list(zip([0.12345678901234, 7, None], points, strict=True))
+
+
+def test_awkward_names_and_choices_stay_text_and_survive_the_round_trip(ecp):
+    words = ["a; rm b", "<b>", "=1+1", "-x", "@a", "'q", 'a,"b"\nc', "x;=1", " a", "", "1", "true"]
+    options = [*words, "A", "a", 1, 1.0, -2, True]
+    study = f"""budget = 18\ndirection = "maximize"\n[space]
+"=kind" = {{ choices = {json.dumps(options)} }}
+value = {{ low = -1, high = -1 }}
+"""
+    for name in ("study.toml", "copy.toml"):
+        Path(name).write_text(study)
+    for line in ecp("ask study.toml -n 18").out.splitlines():
+        number = json.loads(line)["id"]
+        ecp(f"tell study.toml {number} {-number / 7 if number else 'nan'}")
+    exported = ecp("export study.toml").out
+    cells = [row[3] for row in csv.reader(io.StringIO(exported))]
+    assert [cell for cell in cells if cell.lstrip().startswith(tuple("=+-@"))] == ["-2"]
+    Path("all.csv").write_text(exported)
+    assert ecp("import copy.toml all.csv").code == 0
+    assert repr(contents("copy.db")) == repr(contents())
+    assert len(contents()) == 18
+
+
+@given(
+    st.lists(
+        st.text("='1. aAnul", max_size=4) | st.none() | st.booleans() | st.integers(-1, 1),
+        min_size=1,
+        unique_by=repr,
+    )
+)
+def test_every_option_reads_back_as_itself(options):
+    choice = Choice(options)
+    reader = Options(choice, Numbers([], plain_points=True, mark=None))
+    assert repr([reader.read(cell) for cell in spellings(choice)]) == repr(options)
