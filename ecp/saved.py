@@ -9,8 +9,9 @@ import attrs
 
 from ecp.errors import StorageError
 from ecp.ledger import Ledger
+from ecp.optimizer import Direction
 from ecp.result import Result
-from ecp.space import Dimension, as_space
+from ecp.space import as_space
 
 
 @attrs.frozen
@@ -18,15 +19,15 @@ class SavedStudy:
     """A study as it stood when it was read.
 
     Attributes:
-        space: The space, in a form that `Optimizer` takes.
+        space: A list of (low, high) pairs or a dict of dimensions, as `Optimizer` takes it.
         direction: `"minimize"` or `"maximize"`.
         budget: How many evaluations are allowed in all.
         seed: The seed that the study began with.
         result: Its trials, the best of them, and how the search went.
     """
 
-    space: list[tuple[float, float]] | dict[str, Dimension]
-    direction: str
+    space: Any
+    direction: Direction
     budget: int
     seed: int
     result: Result[Any]

@@ -5,11 +5,15 @@ Each is a loky pool of one, because a pool of many fails every task when any wor
 
 import contextlib
 import functools
+import math
 import os
 import queue
 import re
 import sys
 import threading
+import time
+from collections.abc import Callable
+from concurrent import futures
 from typing import Any
 
 import attrs
@@ -45,7 +49,7 @@ class Workers:
             error.add_note("A worker process could not start, or could not load the objective.")
             return Outcome(error=error, evaluated=False)
         try:
-            outcome: Outcome = worker.pool.submit(_evaluate, number, x).result(self._timeout)
+            outcome: Outcome = worker.call(_evaluate, number, x, timeout=self._timeout)
         except BaseException as error:
             self._dismiss(worker)
             if isinstance(error, TimeoutError) and self._timeout:
@@ -85,14 +89,14 @@ class Workers:
                 )
                 self._busy.add(worker)
             try:
-                pid = worker.pool.submit(_ready).result()
+                worker.pid = worker.call(_ready)
             except BaseException:
                 self._dismiss(worker)
                 if new:
                     raise
                 continue  # it died while idle, which is no trial's fault
             if new:
-                worker.tree.adopt(pid)
+                worker.tree.adopt(worker.pid)
             return worker
 
     def _dismiss(self, worker: "_Worker") -> None:
@@ -110,12 +114,36 @@ class _Worker:
             initargs=(packed, self.tree.group),
             env=environment | self.tree.environment,
         )
+        self.pid = 0  # until it is ready
         self._lock = threading.Lock()
+
+    def call(self, function: Callable[..., Any], *args: Any, timeout: float | None = None) -> Any:
+        future, deadline = (
+            self.pool.submit(function, *args),
+            time.monotonic() + (timeout or math.inf),
+        )
+        while not futures.wait([future], min(deadline - time.monotonic(), 0.5)).done:
+            if time.monotonic() >= deadline:
+                raise TimeoutError
+            if self._has_crashed():
+                # loky waits for a pipe to close, which the worker's children may be holding.
+                with self._lock:
+                    self.tree.kill()
+        return future.result()
 
     def kill(self) -> None:
         with self._lock:
             self.tree.kill()
             self.pool.shutdown(kill_workers=True)
+
+    def _has_crashed(self) -> bool:
+        if sys.platform == "win32" or not self.pid or not hasattr(os, "waitid"):
+            return False
+        try:
+            ending = os.waitid(os.P_PID, self.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        except ChildProcessError:  # loky has seen it already
+            return False
+        return ending is not None and ending.si_status != 0  # loky itself retires workers with 0
 
 
 def _describe_death(error: BaseException) -> str:

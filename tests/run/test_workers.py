@@ -42,6 +42,19 @@ def test_a_dead_or_hung_worker_fails_one_trial():
     assert_all_end("pids")
 
 
+@pytest.mark.skipif(not hasattr(os, "waitid"), reason="needs waitid")
+def test_a_dead_worker_is_noticed_though_its_child_lives_on():
+    def fun(x):
+        if child := os.fork():
+            Path("pids").write_text(str(child))
+            os.kill(os.getpid(), signal.SIGKILL)
+        time.sleep(300)
+
+    result = ecp.minimize(fun, LINE, budget=1, timeout=60)
+    assert result.trials[0].reason.startswith("the worker died")
+    assert_all_end("pids")
+
+
 def test_a_timeout_works_with_one_worker_and_keeps_the_points():
     options, here = {"budget": 10, "seed": 0}, os.getpid()
     apart = ecp.minimize(lambda x: x[0] + (os.getpid() == here), LINE, timeout=60, **options)
