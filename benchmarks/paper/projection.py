@@ -49,7 +49,7 @@ def _histograms(ax: Axes, trials: int, delta: float = 0.5) -> str:
         reduced = int(RandomProjection(delta, beta=5).dimension(round(beta * POINTS / 5)))
         ratios = np.array([ratio for (ratio,) in _ratios([reduced], trials)])
         label = f"β = {beta}, d′ = {reduced}"
-        ax.hist(ratios.ravel(), 96, (0.4, 1.6), density=True, alpha=0.5, label=label)
+        ax.hist(ratios.ravel(), 96, range=(0.4, 1.6), density=True, alpha=0.5, label=label)
         kept = (np.abs(ratios - 1) <= delta).all(axis=1).mean()
         rows.append([f"{beta}", f"{reduced}", f"{ratios.std():.3f}", f"{kept:.1%}"])
     ax.hlines(0, 1 - delta, 1 + delta, color="black", linewidth=5)

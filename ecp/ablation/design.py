@@ -82,8 +82,9 @@ def _read_problem(entry: object) -> Problem:
     problem = catalogue.get(entry) if isinstance(entry, str) else entry
     if not isinstance(problem, Problem) or not isinstance(problem.name, str):
         raise TypeError(
-            f"A problem is a name such as 'holder', or a Problem, not {describe(entry)}. For your "
-            "own function, write ecp.problems.Problem('name', fun, bounds, 'minimize')."
+            "A problem is a name such as 'holder', or a Problem such as ecp.problems.holder(), "
+            f"not {describe(entry)}. For your own function, write "
+            "ecp.problems.Problem('name', fun, bounds, 'minimize')."
         )
     try:
         as_space(problem.bounds)
@@ -94,6 +95,13 @@ def _read_problem(entry: object) -> Problem:
 
 def _read_variant(name: str, variant: Any) -> Variant:
     if inspect.isroutine(variant) or isinstance(variant, functools.partial):
+        try:
+            inspect.signature(variant).bind("fun", "space", budget=1, seed=0)
+        except TypeError:
+            raise TypeError(
+                f"Variant {name!r} is a function, so it stands for another optimizer, and must "
+                "take (fun, space, budget, seed). An objective goes in a Problem."
+            ) from None
         return variant
     try:
         return resolve(variant)

@@ -94,10 +94,12 @@ def _function_parts(function: FunctionType) -> Iterator[object]:
     instructions = list(_instructions(code))
     loaded = [i.argval for i in instructions if i.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
     mentioned = [i.argval for i in instructions if i.opname in ("LOAD_ATTR", "LOAD_METHOD")]
-    for value in _look_up(function.__globals__, loaded):
-        yield value
-        if isinstance(value, ModuleType) and not _installed(value):
-            yield from _look_up(vars(value), mentioned)
+    found, opened = _look_up(function.__globals__, loaded), set()
+    for value in found:  # the list grows, as `mine.part.helper` leads from module to module
+        if isinstance(value, ModuleType) and not _installed(value) and value not in opened:
+            opened.add(value)
+            found += _look_up(vars(value), mentioned)
+    yield from found
 
 
 def _class_parts(kind: type) -> Iterator[object]:

@@ -1,8 +1,10 @@
 """`ecp ablate`: compare strategies on the built-in problems."""
 
 import argparse
+import contextlib
 import sys
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -49,8 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
         require("matplotlib", extra="ablation")
         if out.is_file():
             raise ValueError(f"{out} is a file. --out takes a folder.")
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
+    with _speaking_plainly(resumable=out is not None):
         ablation = ablate(
             arguments.problems,
             {**variants(*PRESETS["ecpv2"]), **{name: name for name in arguments.also}},
@@ -66,6 +67,21 @@ def run(arguments: argparse.Namespace) -> None:
     print(ablation)
     if out is not None:
         print(f"\nThe runs, the table and the figures are in {out}.")
+
+
+@contextlib.contextmanager
+def _speaking_plainly(resumable: bool) -> Iterator[None]:
+    """Show warnings without their source line, and say what Ctrl-C has cost."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr)
+            yield
+    except KeyboardInterrupt:
+        advice = (
+            "The same command goes on from here." if resumable else "--out would keep the runs."
+        )
+        print(f"Interrupted. {advice}", file=sys.stderr)
+        raise
 
 
 def _write(ablation: "Ablation", folder: Path) -> None:

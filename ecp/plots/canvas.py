@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from ecp.arrays import Array
 from ecp.checks import describe
 from ecp.errors import require
 from ecp.optimizer import Optimizer
@@ -15,7 +18,8 @@ if TYPE_CHECKING:
 
 Study = Optimizer[Any] | Result[Any] | SavedStudy
 
-INK, BEST, FAILED, REGION = "#1f5fa8", "#e69f00", "#c4302b", "#7fcdbb"
+INK, FAILED, REGION = "#1f5fa8", "#c4302b", "#7fcdbb"
+STAR: dict[str, Any] = {"marker": "*", "c": "#e69f00", "markersize": 13, "markeredgecolor": "k"}
 
 
 def new_axes(count: int = 1, columns: int = 3) -> list["Axes"]:
@@ -60,6 +64,21 @@ def legend(ax: "Axes", entries: Mapping[str, Any]) -> None:
         fontsize="small",
         frameon=False,
     )
+
+
+def drawable(numbers: Any) -> Array:
+    """Floats, with NaN for `None`. A penalty near the largest float would overflow the ticks."""
+    return np.array(numbers, dtype=float).clip(-1e150, 1e150)
+
+
+def fit_scale(ax: "Axes", values: Array) -> None:
+    """Choose a log scale where a few large values, such as penalties, would squash the rest."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if len(sizes) and (usual := np.quantile(sizes, 0.5, method="lower")) < sizes.max() / 30:
+        if np.nanmin(values) > 0:
+            ax.set_yscale("log")
+        else:
+            ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
 
 
 def result_of(run: object) -> Result[Any]:

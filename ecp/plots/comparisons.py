@@ -10,7 +10,16 @@ from ecp.ablation import Ablation, Summary
 from ecp.arrays import Array
 from ecp.checks import describe
 from ecp.errors import suggest
-from ecp.plots.canvas import Study, axes, evaluated, legend, literal, result_of
+from ecp.plots.canvas import (
+    Study,
+    axes,
+    drawable,
+    evaluated,
+    fit_scale,
+    legend,
+    literal,
+    result_of,
+)
 from ecp.result import Result
 
 if TYPE_CHECKING:
@@ -64,8 +73,9 @@ def convergence(
             colour = lines[name].get_color()
             ax.fill_between(steps, low, high, step="post", color=colour, alpha=0.15, linewidth=0)
     drawn = np.concatenate([[], *(np.asarray(line.get_ydata()) for line in lines.values())])
-    drawn = drawn[np.isfinite(drawn)]
-    if drawn.any() and (optimum is not None or 0 < drawn.min() < drawn.max() / 100):
+    if optimum is None:
+        fit_scale(ax, drawn)
+    elif (drawn > 0).any():
         ax.set_yscale("log")
     ylabel = "best value" if optimum is None else "gap to the optimal value"
     ax.set(xlabel="evaluations", ylabel=ylabel)
@@ -99,8 +109,8 @@ def tradeoff(
     for label, place, row in _distinct(ablation, problem):
         spent.append(row.optimizer_time if cost == "time" else row.candidates)
         marker = f"C{place}{_MARKERS[place % len(_MARKERS)]}"
-        spread = None if math.isnan(row.std) else row.std / 2
-        bar = ax.errorbar(spent[-1], row.mean, spread, fmt=marker, capsize=3, label=literal(label))
+        mean, spread = drawable([row.mean, 0 if math.isnan(row.std) else row.std / 2])
+        bar = ax.errorbar(spent[-1], mean, spread, fmt=marker, capsize=3, label=literal(label))
         marks[label] = bar.lines[0]
     known = [amount for amount in spent if amount > 0]
     if known and max(known) > 20 * min(known):
@@ -148,9 +158,10 @@ def _curve(result: Result[Any]) -> Array:
 
 
 def _padded(curves: Sequence[Array]) -> Array:
-    """A row for each run. One that stopped early keeps its last value."""
+    """A row for each run that found a value. One that stopped early keeps its last."""
+    curves = [curve for curve in curves if np.isfinite(curve).any()] or curves
     table = np.full((len(curves), max(map(len, curves))), math.nan)
     for row, curve in zip(table, curves, strict=True):
         if len(curve):
             row[: len(curve)], row[len(curve) :] = curve, curve[-1]
-    return table
+    return drawable(table)

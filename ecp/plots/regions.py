@@ -1,15 +1,16 @@
 """Where the acceptance rule would let the next point fall."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-import attrs
 import numpy as np
 
 from ecp.arrays import Array, Mask
+from ecp.checks import real_number
 from ecp.errors import require
 from ecp.optimizer import Optimizer
-from ecp.plots.canvas import BEST, FAILED, INK, REGION, axes, evaluated, legend
+from ecp.plots.canvas import FAILED, INK, REGION, STAR, axes, evaluated, legend
 from ecp.plots.scales import Scale, columns
 from ecp.presets import role_of
 from ecp.roles import Context, Memory, Metric
@@ -90,38 +91,35 @@ def region(
     return ax
 
 
-@attrs.define(eq=False)
 class _Inspector:
-    """A proposer that only asks the rule about some points."""
+    """A proposer that is only there to be handed the rule."""
 
-    points: Array
-    verdicts: Mask
+    accepts: Callable[[Array], Mask]
 
-    def propose(self, context: Context) -> Array:
-        # In slices, since the rule holds many distances for each point.
-        for start in range(0, len(self.points), 1 << 14):
-            rows = slice(start, start + (1 << 14))
-            self.verdicts[rows] = context.accepts(self.points[rows])
-        return context.draw()
+    def propose(self, context: Context) -> None:
+        self.accepts = context.accepts
 
 
 def _verdicts(optimizer: Optimizer[Any], points: Array, epsilon: float | None) -> Mask:
     """Ask a stand-in that has the same evaluations, memory and metric, and a fixed ε."""
-    result, space = optimizer.result(), optimizer.space
-    inspector = _Inspector(points, np.ones(len(points), dtype=bool))
-    slope = KnownConstant(result.diagnostics.epsilon if epsilon is None else epsilon)
+    result, space, inspector = optimizer.result(), optimizer.space, _Inspector()
+    slope = result.diagnostics.epsilon if epsilon is None else real_number(epsilon, "epsilon")
+    if not 0 <= slope < math.inf:
+        raise ValueError(f"epsilon must be finite and at least 0, not {epsilon!r}.")
     shaping = [s for s in optimizer.strategies if role_of(s) in (Memory, Metric)]
     stand_in = Optimizer(
         np.c_[space.low, space.high] if isinstance(space, Box) else space.dimensions,
         budget=optimizer.budget,
         direction=optimizer.direction,
-        strategies=[slope, *shaping, inspector],
+        strategies=[KnownConstant(slope), *shaping, inspector],
         seed=optimizer.seed,
     )
+    stand_in.cancel(stand_in.ask())  # first, since the evaluations may leave nothing to ask
     for trial in evaluated(result):
         stand_in.add(trial.x, trial.value)
-    stand_in.ask()
-    return inspector.verdicts
+    # In slices, since the rule holds many distances for each point.
+    slices = np.array_split(points, 1 + len(points) // 10_000)
+    return np.concatenate([inspector.accepts(rows) for rows in slices])
 
 
 def _draw_contours(
@@ -143,10 +141,7 @@ def _draw_trials(ax: "Axes", optimizer: Optimizer[Any], scales: list[Scale]) -> 
     kinds: dict[str, tuple[list[Any], dict[str, Any]]] = {
         "evaluated": ([t for t in trials if t.status == "complete"], {"marker": ".", "c": INK}),
         "failed": ([t for t in trials if t.status == "failed"], {"marker": "x", "c": FAILED}),
-        "best": (
-            [t for t in [optimizer.best] if t is not None],
-            {"marker": "*", "c": BEST, "markersize": 13, "markeredgecolor": "black"},
-        ),
+        "best": ([] if optimizer.best is None else [optimizer.best], STAR),
     }
     marks = {}
     for name, (chosen, style) in kinds.items():

@@ -6,7 +6,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ecp.errors import suggest
-from ecp.plots.canvas import BEST, FAILED, INK, Study, axes, evaluated, legend, new_axes, result_of
+from ecp.plots.canvas import (
+    FAILED,
+    INK,
+    STAR,
+    Study,
+    axes,
+    drawable,
+    evaluated,
+    fit_scale,
+    legend,
+    new_axes,
+    result_of,
+)
 from ecp.plots.scales import Scale, columns, dimensions_of
 from ecp.space import Dimension
 from ecp.trial import Trial
@@ -20,7 +32,7 @@ MOST_PANELS = 24
 def epsilon(run: Study, *, ax: "Axes | None" = None) -> "Axes":
     """The slope ε at which each trial was chosen."""
     trials, ax = _searched(run), axes(ax)
-    slopes = [trial.epsilon for trial in trials]
+    slopes = drawable([trial.epsilon for trial in trials])
     ax.plot([trial.id for trial in trials], slopes, drawstyle="steps-post")
     if any(slopes):
         ax.set_yscale("log", nonpositive="mask")
@@ -34,7 +46,7 @@ def candidates(run: Study, *, ax: "Axes | None" = None) -> "Axes":
     marks = {}
     for source in dict.fromkeys(trial.source for trial in trials):
         ids, drawn = zip(*((t.id, t.candidates) for t in trials if t.source == source), strict=True)
-        (marks[source],) = ax.plot(ids, drawn, ".", markersize=_dot(len(trials)))
+        (marks[source],) = ax.plot(ids, drawn, ".", **_dots(len(trials)))
     ax.set_yscale("symlog", linthresh=1, linscale=0.3)  # a proposer may draw none
     ax.set(xlabel="trial", ylabel="candidates drawn")
     ax.set_ylim(-0.3, max(ax.get_ylim()[1], 10))
@@ -68,19 +80,18 @@ def parameters(
             f"There are {len(scales)} parameters to draw, and {len(panels)} axes. Give one for "
             f"each, or choose some: names={scales[0].name!r}."
         )
-    values = np.array([trial.value for trial in trials], dtype=float)
+    values = drawable([trial.value for trial in trials])
     failed = np.isnan(values)
+    best = None if result.best is None else trials.index(result.best)
     for panel, scale in zip(panels, scales, strict=False):
         positions = scale.positions(settings[scale.name])
         scale.dress(panel.xaxis)
-        panel.plot(positions, values, ".", color=INK, alpha=0.5, markersize=_dot(len(trials)))
-        floor = panel.get_xaxis_transform()
-        panel.plot(positions[failed], np.full(failed.sum(), 0.02), "|", c=FAILED, transform=floor)
-        if result.best is not None:
-            best = positions[trials.index(result.best)]
-            panel.plot(best, result.fun, "*", color=BEST, markersize=13, markeredgecolor="black")
-        if _lopsided(values[~failed]):
-            panel.set_yscale("log")
+        fit_scale(panel, values)
+        panel.plot(positions, values, ".", color=INK, alpha=0.5, **_dots(len(trials)))
+        floor, ticks = panel.get_xaxis_transform(), np.unique(positions[failed])
+        panel.plot(ticks, np.full(len(ticks), 0.02), "|", color=FAILED, transform=floor)
+        if best is not None:
+            panel.plot(positions[best], values[best], **STAR)
         panel.set_ylabel("value")
     return panels[: len(scales)]
 
@@ -101,10 +112,6 @@ def _searched(run: Study) -> Sequence[Trial[Any]]:
     return [trial for trial in evaluated(result_of(run)) if trial.source != "added"]
 
 
-def _lopsided(values: Any) -> bool:
-    """Whether a linear scale would squash half of the values into its lowest twentieth."""
-    return bool(len(values) and values.min() > 0 and np.median(values) < values.max() / 20)
-
-
-def _dot(count: int) -> float:
-    return 6 if count <= 500 else 2
+def _dots(count: int) -> dict[str, Any]:
+    """Many dots are small, and go into a PDF or an SVG as one image."""
+    return {"markersize": 6} if count <= 500 else {"markersize": 2, "rasterized": True}

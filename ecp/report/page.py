@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
@@ -145,10 +146,12 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _image(figure: Any, description: str) -> str:
-    """A PNG, whose size does not grow with the number of trials."""
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=140, metadata={"Software": None})
-    source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+    """An SVG whose text the browser sets, since matplotlib's own font lacks many scripts."""
+    svg, settings = io.BytesIO(), {"svg.fonttype": "none", "svg.hashsalt": "ecp"}
+    with require("matplotlib", extra="plot").rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure.savefig(svg, format="svg", dpi=140, metadata={"Date": None})
+    source = f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
     return f'<img alt="{description}" src="{source}">'
 
 

@@ -172,6 +172,7 @@ def test_progress_counts_runs(capsys):
         ({"variants": {}}, "at least one variant"),
         ({"variants": THREE}, "ecp.variants"),
         ({"variants": {"a": [ecp.LowerBound]}}, "Variant 'a'.*instance"),
+        ({"variants": {"a": bowl}}, "another optimizer"),
         ({"variants": ["ecpv3"]}, "Did you mean"),
         ({"baseline": "ecpp"}, "Did you mean 'ecp'"),
         ({"budget": 0}, "budget"),

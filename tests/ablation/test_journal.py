@@ -118,7 +118,7 @@ SOURCES = {
     "inherited": "class B:\n    k = property(lambda s: {})\nclass C(B): ...\nf = C()",
     "static": "class C:\n    go = staticmethod(lambda: {})\nf = C()",
     "attribute": "class C: ...\nf = C(); f.lock = threading.Lock(); f.k = {}",
-    "module": "m = types.ModuleType('mine'); m.k = {}\nf = lambda x: m.k",
+    "module": "m, n = map(types.ModuleType, 'mn'); m.n = n.n = n; n.k = {}\nf = lambda x: m.n.k",
 }
 
 

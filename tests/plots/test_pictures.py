@@ -1,4 +1,5 @@
 import math
+import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -34,7 +35,7 @@ def test_convergence_follows_the_direction_and_passes_over_failures():
 
 
 def test_convergence_has_the_median_in_the_middle_half():
-    runs = [told([9, k]) for k in range(4)] + [told([4]).result()]
+    runs = [told([9, k]) for k in range(4)] + [told([4]).result(), told([None])]
     ax = plots.convergence({"five": runs})
     assert ax.lines[0].get_ydata().tolist() == [9, 2]
     assert {y for x, y in ax.collections[0].get_paths()[0].vertices if x == 2} == {1, 3, 9}
@@ -77,6 +78,16 @@ def test_parameters_have_a_panel_each(form, tmp_path):
     assert len(failures.get_xdata()) == opt.result().diagnostics.failed > 0
     assert best.get_xydata().tolist() == [[opt.best.value] * 2]
     rate.figure.canvas.draw()
+
+
+@pytest.mark.parametrize(
+    ("values", "scale"),
+    [([1, 2, 3], "linear"), ([sys.float_info.max, 1, 2], "log"), ([1e20, -1, 0, 2], "symlog")],
+)
+def test_a_penalty_does_not_squash_the_rest(values, scale):
+    for ax in (plots.convergence(told(values)), *plots.parameters(told(values), "x0")):
+        assert ax.get_yscale() == scale
+        ax.figure.canvas.draw()
 
 
 def test_a_run_without_values_can_be_drawn():

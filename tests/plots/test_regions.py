@@ -59,6 +59,11 @@ def test_a_named_space_keeps_its_scales():
     assert [label.get_text() for label in ax.get_yticklabels()] == ["a", "None"]
 
 
+def test_a_space_with_nothing_left_has_a_region_too():
+    opt = finish(make({"a": ecp.Integer(0, 1), "b": ecp.Integer(0, 1)}), lambda x: x["a"])
+    assert plots.accepted(opt, [{"a": 0, "b": 1}, {"a": 1, "b": 1}]).tolist() == [True, False]
+
+
 def test_before_any_value_all_is_accepted():
     assert plots.region(make()).get_legend().get_texts()[0].get_text() == "accepted: 100%"
 
