@@ -36,8 +36,8 @@ def _scaling(by_delta: Axes, by_budget: Axes) -> str:
     for delta in (0.1, 0.2, 0.3, 0.4, 0.5, 0.6):
         dimensions = [RandomProjection(delta).dimension(budget) for budget in budgets]
         by_budget.loglog(budgets, dimensions, label=f"δ = {delta}")
-    by_budget.set(xlabel="budget n", ylabel="d′", title="d′ at β = 5")
-    by_budget.legend(fontsize="small", ncols=2)
+    by_budget.set(xlabel="budget n", ylabel="d′", title="d′ at β = 5", ylim=(150, 5e4))
+    by_budget.legend(fontsize="small", ncols=2, loc="upper left")
     defaults = ", ".join(f"{RandomProjection().dimension(n)} at n = {n}" for n in (200, 1000, 5000))
     return f"d′ is least for δ from {least[0]:.3f} to {least[-1]:.3f}. By default it is {defaults}."
 

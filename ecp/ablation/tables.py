@@ -20,7 +20,14 @@ HEADINGS = (
 )
 _WORDS = {"problem", "variant", "verdict"}  # set left; the other columns are numbers
 
+# pdfLaTeX stops at these, and the paper's settings go by such names.
+_SYMBOLS = "αβγδεηθκλμνξπρστφχψωΔΣ≤≥′−"
+_COMMANDS = (
+    r"\alpha \beta \gamma \delta \varepsilon \eta \theta \kappa \lambda \mu \nu \xi \pi \rho "
+    r"\sigma \tau \phi \chi \psi \omega \Delta \Sigma \le \ge ' -"
+)
 _LATEX = {
+    **{mark: f"${command}$" for mark, command in zip(_SYMBOLS, _COMMANDS.split(), strict=True)},
     **{mark: "\\" + mark for mark in "&%$#_{}"},
     **{mark: "{" + mark + "}" for mark in "[]*"},  # after \\, these would be its options
     "\\": r"\textbackslash{}",

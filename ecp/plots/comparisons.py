@@ -106,12 +106,12 @@ def tradeoff(
         raise ValueError(f"There is no cost {cost!r}. {suggest(cost, _COSTS)}")
     problem, ax = _choose(ablation, problem), axes(ax)
     marks, spent = {}, []
-    for label, place, row in _distinct(ablation, problem):
+    for place, row in enumerate(row for row in ablation.summary if row.problem == problem):
         spent.append(row.optimizer_time if cost == "time" else row.candidates)
-        marker = f"C{place}{_MARKERS[place % len(_MARKERS)]}"
+        style = f"C{place}{_MARKERS[place % len(_MARKERS)]}"
         mean, spread = drawable([row.mean, 0 if math.isnan(row.std) else row.std / 2])
-        bar = ax.errorbar(spent[-1], mean, spread, fmt=marker, capsize=3, label=literal(label))
-        marks[label] = bar.lines[0]
+        bar = ax.errorbar(spent[-1], mean, spread, fmt=style, capsize=3, label=literal(row.variant))
+        marks[row.variant] = bar.lines[0]
     known = [amount for amount in spent if amount > 0]
     if known and max(known) > 20 * min(known):
         ax.set_xscale("log")

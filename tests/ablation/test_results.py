@@ -121,8 +121,9 @@ def test_names_stay_text(name):
         assert not set(line) & set("\\%$#_{}[~^<>|")
 
 
-def test_latex_sets_numbers_as_mathematics():
-    assert r"$-2.50\times 10^{-7}$" in ablation_of({"a": [-1e-7, -4e-7]}).to_latex()
+def test_latex_sets_numbers_and_greek_as_mathematics():
+    latex = ablation_of({"δ=0.5": [-1e-7, -4e-7]}).to_latex()
+    assert r"$\delta$=0.5 & $-2.50\times 10^{-7}$" in latex
 
 
 def test_an_unknown_name_gets_the_nearest():
