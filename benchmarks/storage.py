@@ -6,6 +6,8 @@ A step is one ask and one tell of five real parameters. Both sides choose points
 that the time is the storage's. They take turns, so that both meet the same load on the machine.
 """
 
+import functools
+import os
 import sqlite3
 import statistics
 import tempfile
@@ -67,6 +69,13 @@ def connect_unsynced(path: Path) -> sqlite3.Connection:
     return connection
 
 
+def flush(path: Path) -> None:
+    """Put one page on the disk, which is what both sides mostly wait for."""
+    with path.open("r+b" if path.exists() else "wb", buffering=0) as file:
+        file.write(bytes(4096))
+        os.fsync(file.fileno())
+
+
 def milliseconds(call: Callable[[], object]) -> float:
     start = time.perf_counter()
     call()
@@ -75,15 +84,20 @@ def milliseconds(call: Callable[[], object]) -> float:
 
 def main() -> None:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    print(f"| trials in the study | ecp | Optuna {optuna.__version__} | ratio |")
-    print("| ---: | ---: | ---: | ---: |")
+    print(f"| trials in the study | ecp | Optuna {optuna.__version__} | ratio | one flush |")
+    print("| ---: | ---: | ---: | ---: | ---: |")
     for size in SIZES:
         with tempfile.TemporaryDirectory(dir=".") as folder:  # /tmp may be in memory
-            steps = ecp_step(Path(folder, "ecp.db"), size), optuna_step(Path(folder, "o.db"), size)
+            steps = (
+                ecp_step(Path(folder, "ecp.db"), size),
+                optuna_step(Path(folder, "optuna.db"), size),
+                functools.partial(flush, Path(folder, "page")),
+            )
             times = [[milliseconds(step) for step in steps] for _ in range(STEPS)]
             del steps
-        ours, theirs = map(statistics.median, zip(*times, strict=True))
-        print(f"| {size:,} | {ours:.1f} ms | {theirs:.1f} ms | {theirs / ours:.0f}× |", flush=True)
+        ours, theirs, disk = map(statistics.median, zip(*times, strict=True))
+        cells = f"{ours:.1f} ms | {theirs:.1f} ms | {theirs / ours:.1f}× | {disk:.1f} ms"
+        print(f"| {size:,} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":
