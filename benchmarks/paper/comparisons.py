@@ -98,5 +98,9 @@ def smac(lab: Lab) -> Iterator[str]:
         yield "Left out, since SMAC3 is not installed: pip install smac"
         return
     variants = {"SMAC3": rivals.smac3, **presets("ecp", "ecpv2")}
-    problems = (*AUTHORS[:2], "rastrigin-2")
-    yield overview(lab.compare("smac", problems, variants, budget=200, runs=2, baseline="ecpv2"))
+    for name, problems, runs in (
+        ("smac-low", ("rastrigin-2", AUTHORS[0]), 5),
+        ("smac-high", AUTHORS[1:2], 1),
+    ):
+        ablation = lab.compare(name, problems, variants, budget=200, runs=runs, baseline="ecpv2")
+        yield overview(ablation)

@@ -22,7 +22,7 @@ HIGH = (
     *("authors-rosenbrock-100", "authors-rosenbrock-500"),
 )
 # name: (problems, runs). The appendix speaks of twelve functions, and pictures these fourteen.
-GROUPS = {"main": (("himmelblau", "holder"), 100), "low": (LOW, 30), "high": (HIGH, 10)}
+GROUPS = {"main": (("himmelblau", "holder"), 100), "low": (LOW, 20), "high": (HIGH, 10)}
 
 
 def phi_ratio(lab: Lab) -> Iterator[str]:

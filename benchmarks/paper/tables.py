@@ -53,7 +53,8 @@ def overview(ablation: Ablation, *groups: Sequence[str]) -> str:
 
 def size(ablation: Ablation) -> str:
     """The budget and the number of runs."""
-    return f"n = {ablation.budget}, {len(ablation.runs) // len(ablation.summary)} runs"
+    runs = len(ablation.runs) // len(ablation.summary)
+    return f"n = {ablation.budget}, {runs} {'run' if runs == 1 else 'runs'}"
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -25,7 +25,8 @@ def remarks(
         if isinstance(variant, tuple) and variant != PRESETS["random"]
     }
     for toggle in _idle_toggles(ours, runs):
-        yield f"{type(toggle).__name__} had no effect{_excuse(toggle, problem, budget)}."
+        excuse = _excuse(toggle, problem, budget)
+        yield f"{type(toggle).__name__} had no effect on the points{excuse}."
     if uniform := [name for name in ours if all(run.random_search for run in runs[name])]:
         who = "ecp's variants all" if len(uniform) == len(ours) > 2 else ", ".join(uniform)
         yield f"{who} ran as random search, rejecting no candidate."

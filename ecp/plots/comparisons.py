@@ -113,7 +113,7 @@ def tradeoff(
         bar = ax.errorbar(spent[-1], mean, spread, fmt=style, capsize=3, label=literal(row.variant))
         marks[row.variant] = bar.lines[0]
     known = [amount for amount in spent if amount > 0]
-    if known and max(known) > 20 * min(known):
+    if known and max(known) > 100 * min(known):
         ax.set_xscale("log")
     else:
         ax.set_xlim(0, 1.1 * max(known, default=1))

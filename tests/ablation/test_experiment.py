@@ -142,8 +142,8 @@ def test_failures_and_early_ends_are_counted_and_noted():
 def test_a_toggle_without_effect_is_flagged_and_no_other():
     ablation = ecp.ablate(["holder", "powell-400"], ecp.variants(*THREE), budget=20, runs=1)
     assert [note for note in ablation.notes if "no effect" in note and "Projection" in note] == [
-        "On holder: RandomProjection had no effect: it projects only above 249 dimensions, "
-        "and d = 2."
+        "On holder: RandomProjection had no effect on the points: it projects only above 249 "
+        "dimensions, and d = 2."
     ]
     assert not any("holder" in note and "LowerBound" in note for note in ablation.notes)
     assert (ablation.summary[3].same_as, ablation.summary[3].verdict) == ("ecp", "identical")
