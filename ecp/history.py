@@ -11,6 +11,7 @@ class History:
     """What is known so far. Strategies read it; only the search writes it.
 
     Attributes:
+        keeps_points: Whether `points`, `values` and `failures` can be read.
         count: How many values there are.
         best: The highest value, or −inf before the first.
         worst: The lowest value, or inf before the first.
@@ -32,7 +33,7 @@ class History:
         self.last_search = 1
         self.next_id = 0
         self.remaining = 0
-        self._keep_points = keep_points
+        self.keeps_points = keep_points
         self._points, self._values, self._failures = Rows(dimension), Rows(), Rows(dimension)
         self._rows: dict[int, int] = {}
 
@@ -58,10 +59,10 @@ class History:
     def record(self, trial_id: int, point: Array, value: float | None) -> None:
         """Take in an evaluation. A value of `None` is a failure."""
         if value is None:
-            if self._keep_points:
+            if self.keeps_points:
                 self._failures.append(point)
             return
-        if self._keep_points:
+        if self.keeps_points:
             self._rows[trial_id] = self.count
             self._points.append(point)
             self._values.append(value)
@@ -72,7 +73,7 @@ class History:
             self.worst = value
 
     def _read(self, rows: Rows) -> Array:
-        if not self._keep_points:
+        if not self.keeps_points:
             raise RuntimeError(
                 "A strategy read past points, but keep_history=False drops them. "
                 "Give the strategy's class the attribute `needs_history = True`."

@@ -81,7 +81,8 @@ class Lifecycle(Generic[X]):
         self.ledger.open(trial)
         self.vacancies.take(x)
         # Encoded afresh, so that the search knows the point that is evaluated, to the last bit.
-        self.search.history.pending[trial.id] = self.setup.space.encode(x)
+        self.search.history.pending[trial.id] = point = self.setup.space.encode(x)
+        point.setflags(write=False)
         return trial
 
     def settle(self, trial: Trial[X]) -> Trial[X]:
@@ -95,7 +96,7 @@ class Lifecycle(Generic[X]):
             self.vacancies.release(trial.x)
             self._dry = False
             return trial
-        if self._forgets and trial.source != "added":
+        if self._forgets and trial.candidates:
             self.vacancies.release(trial.x)
         score = None if trial.value is None else self.ledger.sign * trial.value
         self.search.observe(trial.id, point, score)
@@ -148,8 +149,9 @@ class Lifecycle(Generic[X]):
         )
         self.enqueued: deque[X] = deque()
         self.requeued: dict[int, None] = {}
-        # Chance does not hit a real point twice, so only a finite space must remember them.
-        self._forgets: bool = not setup.keep_history and setup.space.domain.size == math.inf
+        # Chance does not hit a real point twice, so points drawn from one need not be remembered.
+        endless = setup.space.domain.size == math.inf
+        self._forgets: bool = endless and not self.search.history.keeps_points
         self._dry = False  # the search has failed to find a new point
 
     def _search_summary(self) -> dict[str, Any]:

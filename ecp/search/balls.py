@@ -11,7 +11,7 @@ decided by `outside`, from plain differences at full precision.
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,43 +19,52 @@ from ecp.arrays import Array, Indices, Mask, Rows
 from ecp.roles import Memory
 from ecp.search.geometry import Geometry, Lifted
 
-_FRONT = 12  # so many of the largest balls screen every candidate; the rest see the survivors
+FRONT = 12  # so many of the largest balls screen every candidate; the rest see the survivors
 _SLAB = 1 << 16  # the most distances held at once
 _SLIGHT = 1e-12  # a ball this small beside the largest is left out of the screen
 _VAST = 1e9  # a radius past any distance in the space
+
+
+class _Sorted(NamedTuple):
+    """The balls from the largest down."""
+
+    front: Lifted
+    rest: Indices
+    shares: Array
+    balls: int
+    doubt: float
 
 
 class Balls:
     """The remembered points, and the region that they rule out.
 
     Attributes:
+        count: How many there are.
         gap: Half the largest gap below the best value. A half cannot overflow.
-        version: Changes when old clearances are no longer worth using. One more small ball
-            leaves it alone, since the clearances still err upwards.
+        version: Changes when old clearances are no longer worth using. One more ball that is
+            not the largest leaves it alone, since `tighten` takes that in.
     """
 
     def __init__(self, geometry: Geometry, memory: Memory | None) -> None:
-        self.gap, self.version = 0.0, 0
+        self.count, self.gap, self.version = 0, 0.0, 0
         self._geometry, self._memory = geometry, memory
         self._values, self._anchors = Rows(), Rows(geometry.dimension + 2)
         self._unplaced: deque[Array] = deque()  # embedding is costly, so it waits for a test
         self._best = -math.inf
         self._least_epsilon: float | None = None
-
-    def __len__(self) -> int:
-        return len(self._values)
+        self._sorted: _Sorted | None = None
 
     def add(self, point: Array, value: float) -> None:
         """Take in an evaluation, and forget what the memory says to."""
-        count = len(self._values)
-        self._values.append(value)
-        changed = value > self._best
+        count, changed = self.count, value > self._best
         if changed:
             self._best = value
+        self._values.append(value)
         kept = None if self._memory is None else self._memory.remember(self._values.array)
         if kept is None or len(kept) > count:
             self._unplaced.append(point)
-            changed = changed or count < _FRONT or 0.5 * self._best - 0.5 * value > self.gap
+            self.count += 1
+            changed = changed or 0.5 * self._best - 0.5 * value > self.gap
         elif len(kept) == count and count not in np.asarray(kept).tolist():
             self._values.pop()
         else:
@@ -64,10 +73,11 @@ class Balls:
             kept = np.sort(np.asarray(kept, dtype=np.intp))
             self._values.keep(kept)
             self._anchors.keep(kept)
-            changed = True
+            self.count, changed = len(kept), True
         if changed:
             self.gap = 0.5 * self._best - 0.5 * float(self._values.array.min(initial=self._best))
-            self.version, self._least_epsilon = self.version + 1, None
+            self.version += 1
+            self._least_epsilon = self._sorted = None
 
     def radius(self, epsilon: float) -> float:
         """The largest ball's radius."""
@@ -85,39 +95,40 @@ class Balls:
         """Screen the columns, dropping each from further tests once it fails at `radius`.
 
         Returns:
-            The clearances, and a bound on how much too high they are.
+            The clearances, and their `doubt`: the largest ‖zᵢ‖² / share², which errors grow with.
         """
-        anchors, shares = self._place(), self._shares()
-        clearance, doubt = np.full(lifted.shape[1], np.inf, lifted.dtype), math.inf
-        alive: Indices | slice = slice(None)
-        for slab in _slabs(shares, lifted.shape[1]):
-            rows = anchors[slab] / np.square(shares[slab])[:, None]
-            least = (rows.astype(lifted.dtype, copy=False) @ lifted).min(axis=0)
-            clearance[alive] = least = np.minimum(least, clearance[alive])
-            if len(slab) == np.count_nonzero(shares):
-                largest = float(rows[:, -1].max() + rows[:, -2].max() * lifted[-2].max())
-                doubt = 2 * self._geometry.tolerance * largest
-                break
-            survivors = (least >= radius * radius).nonzero()[0]
-            if not len(survivors):
-                break
-            alive = survivors if isinstance(alive, slice) else alive[survivors]
-            lifted = lifted.take(survivors, axis=1)
+        if self._sorted is None or self._sorted.balls != self.count:
+            self._sorted = self._sort()
+        rows, rest, shares, _, doubt = self._sorted
+        clearance = (rows @ lifted).min(axis=0)
+        alive, start = (clearance >= radius * radius).nonzero()[0] if len(rest) else rest, 0
+        while len(alive) and start < len(rest):
+            # Slabs thicken as the balls get smaller and the survivors fewer.
+            slab = rest[start : start + max(1, min(2 * start + 24, _SLAB // len(alive)))]
+            rows = self._weighted(slab, shares[slab])
+            least = np.minimum((rows @ lifted.take(alive, axis=1)).min(axis=0), clearance[alive])
+            clearance[alive] = least
+            alive, start = alive[least >= radius * radius], start + len(slab)
         return clearance, doubt
+
+    def tighten(self, clearance: Lifted, lifted: Lifted, ball: int) -> float:
+        """Bring clearances up to date with one more ball. Return the doubt that it adds."""
+        share = (0.5 * self._best - 0.5 * self._values.array.item(ball)) / self.gap
+        if share <= _SLIGHT:
+            return math.inf if share else 0.0
+        row = self._place()[ball] / share**2
+        np.minimum(clearance, row.astype(lifted.dtype, copy=False) @ lifted, out=clearance)
+        return float(row[-1])
+
+    def is_clear(self, margin: float, doubt: float, radius: float) -> bool:
+        """Whether a clearance is so far above radius² that rounding cannot be why."""
+        # A point d from zᵢ has ‖z‖² ≤ 2‖zᵢ‖² + 2d², which bounds the error by these two terms.
+        return margin > 8 * self._geometry.tolerance * (doubt + radius * radius)
 
     def outside(self, point: Array, radius: float) -> bool:
         """The exact test of one point."""
-        anchors, radii = self._place(), self._shares(radius)
-        z = self._geometry.embed(point)
-        length = float(z.dot(z))
-        slack = anchors @ np.concatenate([z, (length, 1.0)]) - radii * radii
-        # Where the product is near enough to a tie to be wrong, take plain differences.
-        error = 4 * self._geometry.tolerance * (radius * radius + 2 * length)
-        if slack.min() > error:
-            return True
-        close = (slack <= error).nonzero()[0]
-        steps = 0.5 * anchors[close, :-2] + z  # an anchor begins with −2z
-        return bool((np.linalg.norm(steps, axis=1) >= radii[close]).all())
+        steps = 0.5 * self._place()[:, :-2] + self._geometry.embed(point)  # anchors begin with −2z
+        return bool((np.linalg.norm(steps, axis=1) >= self._shares(radius)).all())
 
     def accepts(self, points: Array, epsilon: float) -> Mask:
         """The exact test of each row."""
@@ -126,8 +137,9 @@ class Balls:
         radius = self.radius(epsilon)
         clearance, doubt = self.clearance(self._geometry.lift(points), radius)
         passed: Mask = clearance >= radius * radius
-        for row in np.flatnonzero(passed & (clearance < min(radius * radius + doubt, 1e38))):
-            passed[row] = self.outside(points[row], radius)
+        for row in np.flatnonzero(passed).tolist():
+            if not self.is_clear(clearance.item(row) - radius * radius, doubt, radius):
+                passed[row] = self.outside(points[row], radius)
         return passed
 
     def bounds(self, lifted: Lifted, radius: float, above: float) -> Array:
@@ -150,17 +162,21 @@ class Balls:
         """Each ball's radius, when the largest has `radius`."""
         return (0.5 * self._best - 0.5 * self._values.array) / self.gap * radius
 
+    def _sort(self) -> _Sorted:
+        shares = self._shares()
+        order = np.argsort(-shares)[: np.count_nonzero(shares > _SLIGHT)]
+        front, rest = order[:FRONT], order[FRONT:]
+        whole = len(order) == np.count_nonzero(shares)
+        doubt = (self._place()[order, -1] / shares[order] ** 2).max() if whole else math.inf
+        return _Sorted(self._weighted(front, shares[front]), rest, shares, self.count, float(doubt))
+
+    def _weighted(self, balls: Indices, shares: Array) -> Lifted:
+        """Anchors whose products are squared distances over squared shares."""
+        rows = self._place()[balls] / np.square(shares)[:, None]
+        return rows.astype(self._geometry.precision, copy=False)
+
     def _place(self) -> Array:
         while self._unplaced:
             self._anchors.append(self._geometry.anchor(self._unplaced[0]))
             self._unplaced.popleft()
         return self._anchors.array
-
-
-def _slabs(shares: Array, columns: int) -> Iterator[Indices]:
-    """The balls from the largest down, a few at first and then more, as the survivors thin."""
-    order = np.argsort(-shares)[: np.count_nonzero(shares > _SLIGHT)]
-    start, size = 0, _FRONT
-    while start < len(order):
-        yield order[start : start + size]
-        start, size = start + size, min(2 * size, max(_FRONT, 16 * _SLAB // columns), 512)

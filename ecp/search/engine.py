@@ -163,8 +163,10 @@ class Search:
             raise ValueError(f"{slope!r}.next_epsilon must return 0 or more, not {epsilon!r}.")
         if self.history.count:
             for floor, context in self._players[Floor]:
-                epsilon = max(epsilon, floor.floor(context))
-        self.history.epsilon = min(float(epsilon), LARGEST)
+                if (least := floor.floor(context)) != least:
+                    raise ValueError(f"{floor!r}.floor must return a number, not NaN.")
+                epsilon = least if least > epsilon else epsilon
+        self.history.epsilon = float(epsilon) if epsilon < LARGEST else LARGEST
 
     def _draw(self) -> Array:
         self._drawn = self._rule.draw()

@@ -23,7 +23,8 @@ class Geometry:
     Attributes:
         dimension: The number of coordinates.
         unit: The length, in the metric, of 1 in these coordinates.
-        tolerance: A generous bound on the relative error of `lift`.
+        precision: The type that `lift` computes in.
+        tolerance: A generous bound on the error of a squared distance, over ‖z‖² + ‖zᵢ‖².
     """
 
     def __init__(self, domain: Domain, embedding: Embedding | None = None) -> None:
@@ -39,9 +40,9 @@ class Geometry:
         self._dense = self._map.ndim == 2
         self._extent = 0.5 * np.abs(np.atleast_2d(self._map)).sum(axis=0)
         self._wide = max(self._map.shape) >= _WIDE
-        self._precision: type[np.floating[Any]] = np.float32 if self._wide else np.float64
-        self._rough_map = self._map.astype(self._precision)
-        rounding = float(np.finfo(self._precision).eps)
+        self.precision: type[np.floating[Any]] = np.float32 if self._wide else np.float64
+        self._rough_map = self._map.astype(self.precision)
+        rounding = float(np.finfo(self.precision).eps)
         self.tolerance = 16 * rounding * math.sqrt(sum(self._map.shape) + 16)
 
     def embed(self, points: Array) -> Array:
@@ -51,7 +52,7 @@ class Geometry:
 
     def lift(self, points: Array) -> Lifted:
         """Each point's coordinates z as a column (z, ‖z‖², 1), at screening precision."""
-        features = self._domain.features(points).astype(self._precision, copy=False)
+        features = self._domain.features(points, self.precision)
         # Whichever axis is long should be the contiguous one.
         shape = (self.dimension + 2, len(points))
         lifted = np.empty(shape, features.dtype, order="F" if self._wide else "C")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ecp.arrays import Array
 from ecp.roles import Growth
-from ecp.search.balls import Balls
+from ecp.search.balls import FRONT, Balls
 from ecp.search.geometry import Lifted
 from ecp.search.stream import Stream
 
@@ -39,12 +39,12 @@ class _Screen:
 
     start: int
     points: Array
+    lifted: Lifted
     clearance: Lifted
     doubt: float
     radius: float
     version: int
     balls: int
-    misses: int = 0  # candidates let through because it is out of date
 
 
 class Rule:
@@ -98,10 +98,8 @@ class Rule:
                 continue
             point = screen.points[row]
             stream.position += 1
-            certain = margin > screen.doubt and screen.balls == len(balls)
-            if not (certain or balls.outside(point, radius)):
+            if not (balls.is_clear(margin, screen.doubt, radius) or balls.outside(point, radius)):
                 rejected += 1
-                screen.misses += screen.balls < len(balls) or radius < screen.radius
             elif self._admits(point):
                 return Outcome(point, slope, rejected)
             else:
@@ -110,20 +108,27 @@ class Rule:
         return Outcome(self._highest_bound(epsilon), epsilon, rejected, capped=True)
 
     def _screen_ahead(self, radius: float) -> tuple[_Screen, int]:
-        """A screen that covers the next candidate, and that candidate's row in it."""
+        """A screen that is up to date and covers the next candidate, and that candidate's row."""
         screen, stream, balls = self._screen, self._stream, self._balls
-        if screen is not None and screen.version == balls.version and screen.misses < 8:
-            row = stream.position - screen.start
-            if 0 <= row < len(screen.points):
-                return screen, row
+        used = 0 if screen is None else stream.position - screen.start
+        if (
+            screen is not None
+            and screen.version == balls.version
+            and 0 <= used < len(screen.points)
+            and balls.count - screen.balls <= FRONT
+            and (radius >= screen.radius or screen.balls <= FRONT)
+        ):
+            while screen.balls < balls.count:
+                doubt = balls.tighten(screen.clearance, screen.lifted, screen.balls)
+                screen.doubt, screen.balls = max(screen.doubt, doubt), screen.balls + 1
+            return screen, used
         points, row = stream.block()
-        # Looking ahead in proportion to the past bounds the share of work that is thrown away.
-        rows = slice(row, row + max(512, stream.position // 8))
-        radius *= 0.9  # leaves ε room to grow
-        clearance, doubt = balls.clearance(stream.lifted()[:, rows], radius)
-        self._screen = _Screen(
-            stream.position, points[rows], clearance, doubt, radius, balls.version, len(balls)
-        )
+        # Looking ahead in step with the last screen's use bounds the work that is thrown away.
+        rows = slice(row, row + min(max(256, 3 * used), 4096))
+        radius *= 0.8  # leaves ε room to grow
+        lifted = stream.lifted()[:, rows]
+        made = *balls.clearance(lifted, radius), radius, balls.version, balls.count
+        self._screen = _Screen(stream.position, points[rows], lifted, *made)
         return self._screen, 0
 
     def _highest_bound(self, epsilon: float) -> Array | None:

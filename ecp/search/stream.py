@@ -9,7 +9,7 @@ from ecp.space import Domain
 
 def block_rows(features: int) -> int:
     """The most candidates drawn at once: about a cache-full, yet enough for a quick product."""
-    return max((1 << 15) // (features + 2), min(256, (1 << 20) // (features + 2)))
+    return max((1 << 16) // (features + 2), min(256, (1 << 20) // (features + 2)))
 
 
 class Stream:

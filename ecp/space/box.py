@@ -1,5 +1,6 @@
 """A box: points are arrays, and distance is in the user's units."""
 
+import contextlib
 import math
 from collections.abc import Hashable
 from typing import Any
@@ -70,7 +71,12 @@ def _read_bounds(bounds: Any) -> Array:
             f"A space is a list of (low, high) pairs or a dict of them, not {describe(bounds)}."
         )
     check_dimension(len(bounds))
-    pairs = []
+    with contextlib.suppress(TypeError, ValueError), np.errstate(all="ignore"):
+        table = np.asarray(bounds).astype(float, casting="safe")
+        widths = np.diff(table)
+        if table.shape == (len(bounds), 2) and (np.isfinite(widths) & (widths >= 0)).all():
+            return table
+    pairs = []  # one by one, to convert what is unusual and to name what is wrong
     for i, pair in enumerate(bounds):
         try:
             real = Real(*pair[:]) if len(pair) == 2 else None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -56,18 +57,19 @@ class Domain:
                 points[..., axis] = kind.position(kind.level(points[..., axis]))
         return points
 
-    def features(self, points: Array) -> Array:
+    def features(self, points: Array, dtype: type[np.floating[Any]] = np.float64) -> Array:
         """Coordinates from −½ to ½: one for each ordered axis, then one for each option.
 
         Distance is Euclidean in `features(points) * widths`.
         """
-        if not self.unordered:
-            return points - 0.5
-        columns = [points[..., self.ordered]]
-        for axis in self.unordered:
-            kind = self.discrete[axis]
-            columns.append(kind.level(points[..., axis, None]) == np.arange(kind.count))
-        return np.concatenate(columns, axis=-1) - 0.5
+        if self.unordered:
+            columns = [points[..., self.ordered]]
+            for axis in self.unordered:
+                kind = self.discrete[axis]
+                columns.append(kind.level(points[..., axis, None]) == np.arange(kind.count))
+            points = np.concatenate(columns, axis=-1)
+        features: Array = np.subtract(points, 0.5, out=np.empty(points.shape, dtype))
+        return features
 
     def distances(self, points: Array, point: Array) -> Array:
         """The distance from each row of `points` to `point`."""

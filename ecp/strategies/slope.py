@@ -53,7 +53,8 @@ class GeometricGrowth:
         return Growth(self._tau(context), period=period)
 
     def _tau(self, context: Context) -> float:
-        return self.tau or max(1 + 1 / (context.budget * (context.domain.dimension or 1)), 1.001)
+        size = context.budget * context.domain.dimension
+        return self.tau or (1 + 1 / size if 0 < size < 1000 else 1.001)
 
 
 @attrs.frozen

@@ -1,0 +1,1 @@
+"""The optimizer's own time, with pytest-benchmark: `pytest benchmarks/speed`."""
