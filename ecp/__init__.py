@@ -31,6 +31,8 @@ from ecp.strategies import (
     LipschitzEstimate,
     LowerBound,
     RandomProjection,
+    Surrogate,
+    TrustRegion,
     WorstMMemory,
 )
 from ecp.trial import Trial
@@ -85,7 +87,9 @@ __all__ = [
     "Stopper",
     "StorageError",
     "Strategy",
+    "Surrogate",
     "Trial",
+    "TrustRegion",
     "WorstMMemory",
     "__version__",
     "ablate",

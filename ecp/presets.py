@@ -13,6 +13,8 @@ from ecp.strategies import (
     LipschitzEstimate,
     LowerBound,
     RandomProjection,
+    Surrogate,
+    TrustRegion,
     WorstMMemory,
 )
 
@@ -23,7 +25,14 @@ PRESETS: Mapping[str, tuple[Strategy, ...]] = MappingProxyType(
         "adalipo": (LipschitzEstimate(), ConstantExploration(p=0.1)),
         "adalipo+": (LipschitzEstimate(), DecayingExploration()),
         "random": (ConstantExploration(p=1),),
-        "auto": (LowerBound(), WorstMMemory()),
+        # ε starts at next to nothing, so that the lower bound sets it whatever the units.
+        "auto": (
+            GeometricGrowth(epsilon=1e-300),
+            LowerBound(),
+            WorstMMemory(),
+            TrustRegion(),
+            Surrogate(),
+        ),
     }
 )
 

@@ -2,6 +2,7 @@
 
 from ecp.strategies.ecpv2 import LowerBound, RandomProjection, WorstMMemory
 from ecp.strategies.exploration import CandidateLimit, ConstantExploration, DecayingExploration
+from ecp.strategies.guided import Surrogate, TrustRegion
 from ecp.strategies.slope import GeometricGrowth, KnownConstant, LipschitzEstimate
 
 __all__ = [
@@ -13,5 +14,7 @@ __all__ = [
     "LipschitzEstimate",
     "LowerBound",
     "RandomProjection",
+    "Surrogate",
+    "TrustRegion",
     "WorstMMemory",
 ]

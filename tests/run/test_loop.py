@@ -186,7 +186,7 @@ def test_a_run_that_starts_with_only_errors_stops_and_shows_the_cause():
 
 
 def test_errors_after_a_value_do_not_stop_the_run():
-    result = run(lambda x: {0: 1.0}[x[0]], x0=[0, 0], on_error="skip")
+    result = run(lambda x: {(0, 0): 1.0}[tuple(x)], x0=[0, 0], on_error="skip")
     assert (result.reason, result.diagnostics.failed) == ("budget", 29)
 
 

@@ -1,0 +1,45 @@
+"""What every guided proposer owes the acceptance rule, and the user."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.roles import Context
+
+MOST_FEATURES = 200
+"""Past this many features, a model of them all costs more than it can learn."""
+
+
+def take_turn(
+    context: Context, rule_share: float, choose: Callable[[Context], Array | None]
+) -> Array | None:
+    """Choose a point, unless this trial is the rule's or the arithmetic fails.
+
+    The rule's trials follow from their ids, so proposers with the same share spare the same ones.
+    """
+    trial = context.history.next_id
+    rules_turn = math.floor((trial + 1) * rule_share) > math.floor(trial * rule_share)
+    if rules_turn or not context.domain.dimension:
+        return None
+    try:
+        with np.errstate(all="ignore"):
+            point = choose(context)
+        return None if point is None else finite(point)
+    except (np.linalg.LinAlgError, FloatingPointError, OverflowError):
+        context.state.clear()  # whatever led there should not lead there again
+        return None
+
+
+def finite(array: Array) -> Array:
+    """Return the array, or give up the turn if any of it is NaN or infinite."""
+    if not np.isfinite(array).all():
+        raise FloatingPointError
+    return array
+
+
+def best_admitted(context: Context, points: Array, scores: Array) -> int | None:
+    """The row with the lowest finite score that is new and feasible."""
+    order = np.argsort(scores)[: np.count_nonzero(scores < np.inf)]
+    return next((int(row) for row in order if context.admits(finite(points[row]))), None)
