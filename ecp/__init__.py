@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ecp.errors import BudgetExhausted, EvaluationFailed, NoFeasiblePoint, StorageError
 from ecp.optimizer import Optimizer
+from ecp.optimizer.saved import SavedStudy, read_study
 from ecp.presets import PRESETS
 from ecp.result import Diagnostics, Result
 from ecp.roles import (
@@ -20,7 +21,6 @@ from ecp.roles import (
     Strategy,
 )
 from ecp.run import Command, maximize, minimize
-from ecp.saved import SavedStudy, read_study
 from ecp.space import Choice, Integer, Real
 from ecp.strategies import (
     CandidateLimit,
@@ -39,7 +39,7 @@ from ecp.trial import Trial
 from ecp.version import __version__
 
 if TYPE_CHECKING:
-    from ecp import plots, problems, report
+    from ecp import plots, problems, report, testing
     from ecp.ablation import ablate, variants
 else:
 
@@ -47,7 +47,7 @@ else:
         """Import the tools for experiments when they are first used, to keep `import ecp` quick."""
         if name in ("ablate", "variants"):
             return getattr(importlib.import_module("ecp.ablation"), name)
-        if name in ("plots", "problems", "report"):
+        if name in ("plots", "problems", "report", "testing"):
             return importlib.import_module(f"ecp.{name}")
         raise AttributeError(f"module 'ecp' has no attribute {name!r}")
 
@@ -99,5 +99,6 @@ __all__ = [
     "problems",
     "read_study",
     "report",
+    "testing",
     "variants",
 ]

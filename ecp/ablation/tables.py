@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from ecp.ablation.summary import Summary
 from ecp.problems import Problem
+from ecp.spreadsheets import as_cell
 
 HEADINGS = (
     *("problem", "variant", "best", "std", "95% CI"),
@@ -168,6 +169,5 @@ def _latex_number(text: str) -> str:
 
 def _csv_cell(cell: Any) -> Any:
     if isinstance(cell, str):
-        cell = _one_line(cell)
-        return f"'{cell}" if re.match(r"[=+\-@'\s]", cell) else cell
+        return cell and as_cell(_one_line(cell))
     return None if cell != cell else cell

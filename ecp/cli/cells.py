@@ -8,10 +8,10 @@ from typing import Any
 
 from ecp.run.text import parse_number
 from ecp.space import Choice
+from ecp.spreadsheets import as_cell
 
 RESERVED = ("id", "status", "value")
 
-_FORMULA = ("=", "+", "-", "@", "'")
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _EITHER_WAY = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
@@ -22,12 +22,7 @@ _GROUPED = {
 
 def column_name(parameter: str) -> str:
     """A parameter's heading, which differs from its name only where that one is taken."""
-    return f"x.{parameter}" if parameter in RESERVED else as_text(parameter)
-
-
-def as_text(text: str) -> str:
-    """Put an apostrophe in front of what a spreadsheet would take for a formula, or trim."""
-    return f"'{text}" if text.startswith(_FORMULA) or not text[:1].strip() else text
+    return f"x.{parameter}" if parameter in RESERVED else as_cell(parameter)
 
 
 def spellings(choice: Choice) -> list[str]:
@@ -37,7 +32,7 @@ def spellings(choice: Choice) -> list[str]:
     def spell(option: Any) -> str:
         if not isinstance(option, str):
             return json.dumps(option)
-        return f"'{option}" if option in others else as_text(option)
+        return f"'{option}" if option in others else as_cell(option)
 
     return [spell(option) for option in choice.values]
 
@@ -83,7 +78,7 @@ class Options:
         self._numbers = numbers
 
     def read(self, cell: str) -> Any:
-        for spelling in (cell, cell.strip(), as_text(cell)):
+        for spelling in (cell, cell.strip(), as_cell(cell)):
             if spelling in self._cells:
                 return self._cells[spelling]
         matches = [option for text, option in self._cells.items() if loosely(text) == loosely(cell)]

@@ -13,7 +13,7 @@ from ecp.checks import describe, whole_number
 from ecp.cli.text import read_text
 from ecp.errors import suggest
 from ecp.optimizer import Direction, Optimizer
-from ecp.saved import SavedStudy, read_study
+from ecp.optimizer.saved import SavedStudy, read_study
 from ecp.space import Dimension, Real, as_space
 from ecp.storage.codec import dump_space, load_dimension
 from ecp.storage.definition import check_same_study

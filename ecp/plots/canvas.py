@@ -9,8 +9,8 @@ from ecp.arrays import Array
 from ecp.checks import describe
 from ecp.errors import require
 from ecp.optimizer import Optimizer
+from ecp.optimizer.saved import SavedStudy
 from ecp.result import Result
-from ecp.saved import SavedStudy
 from ecp.trial import Trial
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ import numpy as np
 from ecp.arrays import Array
 from ecp.errors import require
 from ecp.optimizer import Optimizer
+from ecp.optimizer.saved import SavedStudy
 from ecp.plots.canvas import Study, literal, result_of
-from ecp.saved import SavedStudy
 from ecp.space import Choice, Dimension, Integer, Real, as_space
 
 if TYPE_CHECKING:

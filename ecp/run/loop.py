@@ -9,8 +9,8 @@ import attrs
 import numpy as np
 
 from ecp.errors import BudgetExhausted, StorageError
-from ecp.ledger import SIGNS
 from ecp.optimizer import Optimizer
+from ecp.optimizer.ledger import SIGNS
 from ecp.result import Reason, Result
 from ecp.run.interrupts import Shield
 from ecp.run.outcome import Outcome

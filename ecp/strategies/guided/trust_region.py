@@ -16,7 +16,8 @@ from ecp.strategies.guided.region import Region
 from ecp.strategies.guided.sweep import Sweep, shifted
 from ecp.strategies.guided.turns import MOST_FEATURES, take_turn
 
-_MOST_AXES = 40  # past this, a full model learns more slowly than a separable one
+_MOST_AXES = 40  # past this, a full model costs more than a separable one and does no better
+_LOOK_AROUND = 28  # over d², the turns passed before the first climb, to pick a better hill
 _REST = 4  # the turns passed between two climbs
 
 
@@ -102,8 +103,7 @@ class Tour:
             sides = (1, -1) if context.budget >= 5 * d else (1,)
             order = zip(context.rng.permutation(d).tolist(), _signs(context), strict=True)
             probes = [[axis, int(sign) * s, s == 1] for axis, sign in order for s in sides]
-        # In few dimensions, a look around picks a better hill at little cost.
-        return cls(radius, probes, rest=min(28 // max(d, 2) ** 2, context.budget // 7))
+        return cls(radius, probes, rest=min(_LOOK_AROUND // max(d, 2) ** 2, context.budget // 7))
 
     def step(self, context: Context) -> Array | None:
         history = context.history

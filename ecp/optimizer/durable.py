@@ -20,7 +20,7 @@ from typing import Any
 import attrs
 
 from ecp.errors import StorageError
-from ecp.lifecycle import Lifecycle, Setup
+from ecp.optimizer.lifecycle import Lifecycle, Setup
 from ecp.storage import holders
 from ecp.storage.codec import dump_space, dump_state, load_state
 from ecp.storage.database import Database

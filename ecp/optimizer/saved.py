@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 
 from ecp.errors import StorageError
-from ecp.ledger import Ledger
 from ecp.optimizer import Direction
+from ecp.optimizer.ledger import Ledger
 from ecp.result import Result
 from ecp.space import as_space
 

@@ -12,8 +12,8 @@ import numpy as np
 from ecp.arrays import Array
 from ecp.checks import describe, plain_json, real_number, whole_number
 from ecp.errors import BudgetExhausted, suggest
-from ecp.ledger import SIGNS
-from ecp.lifecycle import Lifecycle, Setup
+from ecp.optimizer.ledger import SIGNS
+from ecp.optimizer.lifecycle import Lifecycle, Setup
 from ecp.presets import Strategies, resolve
 from ecp.result import Result
 from ecp.space import BoxLike, NamedLike, Space, as_space
@@ -268,7 +268,9 @@ class Optimizer(Generic[X]):
 
 
 def _open(setup: Setup[X], storage: object) -> Lifecycle[X]:
-    from ecp.durable import DurableLifecycle  # here, so that `import ecp` leaves sqlite3 out
+    from ecp.optimizer.durable import (
+        DurableLifecycle,  # here, so that `import ecp` leaves sqlite3 out
+    )
 
     if not isinstance(storage, str | os.PathLike):
         raise TypeError(f"storage must be a path, such as 'study.db', not {describe(storage)}.")

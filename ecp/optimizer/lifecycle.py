@@ -10,14 +10,14 @@ from typing import Any, Generic
 import attrs
 
 from ecp.errors import BudgetExhausted, NoFeasiblePoint
-from ecp.ledger import Ledger
+from ecp.optimizer.ledger import Ledger
+from ecp.optimizer.vacancies import Vacancies
 from ecp.presets import cast_roles
 from ecp.result import Reason, Result
 from ecp.roles import Strategy
 from ecp.search import Proposal, Search
 from ecp.space import Space
 from ecp.trial import Trial, X
-from ecp.vacancies import Vacancies
 
 
 @attrs.frozen

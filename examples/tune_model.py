@@ -1,0 +1,34 @@
+"""Tune a support vector classifier on scikit-learn's handwritten digits."""
+
+from typing import Any
+
+from sklearn.datasets import load_digits
+from sklearn.decomposition import PCA
+from sklearn.model_selection import cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.svm import SVC
+
+import ecp
+
+IMAGES, DIGITS = load_digits(return_X_y=True)
+
+SPACE = {
+    "components": ecp.Integer(2, 50),
+    "kernel": ecp.Choice(["rbf", "poly"]),
+    "C": ecp.Real(1e-2, 1e3, log=True),
+    "gamma": ecp.Real(1e-5, 1e-1, log=True),
+}
+
+
+def accuracy(settings: dict[str, Any]) -> float:
+    model = make_pipeline(
+        PCA(settings["components"], random_state=0),
+        SVC(kernel=settings["kernel"], C=settings["C"], gamma=settings["gamma"]),
+    )
+    return float(cross_val_score(model, IMAGES[:600], DIGITS[:600], cv=3).mean())
+
+
+if __name__ == "__main__":
+    result = ecp.maximize(accuracy, SPACE, budget=50, seed=0)
+    print(result)
+    print("Best settings:", result.x)

@@ -1,0 +1,80 @@
+"""What a user meets first: the example, the import, the types, and the layers behind them."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+
+# Imports run down this list only. docs/architecture.md describes it.
+LAYERS = [
+    {"__main__"},
+    {"cli", "integrations", "testing"},
+    {"ablation", "plots", "report"},
+    {"run"},
+    {"optimizer"},
+    {"storage", "presets"},
+    {"strategies", "search"},
+    {"roles", "history", "space", "trial", "result", "problems"},
+    {"arrays", "checks", "errors", "spreadsheets", "version"},
+]
+
+PROGRAM = """
+from typing import Any, assert_type
+import numpy as np
+from numpy.typing import NDArray
+import ecp
+
+box = ecp.Optimizer([(0, 1), (-1.5, 2)], budget=9, direction="minimize", strategies="auto")
+assert_type(box.ask().x, NDArray[np.float64])
+for trial in box.ask(2):
+    box.tell(trial, float(trial.x.sum()))
+
+space = {"a": (0, 1), "n": ecp.Integer(1, 9), "c": ecp.Choice(["x", None])}
+strategies = [*ecp.PRESETS["ecpv2"], ecp.TrustRegion()]
+named = ecp.Optimizer(space, budget=9, direction="maximize", strategies=strategies)
+assert_type(named.ask().x, dict[str, Any])
+ecp.Optimizer(space, budget=9, direction="maximize", strategies=[ecp.LowerBound(), ecp.Surrogate()])
+
+depth: int = ecp.minimize(lambda p: p["a"], space, budget=9).x["n"]
+height: float = ecp.maximize(np.sum, np.array([[0, 1]]), budget=9).fun + 1
+"""
+
+
+def python(*arguments):
+    run = subprocess.run([sys.executable, *arguments], cwd=ROOT, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr
+    return run.stdout
+
+
+def test_the_readmes_example_finds_a_good_model():
+    output = python("examples/tune_model.py")
+    assert float(re.search(r"highest +(\S+)", output)[1]) > 0.93
+    assert "Best settings: {'components'" in output
+
+
+def test_importing_needs_only_numpy_and_attrs():
+    program = "import sys; old = {*sys.modules}; import ecp; print(*{*sys.modules} - old)"
+    loaded = {name.partition(".")[0] for name in python("-c", program).split()}
+    packages = {name for name in loaded - sys.stdlib_module_names if "cython" not in name}
+    assert packages == {"ecp", "numpy", "attr", "attrs"}
+    assert not loaded & {"sqlite3", "multiprocessing", "concurrent", "subprocess"}
+
+
+def test_a_users_program_type_checks(tmp_path):
+    (tmp_path / "program.py").write_text(PROGRAM)
+    assert "Success" in python("-m", "mypy", "--strict", tmp_path / "program.py")
+
+
+def test_imports_run_downward():
+    depth = {name: level for level, names in enumerate(LAYERS) for name in names}
+    upward = []
+    for path in (ROOT / "ecp").rglob("*.py"):
+        home = path.relative_to(ROOT / "ecp").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            inner = isinstance(node, ast.ImportFrom) and node.module.startswith("ecp.")
+            if inner and home != "__init__" and depth[node.module.split(".")[1]] < depth[home]:
+                upward.append((path.name, node.module))
+    assert upward == []
