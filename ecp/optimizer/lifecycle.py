@@ -168,8 +168,8 @@ class Lifecycle(Generic[X]):
             return Proposal(point, "capped", 0)
         if self.vacancies.constrained:
             raise NoFeasiblePoint(
-                "feasible turned down every new point tried. Check that it can be true, or "
-                "narrow the space: it must allow about one point in ten thousand, or more."
+                "feasible turned down every new point tried. Check that it can be true. If it "
+                "seldom is, narrow the space, or give a feasible point with x0 or enqueue(x)."
             )
         self._dry = True  # a range can be so narrow that it holds only a few floats
         raise self._nothing_left("exhausted")

@@ -82,7 +82,9 @@ class Search:
         try:
             point, source = self._ask_proposers() or self._apply_rule()
         except _NothingToDraw:
-            return None
+            if (nearby := self._near_a_known_point()) is None:
+                return None
+            point, source, self.steered = nearby, "capped", True
         candidates = self._stream.position - start
         for stopper, context in self._players[Stopper]:
             self.stopped = bool(stopper.should_stop(candidates, context))
@@ -104,6 +106,7 @@ class Search:
             "rejected": self.rejected,
             "steered": self.steered,
             "stopped": self.stopped,
+            "refusals": self._rule.refusals,
             "strategies": [
                 {"rng": context.rng.bit_generator.state, "state": context.state}
                 for context in self._contexts()
@@ -120,6 +123,7 @@ class Search:
         self._stream.position = int(snapshot["position"])
         self.history.epsilon = float(snapshot["epsilon"])
         self.history.last_search = int(snapshot["last_search"])
+        self._rule.refusals = int(snapshot["refusals"])
         self.rejected = int(snapshot["rejected"])
         self.steered, self.stopped = bool(snapshot["steered"]), bool(snapshot["stopped"])
 
@@ -155,6 +159,20 @@ class Search:
             self.rejected += outcome.rejected
             self.steered = True
         return outcome.point, "capped" if outcome.capped else "rule"
+
+    def _near_a_known_point(self) -> Array | None:
+        """For a feasible set too small to hit by chance: go a short way from a point in it."""
+        history, d = self.history, self._domain.dimension
+        known = history.best_point if history.count else next(iter(history.pending.values()), None)
+        if known is None:
+            return None
+        for attempt in range(2000):
+            way = self._stream.take() - known
+            way[self._stream.take() * (1 + attempt % 4) > 1 + 1 / (d or 1)] = 0  # some axes only
+            if self._admits(point := self._domain.snap(known + way * 0.5 ** (attempt / 100))):
+                self._rule.refusals = 1000  # chance has had its fair try
+                return point
+        return None
 
     def _update_epsilon(self) -> None:
         slope, context = self._players[Slope][0]

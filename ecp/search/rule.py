@@ -22,6 +22,8 @@ GROWING_CAP = 10**8
 REFUSALS = 100_000
 """The most candidates that one search may find to be infeasible or already taken."""
 
+_STILL = Growth()
+
 
 class Outcome(NamedTuple):
     """How a search ended."""
@@ -55,11 +57,12 @@ class Rule:
     ) -> None:
         self._stream, self._balls, self._admits = stream, balls, admits
         self._cap = int(min(CAP, 20 * size))  # by then a small grid has been seen whole
+        self.refusals = REFUSALS
         self._screen: _Screen | None = None
 
     def draw(self) -> Array | None:
         """The next candidate that is new and feasible, untested."""
-        for _ in range(REFUSALS):
+        for _ in range(self.refusals):
             if self._admits(point := self._stream.take()):
                 return point
         return None
@@ -72,16 +75,18 @@ class Rule:
         stream, balls = self._stream, self._balls
         if balls.gap == 0:
             return Outcome(self.draw(), epsilon, 0)
-        rejected = refusals = 0
-        if (least := balls.least_epsilon()) > epsilon:
+        least, rejected, refusals = balls.least_epsilon(), 0, 0
+        if epsilon > 1e300 or least == math.inf:  # ε has nowhere left to grow
+            growth = _STILL
+        if least > epsilon:
             # While one ball covers the space, candidates are rejected without being drawn.
             first = growth.reaches(epsilon, least)
             rejected = self._cap if first is None else first - 1
             stream.position += rejected
-        grows = growth.factor > 1 and epsilon > 0 and least < math.inf
-        cap = rejected + GROWING_CAP if grows else self._cap
+        grows = growth.factor > 1 and epsilon > 0
+        cap = rejected + (GROWING_CAP if least < 1e300 else self._cap) if grows else self._cap
 
-        while rejected < cap and refusals < REFUSALS:
+        while rejected < cap and refusals < self.refusals:
             slope = growth.at(epsilon, rejected + 1)
             radius = balls.radius(slope)
             screen, row = self._screen_ahead(radius)
@@ -104,6 +109,8 @@ class Rule:
                 return Outcome(point, slope, rejected)
             else:
                 refusals += 1
+        if rejected < self._cap:
+            return Outcome(None, epsilon, rejected)
         epsilon = growth.at(epsilon, rejected)
         return Outcome(self._highest_bound(epsilon), epsilon, rejected, capped=True)
 

@@ -111,7 +111,7 @@ class Database:
         self._pid = os.getpid()
         with self._explaining():
             self._connection = sqlite3.connect(
-                address, PATIENCE, isolation_level=None, check_same_thread=False, uri=True
+                address, timeout=PATIENCE, isolation_level=None, check_same_thread=False, uri=True
             )
 
     def _tune(self) -> None:

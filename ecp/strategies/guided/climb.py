@@ -140,6 +140,9 @@ class Climb:
             points = self._move(self._centre, shares * aim + shakes)
             points[0] = goal
             z = self._place(points)
+            if self._region.wary and (retreat := safety.retreat(z)).any():
+                points = self._move(points, retreat[:, : self._d])
+                z = self._place(points)
             gaps, deviations = self._model.predict(z, pending)
             scores = gaps - optimism * deviations
             scores[~(safety.passes(z) & (scores < lowest))] = np.inf
@@ -181,6 +184,6 @@ class Climb:
 
     def _move(self, base: Array, steps: Array) -> Array:
         domain = self._context.domain
-        points = np.repeat(base[None], len(steps), axis=0)
+        points = np.broadcast_to(base, (len(steps), base.shape[-1])).copy()
         points[:, domain.ordered] += steps @ self._basis.T
         return domain.snap(np.clip(points, 0, 1))

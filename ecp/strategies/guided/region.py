@@ -8,10 +8,10 @@ import numpy as np
 
 from ecp.arrays import Array
 from ecp.history import History
-from ecp.strategies.guided.evidence import height_of
+from ecp.strategies.guided.evidence import Evidence, height_of
 
 _CURVATURE_RATE = 0.05  # how fast the shape follows the Hessian
-_LIKELIHOOD_RATE = 0.015  # and how fast it follows the model's likelihood
+_LIKELIHOOD_RATE = 0.014  # and how fast it follows the model's likelihood
 
 
 class Step(NamedTuple):
@@ -39,6 +39,7 @@ class Region:
         idle: About how many steps in a row have gained nothing.
         trail: The centre's height after each of the latest steps.
         seen: How many values the shape has learned from.
+        wary: For how many more steps the last lost evaluation calls for care.
     """
 
     centre: int
@@ -49,8 +50,9 @@ class Region:
     idle: float = 0.0
     trail: list[float] = attrs.Factory(list)
     seen: int = 0
+    wary: int = 0
 
-    def learn(self, history: History) -> None:
+    def learn(self, history: History, evidence: Evidence) -> None:
         """Move and resize the region by the steps that have come back."""
         finished = [Step(*step) for step in self.steps if step[0] not in history.pending]
         self.steps = [step for step in self.steps if step[0] in history.pending]
@@ -59,6 +61,7 @@ class Region:
             height = -math.inf if row is None else height_of(history, row)
             if row is not None and height >= before:
                 self.centre = row
+            self.wary = max(self.wary - 1, 0) if row in evidence.rows else 8
             self.idle = 0.0 if height > before else self.idle + (1 + step.crowd) ** -0.5
             self.trail = [*self.trail[-len(self.shape) - 2 :], max(height, before)]
             if step.length and height == before:
@@ -72,7 +75,7 @@ class Region:
             self.radius = min(max(self.radius / (2 if closing_in else 1), 2 * step.length), 1.0)
         elif gain <= 0.1 * step.promise and step.promise - gain > 3 * step.noise:
             # In many dimensions, or among many steps at once, one failure says little.
-            weight = min(1, 2 / len(self.shape)) ** 1.5 / (1 + step.crowd)
+            weight = min(1, max(2 / len(self.shape), 0.2)) ** 1.5 / (1 + step.crowd)
             self.radius *= min(max(step.length / self.radius, 0.25), 0.5) ** weight
 
     def reshape(self, hessian: Array, wanted_stretch: Array, count: int) -> None:
@@ -89,7 +92,8 @@ class Region:
         logs = _CURVATURE_RATE * np.clip(logs - np.sort(logs)[d // 2], -3, 3)
         change = (directions * logs) @ directions.T
         pulls, directions = np.linalg.eigh(wanted_stretch)
-        logs = _LIKELIHOOD_RATE * min(1, 7 / d) ** 0.5 * (pulls - pulls.mean())
+        # A shape has d² entries, and in many dimensions the likelihood soon overfits them.
+        logs = _LIKELIHOOD_RATE * min(1, 10 / d) ** 2 * (pulls - pulls.mean())
         change += (directions * np.clip(logs, -0.3, 0.3)) @ directions.T
         logs, directions = np.linalg.eigh(pace * change)
         shape = (directions * np.exp(logs - logs.mean())) @ directions.T @ self.shape

@@ -5,6 +5,8 @@ import numpy as np
 from ecp.arrays import Array, Mask
 from ecp.strategies.guided.model import squared_distances, squared_norms
 
+_ALARM = 0.18  # the share of evaluations lost at which caution turns into retreat
+
 
 class Safety:
     """Interpolates +1 at sound points and −1 at hazards, with a plane and ripples.
@@ -18,6 +20,7 @@ class Safety:
 
     def __init__(self, sound: Array, hazards: Array, hazard_rate: float, most: int) -> None:
         self._alpha: Array | None = None
+        self._wall: tuple[Array, float] | None = None
         if not len(hazards):
             return
         known = np.concatenate([sound, hazards])
@@ -26,9 +29,27 @@ class Safety:
             return
         self._scale = np.sqrt(np.median(squared_norms(known[near]))) or 1.0
         self._known = known[near] / self._scale
-        self._bar = min(0.3 + 8 * max(hazard_rate - 0.08, 0), 1.0)
+        self._bar = min(0.3 + 8 * max(hazard_rate - 0.08, 0), 0.8)  # 1 would veto sound ground
         kernel = self._kernel(self._known) + 1e-6 * np.eye(len(near))
-        self._alpha = np.asarray(np.linalg.solve(kernel, np.where(near < len(sound), 1.0, -1.0)))
+        signs = np.where(near < len(sound), 1.0, -1.0)
+        self._alpha = np.asarray(np.linalg.solve(kernel, signs))
+        if hazard_rate > _ALARM and signs.max() > 0:
+            centred = self._known - self._known.mean(axis=0)
+            ridge = centred.T @ centred + np.eye(centred.shape[1])
+            normal = np.linalg.solve(ridge, signs @ centred)
+            normal /= np.linalg.norm(normal) or 1.0
+            self._wall = normal, float(np.quantile(known[near[signs > 0]] @ normal, 0.8))
+
+    def retreat(self, z: Array) -> Array:
+        """How far to move each row, once too much has been lost, to be well behind the plane.
+
+        When the optimum lies against the failing ground, every hopeful point is a risk, and to
+        choose the safest of them is not enough.
+        """
+        if self._wall is None:
+            return np.zeros_like(z)
+        normal, level = self._wall
+        return np.outer(np.maximum(level - z @ normal, 0), normal)
 
     def passes(self, z: Array) -> Mask:
         """Which rows are safe enough. The safest tenth always are."""

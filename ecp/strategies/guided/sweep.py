@@ -105,5 +105,7 @@ class Sweep:
                 move = float(np.clip(a / 2 - line[a] / a / (2 * bend), -reach, reach))
             point[axis] = base[axis] + np.nan_to_num(move)
             size = min(max(0.3 * abs(self.steps[axis]), abs(move)), 0.3)
+            if not any(line.values()):  # a plateau: look further
+                size = min(2 * abs(self.steps[axis]), 0.45)
             self.steps[axis] = math.copysign(size if size > 1e-9 else 0.2, move or -a)
         return context.domain.snap(np.clip(point, 0, 1))

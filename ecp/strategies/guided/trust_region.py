@@ -57,15 +57,16 @@ class TrustRegion:
         centre = domain.snap(np.full(domain.dimension, 0.5))
         if history.count + len(history.pending) <= 1 and context.admits(centre):
             return centre
-        d = len(domain.ordered)
+        d, budget = len(domain.ordered), history.next_id + history.remaining
         walker: Sweep | Tour
-        if d > _MOST_AXES or len(domain.widths) > MOST_FEATURES or d > max(10, context.budget / 3):
+        if d > _MOST_AXES or len(domain.widths) > MOST_FEATURES or d > max(10, budget / 3):
             if not history.count:
                 return None
-            walker = Sweep(**state) if state else Sweep(self.radius * _signs(context))
+            walker = Sweep(**state) if "steps" in state else Sweep(self.radius * _signs(context))
         else:
-            walker = Tour(**state) if state else Tour.begin(context, self.radius)
+            walker = Tour(**state) if "probes" in state else Tour.begin(context, self.radius)
         point = walker.step(context)
+        state.clear()  # a larger budget can change the walker
         state.update(attrs.asdict(walker, recurse=False))
         return point
 
@@ -141,7 +142,7 @@ class Tour:
         history, ordered = context.history, context.domain.ordered
         region = None if self.region is None else Region(**self.region)
         if region is not None:
-            region.learn(history)
+            region.learn(history, evidence)
         if history.best > self.record:
             self.record, top = history.best, int(evidence.rows[evidence.heights.argmax()])
             if region is not None:

@@ -155,6 +155,37 @@ def test_many_dimensions(d, budget, share):
     assert opt.best.value < share * np.sum(target**2)
 
 
+def test_an_optimum_against_a_slanted_wall_of_failures():
+    result = lowest(lambda x: bowl(x) if x.sum() < 0.2 else None, [(-1, 1)] * 8, 150).result()
+    assert result.diagnostics.failed < 150 / 4
+    assert result.fun == pytest.approx(8 * 0.275**2, abs=0.1)
+
+
+def test_early_penalties_do_not_stall_it():
+    def fun(x):
+        return bowl(x) if max(x[:2]) < 0.45 else 1e10
+
+    assert max(lowest(fun, [(0, 1)] * 4, 80, seed).best.value for seed in range(3)) < 1e-6
+
+
+def test_a_feasible_set_too_small_to_hit_by_chance():
+    simplex = {"x0": np.full(12, 0.05), "feasible": lambda x: x.sum() <= 1}
+    result = ecp.minimize(lambda x: bowl(x + 0.23), [(0, 1)] * 12, budget=60, seed=0, **simplex)
+    assert (result.nfev, result.trials[19].source) == (60, "capped")
+    assert all(trial.x.sum() <= 1 for trial in result.trials)
+    assert result.fun < result.trials[0].value / 10
+
+
+def test_plateaus_in_many_dimensions():
+    assert lowest(lambda x: round(4 * bowl(x)), [(0, 1)] * 50, 400).best.value < 4
+
+
+def test_a_larger_budget_brings_the_full_model():
+    opt = lowest(bowl, [(-1, 1)] * 12, 10)
+    opt.extend(40)
+    assert finish(opt, bowl).best.value < 1e-4
+
+
 def broken(*arguments):
     raise np.linalg.LinAlgError
 
