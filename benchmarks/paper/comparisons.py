@@ -50,7 +50,7 @@ def combinations(lab: Lab) -> Iterator[str]:
         "ecpv2": "ecpv2",
     }
     problems = (*AUTHORS[2:], TEXTBOOK[-1])
-    ablation = lab.compare("combinations", problems, variants, budget=5000, runs=10)
+    ablation = lab.compare("combinations", problems, variants, budget=5000, runs=3)
     yield overview(ablation)
     yield "\n".join(ablation.notes)
 
@@ -103,4 +103,13 @@ def smac(lab: Lab) -> Iterator[str]:
         ("smac-high", AUTHORS[1:2], 1),
     ):
         ablation = lab.compare(name, problems, variants, budget=200, runs=runs, baseline="ecpv2")
-        yield overview(ablation)
+        # Seconds, not a ratio: these runs stay on file while the quick ones are timed again.
+        rows = [
+            [
+                heading(ablation, problem),
+                *(best(row_of(ablation, problem, variant)) for variant in ablation.variants),
+                f"{row_of(ablation, problem, 'SMAC3').optimizer_time:,.0f} s",
+            ]
+            for problem in problems
+        ]
+        yield table([size(ablation), *ablation.variants, "SMAC3: time a run"], rows)
