@@ -103,7 +103,7 @@ def smac(lab: Lab) -> Iterator[str]:
         ("smac-high", AUTHORS[1:2], 1),
     ):
         ablation = lab.compare(name, problems, variants, budget=200, runs=runs, baseline="ecpv2")
-        # Seconds, not a ratio: these runs stay on file while the quick ones are timed again.
+        # Seconds, not a ratio, so that the figure holds when only the quick ones are timed again.
         rows = [
             [
                 heading(ablation, problem),
