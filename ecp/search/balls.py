@@ -127,8 +127,13 @@ class Balls:
 
     def outside(self, point: Array, radius: float) -> bool:
         """The exact test of one point."""
-        steps = 0.5 * self._place()[:, :-2] + self._geometry.embed(point)  # anchors begin with −2z
-        return bool((np.linalg.norm(steps, axis=1) >= self._shares(radius)).all())
+        anchors, radii, z = self._place(), self._shares(radius), self._geometry.embed(point)
+        length = float(z.dot(z))
+        slack = anchors @ np.concatenate([z, (length, 1.0)]) - radii * radii
+        # Only where that product is near enough to a tie to be wrong, take plain differences.
+        close = slack <= 4 * self._geometry.tolerance * (radius * radius + 2 * length)
+        steps = 0.5 * anchors[close, :-2] + z  # an anchor begins with −2z
+        return bool((np.linalg.norm(steps, axis=1) >= radii[close]).all())
 
     def accepts(self, points: Array, epsilon: float) -> Mask:
         """The exact test of each row."""
