@@ -50,7 +50,7 @@ def combinations(lab: Lab) -> Iterator[str]:
         "ecpv2": "ecpv2",
     }
     problems = (*AUTHORS[2:], TEXTBOOK[-1])
-    ablation = lab.compare("combinations", problems, variants, budget=5000, runs=3)
+    ablation = lab.compare("combinations", problems, variants, budget=5000, runs=10)
     yield overview(ablation)
     yield "\n".join(ablation.notes)
 

@@ -14,6 +14,7 @@ from ecp.strategies.guided.turns import best_admitted
 _LENGTH = 0.4  # of the model's ripples, as a share of its sample's radius
 _OPTIMISM, _NOISY_OPTIMISM = 1.5, 5.0  # how many deviations a candidate is credited with
 _CANDIDATES = 64  # in each round of the search around the model's lowest point
+_SHARES = np.array([1, 1, 1, 0.5, 0.5, 0])  # of the way to that point, in the first round
 _CHOICE_LENGTH = 0.2  # how far apart two options are, in the region's coordinates
 
 
@@ -94,9 +95,9 @@ class Climb:
         nothing = np.zeros(self._d, dtype=bool)
         first = self._newton(centre, nothing, gradient, hessian)
         # The ripples bend the quadratic, so expand it again where the first step landed.
-        gradient, hessian = self._model.derivatives(self._place(first))
+        gradient, hessian = self._model.derivatives(landed := self._place(first))
         options = [centre, first, domain.snap((first + centre) / 2)]
-        offset = self._place(centre) - self._place(first)
+        offset = self._place(centre) - landed
         options.append(self._newton(centre, nothing, gradient + hessian @ offset, hessian))
         if domain.discrete:
             # Rounding moved the integers, so let the real axes adjust: there, and back here.
@@ -129,14 +130,15 @@ class Climb:
         safety = Safety(self._z, hazards, self._evidence.hazard_rate, min(30 + 6 * self._d, 120))
         pending = self._place(self._evidence.pending)
         pending = pending[squared_norms(pending) < (3 * radius) ** 2]
+        here = self._place(self._centre)
         best: tuple[Array, float] | None = None
         lowest, hemmed_in = np.inf, not context.admits(goal)
         for attempt in range(6 if hemmed_in else 2):
-            aim = (self._place(goal) - self._place(self._centre))[: self._d]
+            aim = (self._place(goal) - here)[: self._d]
             shakes = rng.standard_normal((_CANDIDATES, self._d))
             sizes = radius / 2**attempt * 10 ** rng.uniform(-1, 0, _CANDIDATES)
             shakes *= (sizes / np.sqrt(squared_norms(shakes)))[:, None]
-            shares = rng.choice([1, 1, 1, 0.5, 0.5, 0], (_CANDIDATES, 1)) if best is None else 1
+            shares = _SHARES[rng.integers(6, size=(_CANDIDATES, 1))] if best is None else 1
             points = self._move(self._centre, shares * aim + shakes)
             points[0] = goal
             z = self._place(points)
@@ -178,12 +180,14 @@ class Climb:
 
     def _place(self, points: Array) -> Array:
         z = self._context.domain.features(points) - self._origin
+        if z.shape[-1] == self._d:
+            return z @ self._region.shape.T
         z[..., : self._d] = z[..., : self._d] @ self._region.shape.T
         z[..., self._d :] *= _CHOICE_LENGTH
         return z
 
     def _move(self, base: Array, steps: Array) -> Array:
         domain = self._context.domain
-        points = np.broadcast_to(base, (len(steps), base.shape[-1])).copy()
-        points[:, domain.ordered] += steps @ self._basis.T
-        return domain.snap(np.clip(points, 0, 1))
+        moves = np.zeros((len(steps), domain.dimension))
+        moves[:, domain.ordered] = steps @ self._basis.T
+        return domain.snap((base + moves).clip(0, 1))

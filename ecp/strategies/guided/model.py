@@ -5,6 +5,7 @@ by itself whether the objective is round, separable, a full quadratic, rippled o
 needs only as many points as that takes.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -112,14 +113,7 @@ class Model:
     def derivatives(self, z: Array) -> tuple[Array, Array]:
         """The gradient and the Hessian of the expected gap at one point."""
         sample, alpha, weights, z = self._z, self._alpha, self._weights, z / self._scale
-        identity = np.eye(len(z))
-        bend = 2 * (
-            weights[ROUND] * (alpha @ squared_norms(sample)) * identity
-            + weights[SEPARABLE]
-            * (self._axes.T * (alpha @ (sample @ self._axes.T) ** 2))
-            @ self._axes
-            + weights[QUADRATIC] * (sample.T * alpha) @ sample
-        )
+        identity, bend = np.eye(len(z)), self._bend
         offsets = sample - z
         reach = self._rate * np.sqrt(squared_norms(offsets))
         decay = weights[RIPPLE] * alpha * np.exp(-reach) * self._rate**2 / 3
@@ -138,6 +132,17 @@ class Model:
     def wanted_lengthening(self) -> float:
         """How the log likelihood grows with the logarithm of the ripples' length."""
         return float((self._surprises()[1] * self._reach**2).sum()) / (2 * self._rate**2)
+
+    @functools.cached_property
+    def _bend(self) -> Array:
+        """The Hessian of the trend, which is the same everywhere."""
+        sample, alpha, weights, axes = self._z, self._alpha, self._weights, self._axes
+        half: Array = (
+            weights[ROUND] * (alpha @ squared_norms(sample)) * np.eye(sample.shape[1])
+            + weights[SEPARABLE] * (axes.T * (alpha @ (sample @ axes.T) ** 2)) @ axes
+            + weights[QUADRATIC] * (sample.T * alpha) @ sample
+        )
+        return 2 * half
 
     def _surprises(self) -> tuple[Array, Array]:
         """Twice the likelihood's gradient in the kernel, and the same through the ripples."""
@@ -174,6 +179,9 @@ def _terms(dots: Array, round_: Array, separable: Array, reach: Array) -> Array:
 
 def _invert(kernel: Array) -> Array:
     # Near and far points differ by orders of magnitude, so balance first.
-    balance = np.outer(kernel.diagonal() ** -0.5, kernel.diagonal() ** -0.5)
-    inverse: Array = np.linalg.inv(kernel * balance + 1e-12 * np.eye(len(kernel))) * balance
+    scales = kernel.diagonal() ** -0.5
+    balance = scales[:, None] * scales
+    balanced = kernel * balance
+    balanced.flat[:: len(kernel) + 1] += 1e-12
+    inverse: Array = np.linalg.inv(balanced) * balance
     return inverse
