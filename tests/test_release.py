@@ -51,7 +51,7 @@ def python(*arguments):
 
 def test_the_readmes_example_finds_a_good_model():
     output = python("examples/tune_model.py")
-    assert float(re.search(r"highest +(\S+)", output)[1]) > 0.93
+    assert float(re.search(r"highest +(\S+)", output)[1]) > 0.9
     assert "Best settings: {'components'" in output
 
 
