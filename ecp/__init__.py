@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from ecp.errors import BudgetExhausted, EvaluationFailed, NoFeasiblePoint, StorageError
 from ecp.optimizer import Optimizer
-from ecp.optimizer.saved import SavedStudy, read_study
 from ecp.presets import PRESETS
 from ecp.result import Diagnostics, Result
 from ecp.roles import (
@@ -20,7 +19,6 @@ from ecp.roles import (
     Stopper,
     Strategy,
 )
-from ecp.run import Command, maximize, minimize
 from ecp.space import Choice, Integer, Real
 from ecp.strategies import (
     CandidateLimit,
@@ -41,12 +39,19 @@ from ecp.version import __version__
 if TYPE_CHECKING:
     from ecp import plots, problems, report, testing
     from ecp.ablation import ablate, variants
+    from ecp.optimizer.saved import SavedStudy, read_study
+    from ecp.run import Command, maximize, minimize
 else:
+    _HOMES = {
+        **dict.fromkeys(["ablate", "variants"], "ecp.ablation"),
+        **dict.fromkeys(["SavedStudy", "read_study"], "ecp.optimizer.saved"),
+        **dict.fromkeys(["Command", "maximize", "minimize"], "ecp.run"),
+    }
 
     def __getattr__(name: str) -> object:
-        """Import the tools for experiments when they are first used, to keep `import ecp` quick."""
-        if name in ("ablate", "variants"):
-            return getattr(importlib.import_module("ecp.ablation"), name)
+        """Import what lies above the optimizer on first use, to keep `import ecp` quick."""
+        if name in _HOMES:
+            return getattr(importlib.import_module(_HOMES[name]), name)
         if name in ("plots", "problems", "report", "testing"):
             return importlib.import_module(f"ecp.{name}")
         raise AttributeError(f"module 'ecp' has no attribute {name!r}")
