@@ -11,12 +11,11 @@ from collections.abc import Mapping
 from functools import partial
 from statistics import mean
 
-import numpy as np
 import optuna
 from tqdm import tqdm
 
 from benchmarks.quality import suites, tables
-from benchmarks.quality.peers import suggest
+from benchmarks.quality.peers import in_optuna
 from benchmarks.quality.runner import Results, execute
 from benchmarks.quality.scoring import record
 from benchmarks.quality.tasks import Objective, Task
@@ -26,15 +25,8 @@ OURS, THEIRS = "ECPSampler", "TPE"
 
 
 def run_study(name: str, task: Task, objective: Objective) -> None:
-    def evaluate(trial: optuna.Trial) -> float:
-        if isinstance(task.space, Mapping):
-            return objective({key: suggest(trial, key, kind) for key, kind in task.space.items()})
-        x = [trial.suggest_float(f"x{i}", *pair) for i, pair in enumerate(task.space)]
-        return objective(np.array(x))
-
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
     make = partial(ECPSampler, budget=task.budget) if name == OURS else optuna.samplers.TPESampler
-    optuna.create_study(sampler=make(seed=task.seed)).optimize(evaluate, n_trials=task.budget)
+    in_optuna(task, objective, sampler=make)
 
 
 def groups(quick: bool) -> dict[str, list[Task]]:

@@ -4,7 +4,7 @@ Those that need a start get the centre of the box, and restart at random points 
 """
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from importlib.metadata import version
 from typing import Any
@@ -52,7 +52,7 @@ def suggest(trial: optuna.Trial, name: str, parameter: Parameter) -> Any:
             return trial.suggest_categorical(name, options)
 
 
-def tpe(task: Task, objective: Objective) -> None:
+def in_optuna(task: Task, objective: Objective, *, sampler: Callable[..., Any]) -> None:
     def evaluate(trial: optuna.Trial) -> float:
         if isinstance(task.space, Mapping):
             return objective({name: suggest(trial, name, p) for name, p in task.space.items()})
@@ -60,7 +60,7 @@ def tpe(task: Task, objective: Objective) -> None:
         return objective(np.array(x))
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=task.seed))
+    study = optuna.create_study(sampler=sampler(seed=task.seed))
     study.optimize(evaluate, n_trials=task.budget)
 
 
@@ -140,7 +140,9 @@ SCIPY, CMA = f"scipy {version('scipy')}", f"cma {version('cma')}"
 PEERS = {
     "centre": Peer(centre, "numpy"),
     "uniform": Peer(uniform, "numpy"),
-    "TPE": Peer(tpe, f"optuna {optuna.__version__}"),
+    "TPE": Peer(
+        partial(in_optuna, sampler=optuna.samplers.TPESampler), f"optuna {optuna.__version__}"
+    ),
     "dlib": Peer(max_lipo, f"dlib {dlib.__version__}"),
     "DIRECT": Peer(direct, SCIPY),
     "dual-annealing": Peer(dual_annealing, SCIPY),

@@ -80,10 +80,11 @@ class Climb:
 
         point, gap = choice
         length = float(np.linalg.norm(self._place(point) - here))
-        expected = np.array([-start, max(start - gap, 0), model.noise]) * model.height
-        expected[0] += self._height
-        region.steps.append(
-            [context.history.next_id, len(region.steps), length, *expected.tolist()]
+        self._enter(
+            length=length,
+            start=self._height - start * model.height,
+            promise=max(start - gap, 0) * model.height,
+            noise=model.noise * model.height,
         )
         ordered = np.s_[: self._d, : self._d]
         region.reshape(hessian[ordered], model.wanted_stretch()[ordered], context.history.count)
@@ -174,9 +175,14 @@ class Climb:
         row = best_admitted(context, points, np.where(stale, np.inf, gaps - deviations))
         if row is None:
             return None
-        self._region.steps.append(list(Step(context.history.next_id, len(self._region.steps))))
+        self._enter()
         point: Array = points[row]
         return point
+
+    def _enter(self, **expected: float) -> None:
+        """Enter the trial being chosen in the region's books."""
+        steps = self._region.steps
+        steps.append(list(Step(self._context.history.next_id, len(steps), **expected)))
 
     def _place(self, points: Array) -> Array:
         z = self._context.domain.features(points) - self._origin
