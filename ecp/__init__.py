@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from ecp.errors import BudgetExhausted, EvaluationFailed, NoFeasiblePoint, StorageError
+from ecp.goal import AtLeast, AtMost, Between, Equal, Maximize, Minimize, SumOfSquares, Worst
 from ecp.optimizer import Optimizer
 from ecp.presets import PRESETS
 from ecp.result import Diagnostics, Result
@@ -62,6 +63,9 @@ else:
 
 __all__ = [
     "PRESETS",
+    "AtLeast",
+    "AtMost",
+    "Between",
     "BudgetExhausted",
     "CandidateLimit",
     "Choice",
@@ -71,6 +75,7 @@ __all__ = [
     "DecayingExploration",
     "Diagnostics",
     "Embedding",
+    "Equal",
     "EvaluationFailed",
     "Floor",
     "GeometricGrowth",
@@ -79,8 +84,10 @@ __all__ = [
     "KnownConstant",
     "LipschitzEstimate",
     "LowerBound",
+    "Maximize",
     "Memory",
     "Metric",
+    "Minimize",
     "NoFeasiblePoint",
     "Optimizer",
     "Proposer",
@@ -92,9 +99,11 @@ __all__ = [
     "Stopper",
     "StorageError",
     "Strategy",
+    "SumOfSquares",
     "Surrogate",
     "Trial",
     "TrustRegion",
+    "Worst",
     "WorstMMemory",
     "__version__",
     "ablate",

@@ -28,6 +28,13 @@ class Rows:
         """The rows so far, as a view."""
         return self._store[: self._count]
 
+    @property
+    def frozen(self) -> Array:
+        """The same, read-only."""
+        view = self.array
+        view.flags.writeable = False
+        return view
+
     def append(self, row: Any) -> None:
         if self._count == len(self._store):
             self._store = np.concatenate([self._store, np.empty_like(self._store)])

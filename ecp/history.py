@@ -1,17 +1,25 @@
 """The run so far, as strategies see it: in the unit cube, and always maximizing."""
 
 import math
+from typing import TypeVar
 
 import numpy as np
 
 from ecp.arrays import Array, Rows
+from ecp.goal import Goal
+from ecp.observations import Observations
+
+Record = TypeVar("Record")
 
 
 class History:
     """What is known so far. Strategies read it; only the search writes it.
 
+    It has one value for each trial, and counts a trial that breaks a constraint as a failure.
+    `observations` has the outputs of both.
+
     Attributes:
-        keeps_points: Whether `points`, `values` and `failures` can be read.
+        keeps_points: Whether `points`, `values`, `failures` and `observations` can be read.
         count: How many values there are.
         best: The highest value, or −inf before the first.
         worst: The lowest value, or inf before the first.
@@ -23,7 +31,9 @@ class History:
         remaining: The evaluations left, that trial's included.
     """
 
-    def __init__(self, dimension: int, *, keep_points: bool = True) -> None:
+    def __init__(
+        self, dimension: int, *, keep_points: bool = True, goal: Goal | None = None
+    ) -> None:
         self.count = 0
         self.best = -math.inf
         self.worst = math.inf
@@ -36,21 +46,27 @@ class History:
         self.keeps_points = keep_points
         self._points, self._values, self._failures = Rows(dimension), Rows(), Rows(dimension)
         self._rows: dict[int, int] = {}
+        self._observations = Observations(goal or Goal("maximize"), dimension)
 
     @property
     def points(self) -> Array:
         """The points that have a value, one to a row, in the order in which the values came."""
-        return self._read(self._points)
+        return self._kept(self._points).frozen
 
     @property
     def values(self) -> Array:
         """Their values, all finite."""
-        return self._read(self._values)
+        return self._kept(self._values).frozen
 
     @property
     def failures(self) -> Array:
-        """The points whose evaluation failed."""
-        return self._read(self._failures)
+        """The points whose evaluation failed, or broke a constraint."""
+        return self._kept(self._failures).frozen
+
+    @property
+    def observations(self) -> Observations:
+        """The `points` and `outputs` of every complete trial, feasible or not."""
+        return self._kept(self._observations)
 
     def row(self, trial_id: int) -> int | None:
         """Where a trial stands in `points` and `values`, or `None` if it has no value."""
@@ -72,12 +88,10 @@ class History:
         if value < self.worst:
             self.worst = value
 
-    def _read(self, rows: Rows) -> Array:
+    def _kept(self, record: Record) -> Record:
         if not self.keeps_points:
             raise RuntimeError(
                 "A strategy read past points, but keep_history=False drops them. "
                 "Give the strategy's class the attribute `needs_history = True`."
             )
-        view = rows.array
-        view.flags.writeable = False
-        return view
+        return record

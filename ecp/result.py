@@ -1,10 +1,12 @@
 """What a run found, and why it stopped."""
 
+import copy
 from typing import Any, Generic, Literal
 
 import attrs
 import numpy as np
 
+from ecp.goal import Goal
 from ecp.trial import Trial, X
 
 Reason = Literal[
@@ -45,6 +47,7 @@ class Diagnostics:
         epsilon: The slope ε at the end.
         sources: How many trials came from each source.
         random_search: Whether every point was simply the next uniform candidate.
+        noise_seen: Whether the search found that one point gives differing results.
     """
 
     failed: int
@@ -53,6 +56,22 @@ class Diagnostics:
     epsilon: float
     sources: dict[str, int]
     random_search: bool
+    noise_seen: bool = False
+
+
+@attrs.frozen(eq=False)
+class Estimate:
+    """What a noisy study's trials say of the best trial's point.
+
+    Attributes:
+        value: The objective without its noise.
+        error: The standard error of `value`. It is infinite until the trials show the noise.
+        outputs: The outputs, with those that the goal uses freed of their noise.
+    """
+
+    value: float
+    error: float
+    outputs: dict[str, Any]
 
 
 @attrs.frozen(repr=False)
@@ -60,12 +79,15 @@ class Result(Generic[X]):
     """The outcome of a run.
 
     Attributes:
-        best: The best trial, or `None` if no trial has a value.
+        best: The best trial that meets the constraints. `None` if none does, and in a trade-off.
         nfev: Evaluations finished, failed ones included and added ones not.
         trials: Every trial, by id.
         direction: `"minimize"` or `"maximize"`.
         reason: Why it stopped, in a word. `message` says it in a sentence.
         diagnostics: How the search went.
+        goal: The objectives and the constraints that the trials were scored by.
+        front: The trials that meet the constraints and that no other dominates, by their values.
+        closest: If no trial meets the constraints, the one that comes nearest.
     """
 
     best: Trial[X] | None
@@ -74,43 +96,64 @@ class Result(Generic[X]):
     direction: str
     reason: Reason
     diagnostics: Diagnostics
+    goal: Goal = attrs.field(
+        default=attrs.Factory(lambda self: Goal(self.direction), takes_self=True), eq=False
+    )
+    front: tuple[Trial[X], ...] = ()
+    closest: Trial[X] | None = None
+    _estimate: Estimate | None = attrs.field(default=None, eq=False)
 
     # `| Any` stands for None, without making every caller check for a run with no value.
     @property
     def x(self) -> X | Any:
-        """The best point, or `None` if no trial has a value."""
+        """The best point, or `None` if there is no best trial."""
         return None if self.best is None else self.best.x
 
     @property
     def fun(self) -> float | Any:
-        """The best value, or `None` if no trial has one."""
-        return None if self.best is None else self.best.value
+        """The value there. With `noisy=True` it is an estimate, and not one trial's draw."""
+        found = self._estimate or self.best
+        return None if found is None else found.value
+
+    @property
+    def error(self) -> float | Any:
+        """With `noisy=True`, the standard error of `fun`. Otherwise `None`."""
+        return None if self._estimate is None else self._estimate.error
+
+    @property
+    def outputs(self) -> dict[str, Any] | Any:
+        """The outputs there. With `noisy=True`, those that the goal uses are estimates."""
+        found = self._estimate or self.best
+        return None if found is None else copy.deepcopy(found.outputs)
 
     @property
     def success(self) -> bool:
-        """Whether there is a best point."""
-        return self.best is not None
+        """Whether there is a best point, or a front."""
+        return self.best is not None or bool(self.front)
 
     @property
     def message(self) -> str:
         """Why it stopped, and anything about the run that should not go unnoticed."""
         sentences = [_MESSAGES[self.reason]]
-        if self.best is None and self.diagnostics.failed:
+        if self.closest is not None:
+            sentences.append(_describe_closest(self.closest))
+        elif not self.success and self.diagnostics.failed:
             sentences.append("Every trial failed, so there is no best point.")
         elif self.diagnostics.random_search and self.nfev > 2:
             sentences.append("The rule rejected nothing, so this run was random search.")
-        if self.best is None or self.reason == "failing":
+        if self.diagnostics.noise_seen and not self.goal.noisy:
+            sentences.append(
+                "The results look noisy, so the best value is partly luck. "
+                "Set noisy=True for an honest estimate."
+            )
+        if not (self.success or self.closest) or self.reason == "failing":
             causes = [trial.reason for trial in self.trials if trial.reason]
             sentences += [f"The last failure: {cause}" for cause in causes[-1:]]
         return " ".join(sentences)
 
     def __repr__(self) -> str:
         failed = f" ({self.diagnostics.failed:,} failed)" if self.diagnostics.failed else ""
-        rows: dict[str, str] = {}
-        if self.best is not None:
-            lowest = self.direction == "minimize"
-            rows["lowest" if lowest else "highest"] = f"{self.fun:.10g} (trial {self.best.id})"
-            rows["at"] = _show_point(self.x)
+        rows = self._findings()
         rows["evaluations"] = f"{self.nfev:,}{failed}"
         if sources := self.diagnostics.sources:
             rows["chosen by"] = ", ".join(f"{name} {count:,}" for name, count in sources.items())
@@ -120,12 +163,43 @@ class Result(Generic[X]):
         lines: list[str] = [f"{name:>13}  {text}" for name, text in rows.items()]
         return "\n".join([self.message, *(line.replace("\n", "\n" + 15 * " ") for line in lines)])
 
+    def _findings(self) -> dict[str, str]:
+        if self.best is not None:
+            value = (
+                f"{self.fun:.10g}" if self.error is None else f"{self.fun:.6g} ± {self.error:.2g}"
+            )
+            extreme = "lowest" if self.direction == "minimize" else "highest"
+            rows = {extreme: f"{value} (trial {self.best.id})", "at": _show(self.x)}
+            return rows | ({"outputs": _show(self.outputs)} if self.outputs else {})
+        if (closest := self.closest) is not None:
+            return {"closest": _show(closest.x), "outputs": _show(closest.outputs)}
+        if not self.front:
+            return {}
+        columns = zip(self.goal.labels, np.transpose([t.value for t in self.front]), strict=True)
+        spans: list[str] = [
+            f"{label} from {row.min():.6g} to {row.max():.6g}" for label, row in columns
+        ]
+        return {"front": "\n".join([f"{len(self.front):,} of the trials", *spans])}
 
-def _show_point(x: Any, most: int = 20) -> str:
+
+def _describe_closest(trial: Trial[X], most: int = 5) -> str:
+    broken = [f"{name!r} by {excess:.3g}" for name, excess in trial.violations.items()]
+    broken[most:] = [f"{len(broken) - most:,} more"] * (len(broken) > most)
+    return (
+        f"No trial meets the constraints. The closest, trial {trial.id}, "
+        f"breaks {' and '.join(broken)}."
+    )
+
+
+def _show(x: Any, most: int = 20) -> str:
+    """A point or outputs, briefly."""
     if isinstance(x, np.ndarray):
         return np.array2string(x, precision=8, separator=", ", threshold=most, max_line_width=80)
-    lines = [
-        f"{name} = {value:.8g}" if isinstance(value, float) else f"{name} = {value!r}"
-        for name, value in list(x.items())[:most]
-    ]
+    lines = [f"{name} = {_show_entry(value)}" for name, value in list(x.items())[:most]]
     return "\n".join(lines + [f"and {len(x) - most:,} more"] * (len(x) > most))
+
+
+def _show_entry(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return np.array2string(value, precision=6, separator=", ", threshold=6, edgeitems=2)
+    return f"{value:.8g}" if isinstance(value, float) else repr(value)

@@ -17,7 +17,7 @@ LAYERS = [
     {"optimizer"},
     {"storage", "presets"},
     {"strategies", "search"},
-    {"roles", "history", "space", "trial", "result", "problems"},
+    {"roles", "history", "observations", "goal", "space", "trial", "result", "problems"},
     {"arrays", "checks", "errors", "spreadsheets", "version"},
 ]
 

@@ -1,18 +1,17 @@
 """The ask/tell optimizer: the calls that users make, and the checks on what they pass."""
 
-import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any, Generic, Literal, Self, overload
+from typing import Any, Generic, Literal, Self, cast, overload
 
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.checks import describe, plain_json, real_number, whole_number
-from ecp.errors import BudgetExhausted, suggest
-from ecp.optimizer.ledger import SIGNS
+from ecp.checks import describe, plain_json, whole_number
+from ecp.errors import BudgetExhausted
+from ecp.goal import Goal, Limit, ObjectiveLike
 from ecp.optimizer.lifecycle import Lifecycle, Setup
 from ecp.presets import Strategies, resolve
 from ecp.result import Result
@@ -37,7 +36,12 @@ class Optimizer(Generic[X]):
             `Choice`.
         budget: How many evaluations to ask for.
         direction: `"minimize"` or `"maximize"`.
-        strategies: The name of a preset, or a list of strategies.
+        objective: For results that are dicts of outputs: the name of one, `SumOfSquares`,
+            `Worst`, or a function of the dict. A list of these is a trade-off.
+        constraints: The names of outputs, each with `AtMost`, `AtLeast`, `Between` or `Equal`.
+        noisy: Whether the same point can give other results. The best is then an estimate.
+        strategies: The name of a preset, or a list of strategies. By default `"auto"` if there is
+            an `objective` or `noisy` is set, and otherwise `"ecpv2"`.
         seed: The same seed and the same values give the same points.
         feasible: A cheap constraint that every asked point satisfies.
         storage: The path of a study file. A result is on disk when `tell` returns, the same call
@@ -60,7 +64,10 @@ class Optimizer(Generic[X]):
         *,
         budget: int,
         direction: Direction,
-        strategies: Strategies = ...,
+        objective: ObjectiveLike = ...,
+        constraints: Mapping[str, Limit] | None = ...,
+        noisy: bool = ...,
+        strategies: Strategies | None = ...,
         seed: Seed = ...,
         feasible: Callable[[dict[str, Any]], object] | None = ...,
         storage: Storage = ...,
@@ -74,7 +81,10 @@ class Optimizer(Generic[X]):
         *,
         budget: int,
         direction: Direction,
-        strategies: Strategies = ...,
+        objective: ObjectiveLike = ...,
+        constraints: Mapping[str, Limit] | None = ...,
+        noisy: bool = ...,
+        strategies: Strategies | None = ...,
         seed: Seed = ...,
         feasible: Callable[[Array], object] | None = ...,
         storage: Storage = ...,
@@ -87,22 +97,30 @@ class Optimizer(Generic[X]):
         *,
         budget: int,
         direction: Direction,
-        strategies: Strategies = "ecpv2",
+        objective: ObjectiveLike = None,
+        constraints: Mapping[str, Limit] | None = None,
+        noisy: bool = False,
+        strategies: Strategies | None = None,
         seed: Seed = None,
         feasible: Callable[[Any], object] | None = None,
         storage: Storage = None,
         keep_history: bool = True,
     ) -> None:
-        if direction not in tuple(SIGNS):
-            raise ValueError(f"There is no direction {direction!r}. {suggest(direction, SIGNS)}")
+        goal = Goal.of(direction, objective, constraints, noisy)
+        if noisy and not keep_history:
+            raise ValueError(
+                "noisy=True needs the trials for its estimate. Drop keep_history=False."
+            )
+        if strategies is None:
+            strategies = "auto" if goal.aims or noisy else "ecpv2"
         if feasible is not None and not callable(feasible):
             raise TypeError(f"feasible must be a function of a point, not {describe(feasible)}.")
         budget = whole_number(budget, "budget", most=MAX_BUDGET)
         self.space: Space[X] = as_space(space)
-        self.direction = direction
+        self.direction = cast(Direction, goal.direction)
         self.strategies = resolve(strategies)
         setup = Setup(
-            self.space, budget, direction, self.strategies, _read_seed(seed), feasible, keep_history
+            self.space, budget, goal, self.strategies, _read_seed(seed), feasible, keep_history
         )
         self._life: Lifecycle[X] = Lifecycle(setup) if storage is None else _open(setup, storage)
         self.seed = self._life.setup.seed
@@ -140,14 +158,15 @@ class Optimizer(Generic[X]):
             return trials
 
     def tell(self, trial: Trial[X] | int, value: Any, *, info: Any = None) -> Trial[X]:
-        """Record a trial's value, and return the finished trial.
+        """Record a trial's value, or its dict of outputs, and return the finished trial.
 
-        NaN, ±inf and `None` make it a failed trial. Telling the same value again does nothing.
-        `info` is any JSON-able data about the evaluation.
+        NaN, ±inf and `None` make it a failed trial. So do outputs that the objective or the
+        constraints cannot use: the trial keeps them, and its `reason` names the fault. Telling the
+        same result again does nothing. `info` is any JSON-able data about the evaluation.
         """
         life = self._life
         with life.writing():
-            return life.settle(_evaluated(life.ledger.find(trial), value, info))
+            return life.settle(life.ledger.scorer.evaluated(life.ledger.find(trial), value, info))
 
     def fail(self, trial: Trial[X] | int, reason: str = "", *, info: Any = None) -> Trial[X]:
         """Record that a trial was evaluated and gave no value. It uses budget."""
@@ -176,7 +195,7 @@ class Optimizer(Generic[X]):
         """Record an evaluation made elsewhere. It informs the search, and uses no budget."""
         with self._life.writing():
             trial = self._life.new_trial(self._check(x), "added")
-            finished = _evaluated(trial, value, info)
+            finished = self._life.ledger.scorer.evaluated(trial, value, info)
             self._life.open(trial)
             return self._life.settle(finished)
 
@@ -241,7 +260,7 @@ class Optimizer(Generic[X]):
 
     @property
     def best(self) -> Trial[X] | None:
-        """The trial with the best value, or `None` before the first value."""
+        """The best trial that meets the constraints. `None` if none does, and in a trade-off."""
         with self._life.reading():
             return self._life.ledger.best
 
@@ -257,7 +276,12 @@ class Optimizer(Generic[X]):
         self.close()
 
     def __repr__(self) -> str:
-        best = "no value yet" if self.best is None else f"best {self.best.value:.6g}"
+        if (trial := self.best) is not None:
+            best = f"best {trial.value:.6g}"
+        elif front := self.result().front:
+            best = f"{len(front):,} on the front"
+        else:
+            best = "nothing feasible yet" if self.result().closest else "no value yet"
         return f"<Optimizer: {self.direction}, {self.remaining} of {self.budget} left, {best}>"
 
     def _check(self, x: Any) -> X:
@@ -277,15 +301,6 @@ def _open(setup: Setup[X], storage: object) -> Lifecycle[X]:
     if storage in ("", ":memory:") or "://" in str(storage):
         raise ValueError(f"storage must be a file's path or None, not {storage!r}. Try 'study.db'.")
     return DurableLifecycle(setup, Path(storage).expanduser().resolve())
-
-
-def _evaluated(trial: Trial[X], value: Any, info: Any) -> Trial[X]:
-    number = math.nan if value is None else real_number(value, "The objective's value")
-    if info is not None:
-        info = plain_json(info, "info")
-    if math.isfinite(number):
-        return trial.closed("complete", number, info)
-    return trial.closed("failed", None, info, f"the value was {None if value is None else number}")
 
 
 def _read_seed(seed: Seed) -> int:

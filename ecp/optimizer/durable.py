@@ -37,7 +37,7 @@ class DurableLifecycle(Lifecycle[Any]):
         super().__init__(setup)
         given = {
             "space": dump_space(setup.space),
-            "direction": setup.direction,
+            "direction": setup.goal.direction,
             "seed": setup.seed,
             "budget": setup.budget,
             "owner": self.ledger.owner,

@@ -1,44 +1,51 @@
 """The book of trials, and the sums that follow from it."""
 
-import operator
 import os
 from collections import Counter
 from typing import Any, Generic
 
+import attrs
 import numpy as np
 
 from ecp.checks import describe
+from ecp.goal import Goal
+from ecp.optimizer.scoring import Scorer
+from ecp.optimizer.standings import Standings
 from ecp.result import Diagnostics, Reason, Result
+from ecp.space import Space
 from ecp.trial import Trial, X
-
-SIGNS = {"minimize": -1.0, "maximize": 1.0}
 
 
 class Ledger(Generic[X]):
     """Every trial by id. With `keep_history` off, finished ones count and are then dropped.
 
     Attributes:
-        sign: What turns a value into a score, of which more is better.
+        goal: What is wanted.
+        scorer: Turns what is told into a finished trial.
         owner: The mark that this study's trials carry.
         trials: The trials that are kept.
         pending: Those that await a result.
-        best: The first trial to have the best value.
         next_id: The id that the next new trial gets.
         spent: How many trials use budget: all but the added and the cancelled.
         failed: How many trials failed.
         sources: How many trials came from each source, cancelled ones apart.
     """
 
-    def __init__(self, direction: str, keep_history: bool) -> None:
-        self.sign = SIGNS[direction]
+    def __init__(self, space: Space[X], goal: Goal, keep_history: bool) -> None:
+        self.goal, self.scorer = goal, Scorer(goal)
         self.owner = os.urandom(8).hex()
         self.trials: dict[int, Trial[X]] = {}
         self.pending: dict[int, Trial[X]] = {}
-        self.best: Trial[X] | None = None
         self.next_id = self.spent = self.failed = 0
         self.sources: Counter[str] = Counter()
-        self._direction, self._keep_history = direction, keep_history
-        self._best_score = -np.inf
+        self._space: Space[X] = space
+        self._standings: Standings[X] = Standings(goal, keep_history)
+        self._keep_history = keep_history
+
+    @property
+    def best(self) -> Trial[X] | None:
+        """The first trial to have the best value, of those that meet the constraints."""
+        return self._standings.best
 
     def open(self, trial: Trial[X]) -> None:
         """Enter a new trial, as pending."""
@@ -47,13 +54,14 @@ class Ledger(Generic[X]):
         self.spent += trial.source != "added"
         self.sources[trial.source] += 1
 
-    def close(self, trial: Trial[X]) -> None:
-        """Enter the outcome of a pending trial."""
+    def close(self, trial: Trial[X]) -> float | None:
+        """Enter the outcome of a pending trial. Return its score for the rule, if it has one."""
+        score = None
         self.trials[trial.id] = trial
         del self.pending[trial.id]
         if trial.value is not None:
-            if self.sign * trial.value > self._best_score:
-                self.best, self._best_score = trial, self.sign * trial.value
+            self.scorer.learn(trial)
+            score = self._standings.enter(trial)
         elif trial.status == "failed":
             self.failed += 1
         else:
@@ -61,18 +69,21 @@ class Ledger(Generic[X]):
             self.sources[trial.source] -= 1
         if not self._keep_history:
             del self.trials[trial.id]
+        return score
 
     def kept(self) -> list[Trial[X]]:
-        """The trials that are kept, and the best, by id."""
-        kept = list(self.trials.values())
-        if self.best is not None and self.best.id not in self.trials:
-            kept.append(self.best)
-        return sorted(kept, key=operator.attrgetter("id"))
+        """The trials that are kept, and those that lead, by id."""
+        kept = dict(self.trials)
+        for trial in self._standings.front:
+            kept[trial.id] = trial
+        if (closest := self._standings.closest) is not None:
+            kept[closest.id] = closest
+        return [kept[number] for number in sorted(kept)]
 
     def confirm(self, trial: Trial[X]) -> Trial[X]:
         """The record of a finished trial, provided that it has this same outcome."""
         record = self.trials[trial.id]
-        if (record.status, record.value) == (trial.status, trial.value):
+        if record == attrs.evolve(trial, info=record.info, reason=record.reason):
             return record
         value = "" if record.value is None else f", with value {record.value!r}"
         raise ValueError(
@@ -93,7 +104,17 @@ class Ledger(Generic[X]):
             random_search=candidates > 0 and not steered,
         )
         nfev, reason = self.spent - len(self.pending), "running" if self.pending else reason
-        return Result(self.best, nfev, tuple(self.kept()), self._direction, reason, diagnostics)
+        return Result(
+            best=self.best,
+            nfev=nfev,
+            trials=tuple(self.kept()),
+            direction=self.goal.direction,
+            reason=reason,
+            diagnostics=diagnostics,
+            goal=self.goal,
+            front=tuple(self._standings.front),
+            closest=self._standings.closest,
+        )
 
     def find(self, trial: Any) -> Trial[X]:
         """The record of a trial, or of an id."""

@@ -10,6 +10,7 @@ from typing import Any, Generic
 import attrs
 
 from ecp.errors import BudgetExhausted, NoFeasiblePoint
+from ecp.goal import Goal
 from ecp.optimizer.ledger import Ledger
 from ecp.optimizer.vacancies import Vacancies
 from ecp.presets import cast_roles
@@ -26,7 +27,7 @@ class Setup(Generic[X]):
 
     space: Space[X]
     budget: int
-    direction: str
+    goal: Goal
     strategies: tuple[Strategy, ...]
     seed: int
     feasible: Callable[[X], object] | None
@@ -89,16 +90,18 @@ class Lifecycle(Generic[X]):
         """Give a pending trial its outcome. Giving the same outcome again is harmless."""
         if trial.id not in self.ledger.pending:
             return self.ledger.confirm(trial)
-        self.ledger.close(trial)
+        score = self.ledger.close(trial)
         self.requeued.pop(trial.id, None)
-        point = self.search.history.pending.pop(trial.id)
+        history = self.search.history
+        point = history.pending.pop(trial.id)
         if trial.status == "cancelled":
             self.vacancies.release(trial.x)
             self._dry = False
             return trial
         if self._forgets and trial.candidates:
             self.vacancies.release(trial.x)
-        score = None if trial.value is None else self.ledger.sign * trial.value
+        if history.keeps_points:
+            history.observations.record(trial.id, point, trial.value, trial.outputs)
         self.search.observe(trial.id, point, score)
         return trial
 
@@ -137,8 +140,10 @@ class Lifecycle(Generic[X]):
         """Become a study with no trials."""
         self.setup: Setup[X] = setup
         self.budget: int = setup.budget
-        self.ledger: Ledger[X] = Ledger(setup.direction, setup.keep_history)
-        self.vacancies: Vacancies[X] = Vacancies(setup.space, setup.feasible)
+        self.ledger: Ledger[X] = Ledger(setup.space, setup.goal, setup.keep_history)
+        self.vacancies: Vacancies[X] = Vacancies(
+            setup.space, setup.feasible, repeats=setup.goal.noisy
+        )
         self.search: Search = Search(
             setup.space.domain,
             cast_roles(setup.strategies),
@@ -146,6 +151,7 @@ class Lifecycle(Generic[X]):
             seed=setup.seed,
             admits=self.vacancies.admits,
             keep_history=setup.keep_history,
+            goal=setup.goal,
         )
         self.enqueued: deque[X] = deque()
         self.requeued: dict[int, None] = {}

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from ecp.errors import StorageError
+from ecp.goal import Goal
 from ecp.optimizer import Direction
 from ecp.optimizer.ledger import Ledger
 from ecp.result import Result
@@ -51,7 +52,7 @@ def read_study(path: str | os.PathLike[str]) -> SavedStudy:
         space, direction = load_space(definition["space"]), definition["direction"]
         trials = list(Tables(database, as_space(space), definition["owner"]).changed_trials())
 
-    ledger: Ledger[Any] = Ledger(direction, keep_history=True)
+    ledger: Ledger[Any] = Ledger(as_space(space), Goal(direction), keep_history=True)
     for trial in trials:
         ledger.open(trial)
         if trial.status != "pending":

@@ -12,13 +12,16 @@ _SWEEP = 100_000  # the most infeasible grid points that one sweep passes over
 
 
 class Vacancies(Generic[X]):
-    """The points of a space that no trial has taken.
+    """The points of a space that no trial has taken. With `repeats`, taken ones stay vacant.
 
     Attributes:
         constrained: Whether there is a `feasible`.
     """
 
-    def __init__(self, space: Space[X], feasible: Callable[[X], object] | None) -> None:
+    def __init__(
+        self, space: Space[X], feasible: Callable[[X], object] | None, *, repeats: bool = False
+    ) -> None:
+        self._repeats = repeats
         self.constrained = feasible is not None
         self._space: Space[X] = space
         self._feasible: Callable[[X], object] | None = feasible
@@ -30,7 +33,7 @@ class Vacancies(Generic[X]):
         """Whether a position in the unit cube is new and feasible."""
         x = self._space.decode(point)
         self._last = point, x
-        return self._space.key(x) not in self._taken and self.allows(x)
+        return (self._repeats or self._space.key(x) not in self._taken) and self.allows(x)
 
     def decode(self, point: Array) -> X:
         """The user's point. It is nearly always the one that `admits` has just decoded."""
@@ -54,7 +57,7 @@ class Vacancies(Generic[X]):
     def exhausted(self) -> bool:
         """Whether the space is finite, and known to have no point left."""
         size = self._space.domain.size
-        if not self._taken:
+        if self._repeats or not self._taken:
             return False
         if self._feasible is None or size > _SWEEP:
             return len(self._taken) >= size

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 import numpy as np
 
 from ecp.arrays import Array
+from ecp.goal import Goal, Limit, ObjectiveLike
 from ecp.optimizer import Direction, Optimizer, Seed, Storage
 from ecp.presets import Strategies
 from ecp.result import Result
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
 class _Options(TypedDict, total=False):
     """The optional arguments, once for all the overloads."""
 
+    objective: ObjectiveLike
+    constraints: Mapping[str, Limit] | None
+    noisy: bool
     strategies: Strategies
     seed: Seed
     x0: Any
@@ -51,6 +55,9 @@ def minimize(
     space: BoxLike | NamedLike,
     *,
     budget: int,
+    objective: ObjectiveLike = None,
+    constraints: Mapping[str, Limit] | None = None,
+    noisy: bool = False,
     strategies: Strategies = "auto",
     seed: Seed = None,
     x0: Any = None,
@@ -77,6 +84,10 @@ def minimize(
         space: A box, as (low, high) pairs, or a dict of names to pairs, `Real`, `Integer` and
             `Choice`. `x` is an array in a box, and a dict in a named space.
         budget: How many evaluations to make, failed ones included.
+        objective: If `fun` returns a dict of outputs: the name of one, `SumOfSquares`, `Worst`,
+            or a function of the dict. A list of these is a trade-off.
+        constraints: The names of outputs, each with `AtMost`, `AtLeast`, `Between` or `Equal`.
+        noisy: Whether the same point can give other results. The best is then an estimate.
         strategies: The name of a preset, or a list of strategies.
         seed: With one worker, the same seed gives the same points.
         x0: A point, or a list of points, to evaluate first, unless the study has them already.
@@ -115,6 +126,9 @@ def maximize(
     space: BoxLike | NamedLike,
     *,
     budget: int,
+    objective: ObjectiveLike = None,
+    constraints: Mapping[str, Limit] | None = None,
+    noisy: bool = False,
     strategies: Strategies = "auto",
     seed: Seed = None,
     x0: Any = None,
@@ -142,6 +156,9 @@ def _optimize(
     direction: Direction,
     space: Any,
     budget: int,
+    objective: ObjectiveLike,
+    constraints: Mapping[str, Limit] | None,
+    noisy: bool,
     strategies: Strategies,
     seed: Seed,
     x0: Any,
@@ -150,10 +167,15 @@ def _optimize(
     **how: Any,
 ) -> Result[Any]:
     plan = Plan(**how)
+    if plan.target is not None and Goal.of(direction, objective).is_trade_off:
+        raise ValueError("A trade-off has no one value to reach. Drop target, or use callback.")
     optimizer: Optimizer[Any] = Optimizer(
         space,
         budget=budget,
         direction=direction,
+        objective=objective,
+        constraints=constraints,
+        noisy=noisy,
         strategies=strategies,
         seed=seed,
         feasible=feasible,

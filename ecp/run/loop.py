@@ -9,8 +9,9 @@ import attrs
 import numpy as np
 
 from ecp.errors import BudgetExhausted, StorageError
+from ecp.goal import SIGNS
+from ecp.goal.outputs import MissingOutput
 from ecp.optimizer import Optimizer
-from ecp.optimizer.ledger import SIGNS
 from ecp.result import Reason, Result
 from ecp.run.interrupts import Shield
 from ecp.run.outcome import Outcome
@@ -105,8 +106,12 @@ class Loop(Generic[X]):
                 if outcome.reason:
                     self._failures += 1
                     return self._optimizer.fail(trial, outcome.reason, info=outcome.info)
-                self._sound = True
-                return self._optimizer.tell(trial, outcome.value, info=outcome.info)
+                finished = self._optimizer.tell(trial, outcome.value, info=outcome.info)
+                if finished.reason.startswith(MissingOutput.OPENING):
+                    self._failures += 1
+                else:
+                    self._sound = True
+                return finished
             except Exception as error:
                 first = self._stop_for(error)
                 if not outcome.reason and not isinstance(error, TypeError):
@@ -140,7 +145,7 @@ class Loop(Generic[X]):
         return isinstance(answer, bool | np.bool_) and bool(answer)
 
     def _reaches_target(self, trial: Trial[X] | None) -> bool:
-        if self._plan.target is None or trial is None or trial.value is None:
+        if self._plan.target is None or trial is None or trial.value is None or trial.violations:
             return False
         sign = SIGNS[self._optimizer.direction]
         return sign * trial.value >= sign * self._plan.target

@@ -7,6 +7,7 @@ import numpy as np
 
 from ecp.arrays import LARGEST, Array, Mask
 from ecp.checks import describe
+from ecp.goal import Goal
 from ecp.history import History
 from ecp.roles import ROLES, Context, Floor, Memory, Metric, Proposer, Slope, Stopper
 from ecp.search.balls import Balls
@@ -47,9 +48,10 @@ class Search:
         seed: int,
         admits: Callable[[Array], bool],
         keep_history: bool,
+        goal: Goal | None = None,
     ) -> None:
         needed = any(getattr(s, "needs_history", False) for role in cast.values() for s in role)
-        self.history = History(domain.dimension, keep_points=keep_history or needed)
+        self.history = History(domain.dimension, keep_points=keep_history or needed, goal=goal)
         self.rejected, self.steered, self.stopped = 0, False, False
         self._domain, self._admits = domain, admits
         self._drawn: Array | None = None

@@ -1,0 +1,159 @@
+"""The ways in which outputs become a value."""
+
+import math
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from ecp.checks import describe, real_number, setting
+from ecp.goal.limits import Numbers
+from ecp.goal.outputs import (
+    BadOutput,
+    MissingOutput,
+    Outputs,
+    as_numbers,
+    check_length,
+    numbers_of,
+)
+
+_NAME = setting("the name of an output", lambda name: isinstance(name, str))
+
+
+@attrs.frozen
+class SumOfSquares:
+    """A fit: Σ((output − target) / sigma)².
+
+    Args:
+        name: The output, such as a simulated curve or its residuals.
+        target: The measured curve, or one number for all entries.
+        sigma: The uncertainty of each entry, or of all.
+    """
+
+    name: str = attrs.field(validator=_NAME)
+    target: Numbers = attrs.field(
+        default=0.0,
+        converter=as_numbers,
+        validator=setting("finite", lambda target: bool(np.isfinite(target).all())),
+    )
+    sigma: Numbers = attrs.field(
+        default=1.0,
+        converter=as_numbers,
+        validator=setting("finite and above 0", lambda s: 0 < np.min(s) <= np.max(s) < math.inf),
+    )
+
+    def __attrs_post_init__(self) -> None:
+        target, sigma = self.target, self.sigma
+        if isinstance(target, tuple) and isinstance(sigma, tuple) and len(target) != len(sigma):
+            raise ValueError(
+                f"SumOfSquares: target has {len(target):,} entries, and sigma has {len(sigma):,}. "
+                "Give a sigma for each entry, or one for all."
+            )
+
+
+@attrs.frozen
+class Worst:
+    """The worst entry of an array: the highest when minimizing, and the lowest when maximizing."""
+
+    name: str = attrs.field(validator=_NAME)
+
+
+Objective = str | SumOfSquares | Worst | Callable[[dict[str, Any]], Any]
+
+
+@attrs.frozen
+class Aim:
+    """An objective with its direction. `sign` turns its value into one of which more is better."""
+
+    objective: Objective
+    sign: ClassVar[float]
+
+    def __attrs_post_init__(self) -> None:
+        objective: object = self.objective
+        known = isinstance(objective, str | SumOfSquares | Worst) or callable(objective)
+        if isinstance(objective, type) or not known:
+            raise TypeError(
+                "An objective is the name of an output, ecp.SumOfSquares(name), ecp.Worst(name) "
+                f"or a function of the outputs, not {describe(objective)}."
+            )
+
+    @property
+    def output(self) -> str | None:
+        """The output that it reads, or `None` for a function, which may read any."""
+        objective = self.objective
+        if isinstance(objective, SumOfSquares | Worst):
+            return objective.name
+        return objective if isinstance(objective, str) else None
+
+    @property
+    def label(self) -> str:
+        """A short name for tables and axes."""
+        match self.objective:
+            case str(name):
+                return name
+            case SumOfSquares(name):
+                return f"sum of squares of {name}"
+            case Worst(name):
+                return f"worst {name}"
+        name = getattr(self.objective, "__name__", "")
+        return name if name.isidentifier() else "objective"
+
+    def value(self, outputs: Outputs) -> float:
+        """The objective's value, which is finite."""
+        match self.objective:
+            case str(name):
+                value = _only_entry(outputs, name)
+            case Worst(name):
+                value = self.sign * float((self.sign * numbers_of(outputs, name)).min())
+            case SumOfSquares(name, target, sigma):
+                numbers = numbers_of(outputs, name)
+                check_length(name, numbers, target, "target")
+                check_length(name, numbers, sigma, "sigma")
+                with np.errstate(over="ignore"):
+                    value = float(np.square((numbers - target) / sigma).sum())
+            case function:
+                value = _call(function, outputs)
+        if not math.isfinite(value):
+            unsound = [n for n, v in outputs.items() if _is_number(v) and not np.isfinite(v).all()]
+            cause = f", and output {unsound[0]!r} is not finite" if unsound else ""
+            raise BadOutput(f"The value of {self.label!r} is {value}{cause}.")
+        return value
+
+
+@attrs.frozen
+class Minimize(Aim):
+    """Make this objective low, whatever the study's `direction`."""
+
+    sign = -1.0
+
+
+@attrs.frozen
+class Maximize(Aim):
+    """Make this objective high, whatever the study's `direction`."""
+
+    sign = 1.0
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, float | np.ndarray)
+
+
+def _only_entry(outputs: Outputs, name: str) -> float:
+    if len(numbers := numbers_of(outputs, name)) > 1:
+        raise BadOutput(
+            f"Output {name!r} has {len(numbers):,} entries, and an objective is one number. "
+            f"Use ecp.Worst({name!r}), ecp.SumOfSquares({name!r}) or a function of the outputs."
+        )
+    return float(numbers[0])
+
+
+def _call(function: Callable[[dict[str, Any]], Any], outputs: Outputs) -> float:
+    """Call the user's function on a copy, so that it cannot change the record."""
+    copy = {name: v.copy() if isinstance(v, np.ndarray) else v for name, v in outputs.items()}
+    try:
+        return real_number(function(copy), "its value")
+    except Exception as error:
+        if isinstance(error, KeyError) and error.args and error.args[0] not in tuple(outputs):
+            raise MissingOutput(error.args[0], outputs) from error
+        raise BadOutput(f"The objective raised {type(error).__name__}: {error}") from error

@@ -1,0 +1,112 @@
+"""A simulation's outputs: read as they were told, and checked only where they are used."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.checks import describe, plain_json, real_number
+from ecp.errors import suggest
+
+MAX_OUTPUTS = 100_000
+"""The most numbers in one trial's outputs."""
+
+Outputs = Mapping[str, Any]
+"""Names to floats and one-dimensional float arrays. Anything else that was told is plain JSON."""
+
+
+class BadOutput(ValueError):
+    """The goal cannot use an output. That fails the trial, which keeps its outputs."""
+
+
+class MissingOutput(BadOutput):
+    """The goal names an output that was not told."""
+
+    OPENING = "There is no output"
+
+    def __init__(self, name: object, outputs: Outputs) -> None:
+        hint = suggest(name, list(outputs)[:20]) if outputs else "None was told."
+        super().__init__(f"{self.OPENING} {name!r}. {hint}")
+
+
+def read_outputs(told: Any) -> dict[str, Any]:
+    """Copy a mapping of outputs into standard form. Only too many numbers are refused."""
+    outputs = {str(name): _read(value) for name, value in told.items()}
+    sizes = {name: _size(value) for name, value in outputs.items()}
+    if (total := sum(sizes.values())) > MAX_OUTPUTS:
+        raise ValueError(
+            f"The outputs hold {total:,} numbers, and the limit is {MAX_OUTPUTS:,}. The largest is "
+            f"{max(sizes, key=sizes.__getitem__)!r}: thin it out, or save it to a file of your own."
+        )
+    return outputs
+
+
+def numbers_of(outputs: Outputs, name: str) -> Array:
+    """An output as an array of finite numbers."""
+    if name not in outputs:
+        raise MissingOutput(name, outputs)
+    value = outputs[name]
+    if not isinstance(value, float | np.ndarray):
+        raise BadOutput(
+            f"Output {name!r} must be a real number or a one-dimensional array of them, "
+            f"not {describe(value)}."
+        )
+    numbers: Array = np.atleast_1d(value)
+    if not len(numbers):
+        raise BadOutput(f"Output {name!r} is empty.")
+    if not (finite := np.isfinite(numbers)).all():
+        entry = int(finite.argmin())
+        where = f" at entry {entry}" if np.ndim(value) else ""
+        raise BadOutput(f"Output {name!r} is {numbers[entry]}{where}.")
+    return numbers
+
+
+def check_length(name: str, numbers: Array, wanted: object, what: str) -> None:
+    """Refuse an output that does not match `wanted`, if that has a number for each entry."""
+    if isinstance(wanted, tuple) and len(wanted) != len(numbers):
+        raise BadOutput(
+            f"Output {name!r} has {len(numbers):,} entries, and its {what} has {len(wanted):,}."
+        )
+
+
+def as_numbers(given: Any) -> float | tuple[float, ...]:
+    """A setting that is one number for all entries, or a number for each."""
+    value = _read(given)
+    if isinstance(value, float) and not math.isnan(value):
+        return value
+    if isinstance(value, np.ndarray) and len(value):
+        for entry in np.flatnonzero(np.isnan(value)):
+            raise ValueError(f"Entry {entry} of {describe(given)} is NaN. Give it a number.")
+        return tuple(value.tolist())
+    raise TypeError(f"Expected a number, or a list with one for each entry, not {describe(given)}.")
+
+
+def _read(value: Any) -> Any:
+    if value is None:
+        return math.nan
+    try:
+        if np.ndim(value) == 0:
+            return real_number(value, "An output")
+        if np.ndim(value) == 1:
+            return _read_array(value)
+    except (TypeError, ValueError, RuntimeError):
+        pass
+    try:
+        return plain_json(value, "An output")
+    except TypeError:
+        return describe(value)
+
+
+def _read_array(value: Any) -> Array:
+    array = np.ma.asarray(value) if np.ma.isMaskedArray(value) else np.asarray(value)
+    if array.dtype.kind in "biuf":
+        return np.array(np.ma.filled(array.astype(float), math.nan))
+    return np.array([math.nan if v is None else real_number(v, "An entry") for v in value])
+
+
+def _size(value: Any) -> int:
+    if isinstance(value, list | dict):
+        return sum(map(_size, value.values() if isinstance(value, dict) else value))
+    return len(value) if isinstance(value, np.ndarray) else 1

@@ -1,0 +1,79 @@
+"""Every evaluation with its outputs, whether or not it meets the constraints."""
+
+from typing import Any
+
+import numpy as np
+
+from ecp.arrays import Array, Rows
+from ecp.goal import Goal, Layout, Outputs
+
+
+class Observations:
+    """The complete trials, one to a row, in the order in which their results came.
+
+    The arrays are filled when they are read, so a run that never reads them does not pay.
+    """
+
+    def __init__(self, goal: Goal, dimension: int) -> None:
+        self.goal = goal
+        self._entries: list[tuple[int, Array, Any, Outputs]] = []
+        self._rows: dict[int, int] = {}
+        self._points, self._failures = Rows(dimension), Rows(dimension)
+        self._vectors, self._costs = Rows(0), Rows(len(goal.signs))
+        self._layout: Layout | None = None
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def record(self, trial_id: int, point: Array, value: Any, outputs: Outputs) -> None:
+        """Take in a trial, whose `value` is as the user sees it, or `None` if it failed."""
+        if value is None:
+            self._failures.append(point)
+        else:
+            self._entries.append((trial_id, point, value, outputs))
+
+    @property
+    def points(self) -> Array:
+        """Where they lie in the unit cube."""
+        return self._read()._points.frozen
+
+    @property
+    def outputs(self) -> list[Outputs]:
+        """All that was told at each point, by name and in the user's units."""
+        return [outputs for _, _, _, outputs in self._entries]
+
+    @property
+    def failures(self) -> Array:
+        """The points whose evaluation failed."""
+        return self._failures.frozen
+
+    @property
+    def layout(self) -> Layout:
+        """What the entries of `vectors` mean. It is known from the first row on."""
+        if self._layout is None:
+            self._layout = Layout(self.goal, self._entries[0][3])
+            self._vectors = Rows(self._layout.size)
+        return self._layout
+
+    @property
+    def vectors(self) -> Array:
+        """The outputs that the goal uses."""
+        return self._read()._vectors.frozen
+
+    @property
+    def costs(self) -> Array:
+        """A column for each objective, turned so that less is better."""
+        return self._read()._costs.frozen
+
+    def row(self, trial_id: int) -> int | None:
+        """Where a trial stands, or `None` if it is not complete."""
+        return self._read()._rows.get(trial_id)
+
+    def _read(self) -> "Observations":
+        for trial_id, point, value, outputs in self._entries[len(self._points) :]:
+            vector = self.layout.vector(outputs, value)
+            self._rows[trial_id] = len(self._points)
+            self._vectors.append(vector)
+            self._costs.append(-np.multiply(self.goal.signs, value))
+            self._points.append(point)
+        return self
