@@ -14,6 +14,7 @@ LAYERS = [
     {"cli", "integrations", "testing"},
     {"ablation", "plots", "report"},
     {"run"},
+    {"programs"},
     {"optimizer"},
     {"storage", "presets"},
     {"strategies", "search"},

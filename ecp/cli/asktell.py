@@ -7,7 +7,7 @@ from typing import Any
 
 from ecp.checks import whole_number
 from ecp.errors import BudgetExhausted
-from ecp.run.text import parse_number
+from ecp.programs.text import parse_number
 
 NOTHING_LEFT = 3  # an exit status of its own, so that a script can tell it from a mistake
 

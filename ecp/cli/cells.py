@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from ecp.run.text import parse_number
+from ecp.programs.text import parse_number
 from ecp.space import Choice
 from ecp.spreadsheets import as_cell
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from ecp.cli.show import as_text
 from ecp.optimizer import Optimizer
+from ecp.programs.command import Command
 from ecp.result import Result
-from ecp.run.command import Command
 from ecp.run.loop import RESULT_NOTE, Loop
 from ecp.run.plan import Plan
 from ecp.trial import Trial

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ecp.run.text import decode
+from ecp.programs.text import decode
 
 
 def read_text(path: Path, most_megabytes: int) -> str:

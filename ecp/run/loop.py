@@ -12,9 +12,9 @@ from ecp.errors import BudgetExhausted, StorageError
 from ecp.goal import SIGNS
 from ecp.goal.outputs import MissingOutput
 from ecp.optimizer import Optimizer
+from ecp.programs.outcome import Outcome
 from ecp.result import Reason, Result
 from ecp.run.interrupts import Shield
-from ecp.run.outcome import Outcome
 from ecp.run.plan import Plan
 from ecp.run.progress import open_bar
 from ecp.trial import Trial, X

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import attrs
 
 from ecp.checks import describe, real_number, whole_number
-from ecp.run.command import Command
-from ecp.run.outcome import read_timeout
+from ecp.programs.command import Command
+from ecp.programs.outcome import read_timeout
 from ecp.run.serial import Serial
 from ecp.run.task import Task
 from ecp.space import Space

@@ -6,8 +6,8 @@ from concurrent import futures
 from typing import Any
 
 from ecp.checks import describe
-from ecp.run.command import Command
-from ecp.run.outcome import Outcome
+from ecp.programs.command import Command
+from ecp.programs.outcome import Outcome
 from ecp.run.task import Task
 from ecp.run.workers import Workers
 from ecp.trial import Trial

@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from ecp.run.command import Command
-from ecp.run.outcome import Outcome, pickler
+from ecp.programs.command import Command
+from ecp.programs.outcome import Outcome, pickler
 
 
 @attrs.frozen

@@ -19,9 +19,9 @@ from typing import Any
 import attrs
 
 from ecp.errors import require
-from ecp.run.outcome import Outcome
+from ecp.programs.outcome import Outcome
+from ecp.programs.tree import ProcessTree
 from ecp.run.task import Task, timed_out, unpack
-from ecp.run.tree import ProcessTree
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 

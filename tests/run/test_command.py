@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ecp
-from ecp.run.templates import fill
-from ecp.run.text import parse_number
+from ecp.programs.templates import fill
+from ecp.programs.text import parse_number
 from tests.run.processes import BREED, PYTHON, assert_all_end
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")

@@ -10,7 +10,7 @@ from typing import Any, Self
 import attrs
 
 from ecp.errors import suggest
-from ecp.run.text import encoding_of
+from ecp.programs.text import encoding_of
 
 MAX_MEGABYTES = 100
 

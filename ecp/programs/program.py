@@ -13,8 +13,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from ecp.run.text import decode
-from ecp.run.tree import ProcessTree
+from ecp.programs.text import decode
+from ecp.programs.tree import ProcessTree
 
 KEPT = 8 * 10**6  # bytes, from each end of each stream
 _POLL = 0.05

@@ -13,9 +13,9 @@ import numpy as np
 
 from ecp.checks import describe
 from ecp.errors import EvaluationFailed
-from ecp.run import readout
-from ecp.run.outcome import Outcome, read_timeout
-from ecp.run.templates import Template, check_names, fill
+from ecp.programs import readout
+from ecp.programs.outcome import Outcome, read_timeout
+from ecp.programs.templates import Template, check_names, fill
 
 _PathLike = str | os.PathLike[str]
 
@@ -111,7 +111,9 @@ class Command:
         self, x: Any, name: str, timeout: float | None = None, stop: threading.Event | None = None
     ) -> Outcome:
         """Run in a new folder called `name`, until the earlier timeout or until `stop` is set."""
-        from ecp.run.program import run_program  # here, so that `import ecp` leaves out subprocess
+        from ecp.programs.program import (
+            run_program,  # here, so that `import ecp` leaves out subprocess
+        )
 
         point = _by_name(x)
         folder, values = self._new_folder(name), {"here": self.base} | point

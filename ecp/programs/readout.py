@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ecp.errors import suggest
-from ecp.run.text import decode, parse_number
+from ecp.programs.text import decode, parse_number
 
 _MOST_READ = 16 * 10**6  # bytes, from the end of a file
 _MOST_OBJECTS = 1000  # how many are searched for a key, from the end
