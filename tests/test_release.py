@@ -15,6 +15,7 @@ LAYERS = [
     {"ablation", "plots", "report"},
     {"run"},
     {"programs"},
+    {"outcome"},
     {"optimizer"},
     {"storage", "presets"},
     {"strategies", "search"},

@@ -1,33 +1,39 @@
 """An external program as an objective."""
 
+import copy
 import itertools
 import json
 import os
 import re
-import threading
-from collections.abc import Collection, Mapping, Sequence
+import time
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ecp.checks import describe
-from ecp.errors import EvaluationFailed
-from ecp.programs import readout
-from ecp.programs.outcome import Outcome, read_timeout
-from ecp.programs.templates import Template, check_names, fill
-
-_PathLike = str | os.PathLike[str]
+from ecp.errors import EvaluationFailed, suggest
+from ecp.goal import Goal
+from ecp.outcome import NotStarted, Outcome, Stop, read_timeout
+from ecp.programs.causes import explain
+from ecp.programs.sources import PathLike, Source, read_sources
+from ecp.programs.templates import Template, check_placeholders, fill
+from ecp.space import Dimension
 
 _SCRIPTS = (".py", ".sh", ".r", ".jl", ".m", ".pl", ".rb", ".js", ".tcl", ".jar", ".ps1")
+# How shells and the dynamic loader say that a program could not be run.
+_LAUNCH_CODES = (126, 127)
+_LAUNCH_WORDS = re.compile("not found|No such file|Permission denied|cannot (execute|open)|busy")
 
 
 class Command:
     """An objective that runs a program, with no shell, in a new folder for each trial.
 
-    `{{name}}` in an argument or a template becomes that parameter's value, at full precision.
-    The coordinates of a box are `{{x0}}`, `{{x1}}` and so on, and `{{here}}` is `base`. The
-    folder keeps the point as x.json, and the output as stdout.txt and stderr.txt.
+    `{{name}}` in an argument or a template becomes that parameter's value, at full precision
+    or in a format, as in `{{name:10.4f}}`. The coordinates of a box are `{{x0}}`, `{{x1}}` and so
+    on, and `{{here}}` is `base`. The folder keeps the point as x.json, and the output as
+    stdout.txt and stderr.txt.
 
     The trial fails if the program exits with an error, runs out of time or gives no value.
     When it ends, so does every process that it started.
@@ -39,6 +45,9 @@ class Command:
         pattern: A regular expression. The value is the first group of its last match.
         key: The value's key in a JSON object, with dots for nesting. With neither `pattern` nor
             `key`, the value is the last line.
+        outputs: For a study with an `objective`, where each output is: a pattern, or a dict with
+            a `pattern`, a `key` or a table's `column`, and perhaps a `file`. By default they are
+            the last JSON object.
         file: A file in the trial's folder to take the value from, in place of the output.
         timeout: Seconds after which the program is killed.
         folder: Where the trials' folders go.
@@ -50,21 +59,26 @@ class Command:
 
     def __init__(
         self,
-        command: Sequence[_PathLike | float],
+        command: Sequence[PathLike | float],
         *,
-        templates: Sequence[_PathLike] = (),
+        templates: Sequence[PathLike] = (),
         pattern: str | None = None,
         key: str | None = None,
-        file: _PathLike | None = None,
+        outputs: Mapping[str, str | Mapping[str, Any]] | None = None,
+        file: PathLike | None = None,
         timeout: float | None = None,
-        folder: _PathLike = "trials",
-        base: _PathLike = ".",
+        folder: PathLike = "trials",
+        base: PathLike = ".",
     ) -> None:
         self.command = _words(command, "command", '["./simulate", "--size", "{{size}}"]')
         if not self.command:
             raise ValueError("command is empty. Give the program, and then its arguments.")
-        _check_readout(pattern, key, file)
         self.pattern, self.key, self.file = pattern, key, file
+        self._source = Source(pattern, key, file=file)
+        self._outputs = {} if outputs is None else read_sources(outputs, file)
+        self._reads_json = False
+        if self._outputs and self._picks_a_value:
+            raise ValueError("pattern and key are for one value. Move that into outputs.")
         self.timeout = read_timeout(timeout)
         self.base = Path(base).resolve()
         self.folder = self._locate(folder)
@@ -73,49 +87,65 @@ class Command:
         if len({template.name for template in self._templates}) < len(self._templates):
             raise ValueError("Two templates have the same file name. Rename or drop one.")
         self._arguments = [self._anchor(i, word) for i, word in enumerate(self.command)]
+        words = [fill(word, {"here": self.base}) for word in self._arguments]
+        self._needed = [word for word in words if os.path.isabs(word) and os.path.exists(word)]
 
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: Any) -> Any:
         """Evaluate one point, in a folder named `call`, `call-2` and so on.
+
+        Returns:
+            The value, or the dict of `outputs`.
 
         Raises:
             EvaluationFailed: The program gave no value.
         """
-        self.check(_by_name(x))
+        self._check({name: [value] for name, value in _by_name(x).items()}, program=True)
         outcome = self.evaluate(x, "call")
         if outcome.reason:
-            raise EvaluationFailed(outcome.reason)
-        return float(outcome.value)
+            error = EvaluationFailed(outcome.reason)
+            error.add_note(f"It ran in {outcome.info['folder']}")
+            raise error
+        return outcome.value
 
     def __repr__(self) -> str:
         return f"Command({self.command!r})"
 
-    def check(self, names: Collection[str], *, program: bool = True) -> None:
+    def check(self, names: Mapping[str, Dimension], *, program: bool = True) -> None:
         """Refuse, before any budget is spent, a placeholder or a program that does not exist."""
-        import shutil
+        kinds = names if isinstance(names, Mapping) else dict.fromkeys(names)
+        self._check({name: _samples(kind) for name, kind in kinds.items()}, program)
 
-        known = [*names, "here"]
-        check_names("\n".join(self.command), known, "The command")
-        for template in self._templates:
-            check_names(template.text, known, f"The template {template.name}")
-        name = fill(self._arguments[0], {"here": self.base})
-        if program and "{{" not in name and not self._is_template(name) and not shutil.which(name):
-            remedy = "Install it, or give its path."
-            if (self.base / name).is_file():
-                remedy = f"Make it executable and write it as ./{Path(name).name}, or put its "
-                remedy += "interpreter in front of it."
-            elif " " in name:
-                remedy = "Give the program and each argument as separate items of the list."
-            raise FileNotFoundError(f"The program {name!r} cannot be run. {remedy}")
+    def serving(self, goal: Goal) -> Self:
+        """The command that gives what `goal` needs: one value, or outputs."""
+        if self._outputs and not goal.aims:
+            raise ValueError(
+                "There are outputs, but no objective. Name the one to optimize, as in "
+                f"objective = {next(iter(self._outputs))!r}."
+            )
+        if goal.aims and self._picks_a_value:
+            raise ValueError(
+                "pattern and key give one value, and an objective needs outputs with names. Write "
+                "outputs in their place, or drop them to take the program's last JSON object."
+            )
+        for name in goal.names:
+            if self._outputs and name not in self._outputs:
+                raise ValueError(f"outputs has no {name!r}. {suggest(name, self._outputs)}")
+        served = copy.copy(self)
+        served._reads_json = bool(goal.aims) and not self._outputs
+        return served
 
     def evaluate(
-        self, x: Any, name: str, timeout: float | None = None, stop: threading.Event | None = None
+        self, x: Any, name: str, timeout: float | None = None, stop: Stop | None = None
     ) -> Outcome:
-        """Run in a new folder called `name`, until the earlier timeout or until `stop` is set."""
-        from ecp.programs.program import (
-            run_program,  # here, so that `import ecp` leaves out subprocess
-        )
+        """Run in a new folder called `name`, until the earlier timeout or until `stop` is set.
 
-        point = _by_name(x)
+        Raises:
+            OSError: It never ran, or its output could not be kept. That is not the point's fault.
+        """
+        # Imported here, so that a run of a Python function leaves out subprocess.
+        from ecp.programs.program import run_program
+
+        point, stop = _by_name(x), stop or Stop()
         folder, values = self._new_folder(name), {"here": self.base} | point
         (folder / "x.json").write_text(json.dumps(point, default=str), encoding="utf-8")
         for template in self._templates:
@@ -124,27 +154,59 @@ class Command:
         if self._is_template(arguments[0]):
             arguments[0] = str(folder / arguments[0])
         limit = min(filter(None, (timeout, self.timeout)), default=None)
-        problem, stdout, stderr = run_program(arguments, folder, limit, stop)
+        began = time.monotonic()
+        problem, code, *streams = run_program(arguments, folder, limit, stop)
 
-        info = {"folder": str(folder)}
+        value, info = None, {"folder": str(folder)}
         if not problem:
-            try:
-                return Outcome(self._read_value(folder, stdout, stderr), info=info)
-            except ValueError as error:
-                problem = str(error)
-        lines = [f"{Path(arguments[0]).name} {problem} (in {folder})"]
-        for stream, text in (("stdout", stdout), ("stderr", stderr)):
-            if end := readout.excerpt(text):
-                lines.append(f"  {stream} ended with:\n{end}")
-        return Outcome(reason="\n".join(lines), info=info)
+            value, problem = self._read(folder, streams)
+        if not problem:
+            return Outcome(value, info=info)
+        reason = explain(f"{Path(arguments[0]).name} {problem}", streams[0], streams[1], folder)
+        if lost := [path for path in self._needed if not os.path.exists(path)]:
+            raise NotStarted(f"{lost[0]} is gone, so {reason}")
+        if code in _LAUNCH_CODES and _LAUNCH_WORDS.search(streams[1]):
+            raise NotStarted(reason)
+        if code is not None:
+            stop.await_shutdown(code, time.monotonic() - began)
+        return Outcome(value, reason, info)
 
-    def _read_value(self, folder: Path, stdout: str, stderr: str) -> float:
-        texts = [stdout, stderr] if self.file is None else [readout.read_end(folder / self.file)]
-        if self.pattern is not None:
-            return readout.last_match(self.pattern, *texts)
-        if self.key is not None:
-            return readout.json_key(self.key, texts[0])
-        return readout.last_line(texts[0])
+    @property
+    def _picks_a_value(self) -> bool:
+        return self.pattern is not None or self.key is not None
+
+    def _check(self, samples: dict[str, list[Any]], program: bool) -> None:
+        import shutil
+
+        samples = {"here": [self.base]} | samples
+        check_placeholders("\n".join(self.command), samples, "The command")
+        for template in self._templates:
+            check_placeholders(template.text, samples, f"The template {template.name}")
+        name = fill(self._arguments[0], {"here": self.base})
+        if program and "{{" not in name and not self._is_template(name) and not shutil.which(name):
+            remedy = "Install it, or give its path."
+            if (self.base / name).is_file():
+                remedy = f"Make it executable and write it as ./{Path(name).name}, or put its "
+                remedy += "interpreter in front of it."
+            elif " " in name:
+                remedy = "Give the program and each argument as separate items of the list."
+            raise NotStarted(f"The program {name!r} cannot be run. {remedy}")
+
+    def _read(self, folder: Path, streams: list[str]) -> tuple[Any, str]:
+        """The result, or as much of it as there is, and what is wrong with the rest."""
+        if not self._outputs:
+            read = self._source.json_object if self._reads_json else self._source.value
+            try:
+                return read(folder, streams), ""
+            except ValueError as error:
+                return None, str(error)
+        outputs, problems = {}, []
+        for name, source in self._outputs.items():
+            try:
+                outputs[name] = source.output(folder, streams)
+            except ValueError as error:
+                problems.append(f"{error} (output {name!r})")
+        return outputs or None, ", and ".join(problems)
 
     def _new_folder(self, name: str) -> Path:
         """Never one that was used before: the program of a killed run may still write there."""
@@ -158,7 +220,7 @@ class Command:
             break
         return folder
 
-    def _locate(self, path: _PathLike) -> Path:
+    def _locate(self, path: PathLike) -> Path:
         return Path(os.path.normpath(self.base / os.path.expanduser(path)))
 
     def _is_template(self, word: str) -> bool:
@@ -191,18 +253,6 @@ def _words(items: Any, name: str, example: str) -> list[str]:
     raise TypeError(f"{name} must be a list of strings, such as {example}, not {describe(items)}.")
 
 
-def _check_readout(pattern: str | None, key: str | None, file: _PathLike | None) -> None:
-    if pattern is not None and key is not None:
-        raise ValueError("Both pattern and key say where the value is. Keep one of them.")
-    for name, text in (("pattern", pattern), ("key", key)):
-        if not isinstance(text, str | None):
-            raise TypeError(f"{name} must be a string, not {describe(text)}.")
-    try:
-        re.compile(pattern or "")
-    except re.error as error:
-        raise ValueError(f"pattern '{pattern}' is not a regular expression: {error}.") from None
-    if file is not None and (Path(file).anchor or ".." in Path(file).parts):
-        raise ValueError(
-            f"file must lie in the trial's folder, or trials would read each other's values. "
-            f"Have the program write {Path(file).name!r} there, in place of {str(file)!r}."
-        )
+def _samples(kind: Any) -> list[Any]:
+    """Values that stand for all of a dimension's, as far as a format can tell."""
+    return [] if kind is None else list(getattr(kind, "values", None) or [kind.decode(0.0)])

@@ -13,44 +13,58 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from ecp.outcome import NotStarted, Stop
 from ecp.programs.text import decode
 from ecp.programs.tree import ProcessTree
 
 KEPT = 8 * 10**6  # bytes, from each end of each stream
 _POLL = 0.05
+# A start needs extra descriptors for a moment. One at a time, many workers need no more than one.
+_STARTING = threading.Lock()
 
 
 class Ending(NamedTuple):
-    """How a program ended, and what it printed. `problem` is empty if it exited with 0."""
+    """How a program ended, and what it printed.
+
+    Attributes:
+        problem: Empty if it exited with 0.
+        code: Its exit code, or `None` if it did not end by itself.
+    """
 
     problem: str
+    code: int | None = None
     stdout: str = ""
     stderr: str = ""
 
 
 def run_program(
-    arguments: Sequence[str], folder: Path, timeout: float | None, stop: threading.Event | None
+    arguments: Sequence[str], folder: Path, timeout: float | None, stop: Stop
 ) -> Ending:
     """Run in `folder` until it exits, `timeout` passes or `stop` is set."""
     with contextlib.ExitStack() as stack:
-        tree = ProcessTree()
+        with _STARTING:
+            tree = ProcessTree()
         stack.callback(tree.kill)
         files = [stack.enter_context(open(folder / f"std{s}.txt", "w+b")) for s in ("out", "err")]
         try:
-            process = _start(arguments, folder, tree)
+            with _STARTING:
+                process = _start(arguments, folder, tree)
         except (OSError, ValueError) as error:
-            return Ending(f"could not be started ({error})")
+            if isinstance(error, OSError) and error.errno != errno.E2BIG:
+                raise NotStarted(f"{arguments[0]} cannot be started: {error.strerror}.") from error
+            return Ending(f"could not be started ({error})")  # with this point's arguments
         try:
             tree.adopt(process.pid)
             assert process.stdout
             assert process.stderr
             logs = [_Log(process.stdout, files[0]), _Log(process.stderr, files[1])]
             problem = _wait(process, timeout, stop)
+            code = process.returncode
         finally:
             tree.kill()
             process.kill()
             process.wait()
-        return Ending(problem, *(log.finish() for log in logs))
+        return Ending(problem, code, *(log.finish() for log in logs))
 
 
 def _start(
@@ -64,7 +78,8 @@ def _start(
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            process_group=tree.group,
+            # Away from the terminal, which would stop a background program that touched it.
+            start_new_session=True,
         )
     except OSError as error:
         # A script that was just written is busy while another thread's child is still starting.
@@ -74,16 +89,14 @@ def _start(
     return _start(arguments, folder, tree, tries - 1)
 
 
-def _wait(
-    process: "subprocess.Popen[bytes]", timeout: float | None, stop: threading.Event | None
-) -> str:
+def _wait(process: "subprocess.Popen[bytes]", timeout: float | None, stop: Stop) -> str:
     deadline = time.monotonic() + (timeout or math.inf)
     while True:
         with contextlib.suppress(subprocess.TimeoutExpired):
             return _describe_exit(process.wait(_POLL))
         if time.monotonic() > deadline:
             return f"timed out after {timeout:g} s"
-        if stop is not None and stop.is_set():
+        if stop.is_set():
             return "was interrupted"
 
 
@@ -145,3 +158,13 @@ class _Log:
         while self._held - len(self._tail[0]) >= KEPT:
             size = len(self._tail.popleft())
             self._held, self._dropped = self._held - size, self._dropped + size
+
+
+def _renew_lock() -> None:
+    """A thread that held the lock at a fork does not exist in the child, to release it."""
+    global _STARTING
+    _STARTING = threading.Lock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)

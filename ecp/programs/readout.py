@@ -12,7 +12,6 @@ from ecp.programs.text import decode, parse_number
 _MOST_READ = 16 * 10**6  # bytes, from the end of a file
 _MOST_OBJECTS = 1000  # how many are searched for a key, from the end
 _COLOUR = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def read_end(path: Path) -> str:
@@ -25,9 +24,15 @@ def read_end(path: Path) -> str:
     return text.partition("\n")[2] if start else text
 
 
+def check_whole(path: Path) -> None:
+    """Refuse a file of which only the end is read."""
+    if path.stat().st_size > _MOST_READ:
+        raise ValueError(f"wrote over {_MOST_READ // 10**6} MB to {path.name}. Thin the table out")
+
+
 def last_line(text: str) -> float:
     """The number that stands alone on the last line that is not blank."""
-    line = _COLOUR.sub("", text).rstrip().rpartition("\n")[2]
+    line = without_colour(text).rstrip().rpartition("\n")[2]
     if not line:
         raise ValueError("gave no output")
     if (number := parse_number(line)) is None:
@@ -41,15 +46,16 @@ def last_match(pattern: str, *texts: str) -> float:
     """The last match's first group, or all of the match, in the first text that has one."""
     for text in texts:
         match = None
-        for match in re.finditer(pattern, _COLOUR.sub("", text), re.MULTILINE):  # noqa: B007
+        for match in re.finditer(pattern, without_colour(text), re.MULTILINE):  # noqa: B007
             pass
         if match:
-            return _number(match[1 if match.re.groups else 0])
+            return as_number(match[1 if match.re.groups else 0])
     raise ValueError(f"gave nothing that matches the pattern '{pattern}'")
 
 
-def json_key(key: str, text: str) -> float:
-    """The entry at `key` in the last JSON object that has it. Dots lead into nested data."""
+def json_objects(text: str) -> list[dict[str, Any]]:
+    """The JSON objects that begin a line, in order. There is at least one."""
+    text = without_colour(text)
     starts = [match.end() - 1 for match in re.finditer(r"^[ \t]*\{", text, re.MULTILINE)]
     objects, end = [], 0
     for start in starts[:1] + starts[1:][-_MOST_OBJECTS:]:
@@ -59,22 +65,26 @@ def json_key(key: str, text: str) -> float:
             except (ValueError, RecursionError):
                 continue
             objects.append(found)
-    for found in reversed(objects):
-        try:
-            return _number(found[key] if key in found else _descend(found, key))
-        except LookupError:
-            continue
     if not objects:
         raise ValueError("gave no JSON object")
+    return objects
+
+
+def json_key(key: str, text: str) -> Any:
+    """The entry at `key` in the last JSON object that has it. Dots lead into nested data."""
+    objects = json_objects(text)
+    for found in reversed(objects):
+        try:
+            entry = found[key] if key in found else _descend(found, key)
+        except LookupError:
+            continue
+        return list(map(as_number, entry)) if isinstance(entry, list) else as_number(entry)
     hint = suggest(key, list(objects[-1])[:20]).rstrip(".")
     raise ValueError(f"gave no JSON key {key!r}. {hint}")
 
 
-def excerpt(text: str) -> str:
-    """The last lines of some output, indented, and safe to print on a terminal."""
-    lines = _COLOUR.sub("", text[-10_000:]).strip()[-800:].split("\n")
-    shown = [_CONTROL.sub("\ufffd", line) for line in lines if line.strip()]
-    return "\n".join(f"    {line}" for line in shown[-8:])
+def without_colour(text: str) -> str:
+    return _COLOUR.sub("", text)
 
 
 def _descend(data: Any, path: str) -> Any:
@@ -88,7 +98,7 @@ def _descend(data: Any, path: str) -> Any:
     return data
 
 
-def _number(found: Any) -> float:
+def as_number(found: Any) -> float:
     number = parse_number(str(found)) if type(found) in (str, int, float) else None
     if number is None:
         raise ValueError(f"gave {_brief(found)} as its value, which is not a number")

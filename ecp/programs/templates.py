@@ -3,7 +3,7 @@
 import json
 import re
 import stat
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,26 +15,66 @@ from ecp.programs.text import encoding_of
 MAX_MEGABYTES = 100
 
 _PLACEHOLDER = re.compile(r"\{\{([^{}\n]+)\}\}")
+_NUMBER_FORMAT = re.compile(r"[<>^+#-]*\d*(\.\d+)?[deEfFgGs]|[<>^]\d+")
+_WORD = re.compile(r"\w+")
+_LINE_WITH_DOUBLE_BRACE = re.compile(r"^.*(?:\{\{|\}\}).*$", re.MULTILINE)
+# Not a nested list, as in {{a, b} or {{a},, and not the end of ${a}} or \frac{1}{a}}.
+_HALF_CLOSED = re.compile(
+    r"\{\{ *(\w+)(?::[^{}\s]*)?(?: *\}(?!\s*[,}])|\s*$|\s(?!\s*,))"
+    r"|(?<![\w$}{])\{(\w+)(?::[^{}\s]*)?\}\}"
+)
 
 
 def fill(text: str, values: Mapping[str, Any]) -> str:
     """Put each value in its place. Other double braces, as in `{{1, 2}}`, stay as they are."""
 
     def replace(match: re.Match[str]) -> str:
-        name = match[1].strip()
-        return _spell(values[name]) if name in values else match[0]
+        name, spec = _split(match[1], values)
+        return _format(values[name], spec) if name in values else match[0]
 
     return _PLACEHOLDER.sub(replace, text)
 
 
-def check_names(text: str, names: Collection[str], where: str) -> None:
-    """Refuse a placeholder that nothing would fill."""
-    for name in map(str.strip, _PLACEHOLDER.findall(text)):
-        if name.isidentifier() and name not in names:
-            raise ValueError(
-                f"{where} has {{{{{name}}}}}, and there is no such parameter. "
-                f"{suggest(name, names)}"
-            )
+def check_placeholders(text: str, samples: Mapping[str, Iterable[Any]], where: str) -> None:
+    """Refuse a placeholder that nothing would fill, or whose format does not suit its samples."""
+    for inside in dict.fromkeys(_PLACEHOLDER.findall(text)):
+        name, spec = _split(inside, samples)
+        problem = f"{where} has {{{{{inside.strip()}}}}}"
+        if name in samples:
+            for value in samples[name]:
+                try:
+                    _format(value, spec)
+                except (TypeError, ValueError) as error:
+                    raise ValueError(f"{problem}, which cannot show {value!r}: {error}.") from None
+        elif name.isidentifier() and (not spec or _NUMBER_FORMAT.fullmatch(spec)):
+            raise ValueError(f"{problem}, and there is no such parameter. {suggest(name, samples)}")
+        elif (word := _WORD.match(name)) and word[0] in samples and "," not in inside:
+            raise ValueError(f"{problem}. {_proper_form(word[0])}")
+    for line in _LINE_WITH_DOUBLE_BRACE.findall(text):
+        if line.count("{") != line.count("}"):
+            for match in _HALF_CLOSED.finditer(_PLACEHOLDER.sub("0", line)):
+                if (name := match[1] or match[2]) in samples:
+                    raise ValueError(
+                        f"{where} has {match[0].strip()}, which lacks a brace. {_proper_form(name)}"
+                    )
+
+
+def _proper_form(name: str) -> str:
+    return f"Write {{{{{name}}}}}, or with a format, such as {{{{{name}:10.4f}}}}."
+
+
+def _split(inside: str, names: Collection[str]) -> tuple[str, str]:
+    """A placeholder's name and format. A name may itself hold a colon."""
+    if inside.strip() in names or ":" not in inside:
+        return inside.strip(), ""
+    name, _, spec = inside.rpartition(":")
+    return name.strip(), spec.rstrip()
+
+
+def _format(value: Any, spec: str) -> str:
+    if not spec:
+        return _spell(value)
+    return format(value if type(value) in (int, float) else _spell(value), spec)
 
 
 def _spell(value: Any) -> str:

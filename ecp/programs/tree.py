@@ -1,6 +1,6 @@
 """Processes that must all end together, even if this one is killed first.
 
-A tree is known in two ways: by a process group, and, on Linux, by a mark in the environment,
+A tree is known in two ways: by its process groups, and, on Linux, by a mark in the environment,
 which also finds those that left the group. Windows has neither, and goes by parentage.
 
 Run as a script, this file is the tree's guardian, so it imports only the standard library.
@@ -14,7 +14,9 @@ import sys
 
 
 class ProcessTree:
-    """Start processes with `environment` in `group`, then `adopt` them, and `kill` ends them all.
+    """Start processes with `environment` and `adopt` them, and `kill` ends them all.
+
+    Each joins `group`, or leads a group of its own.
 
     Attributes:
         environment: The variable that marks the tree's members.
@@ -38,7 +40,7 @@ class ProcessTree:
 
     def adopt(self, pid: int) -> None:
         """Count a process, and all that it starts, among the tree."""
-        if self.group is None and self._guardian.stdin:
+        if self._guardian.stdin:
             self._roots.append(pid)
             self._guardian.stdin.write(b"%d\n" % pid)
 
@@ -62,8 +64,9 @@ def _kill(mark: str, group: int, roots: list[int]) -> None:
         for pid in found:
             with contextlib.suppress(OSError):
                 os.kill(pid, signal.SIGKILL)
-    with contextlib.suppress(OSError):
-        os.killpg(group, signal.SIGKILL)  # last, since the guardian is in it
+    for leader in (*roots, group):  # the guardian's own comes last
+        with contextlib.suppress(OSError):
+            os.killpg(leader, signal.SIGKILL)
 
 
 def _marked(mark: str) -> set[int]:

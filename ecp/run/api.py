@@ -1,10 +1,7 @@
 """`minimize` and `maximize`."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
-
-import numpy as np
 
 from ecp.arrays import Array
 from ecp.goal import Goal, Limit, ObjectiveLike
@@ -13,6 +10,7 @@ from ecp.presets import Strategies
 from ecp.result import Result
 from ecp.run.loop import Loop
 from ecp.run.plan import OnError, Plan
+from ecp.run.starts import enqueue_new, read_starts
 from ecp.space import BoxLike, NamedLike
 from ecp.trial import Trial
 
@@ -76,8 +74,8 @@ def minimize(
     """Find the lowest value of `fun` in `budget` evaluations.
 
     Ctrl-C ends the run and returns the result so far. An exception that ends it carries that
-    result as its `ecp_result`. If the first eight evaluations all crash, raise or time out, the
-    run stops, and the result's message shows why.
+    result as its `ecp_result`. If the first eight evaluations all crash, raise or time out, or
+    later more in a row than chance explains, the run stops, and the result's message shows why.
 
     Args:
         fun: Called as `fun(x, *args)`, or a `Command`. NaN, ±inf or `None` is a failed trial.
@@ -91,6 +89,7 @@ def minimize(
         strategies: The name of a preset, or a list of strategies.
         seed: With one worker, the same seed gives the same points.
         x0: A point, or a list of points, to evaluate first, unless the study has them already.
+            A pandas Series or DataFrame is taken by name.
         args: More arguments for `fun`.
         feasible: A cheap constraint that every evaluated point satisfies.
         workers: How many evaluations run at once, each in a process of its own. A worker that
@@ -100,7 +99,7 @@ def minimize(
         timeout: Seconds after which an evaluation is ended, and its trial fails.
         on_error: When `fun` raises, its trial fails, and then `"raise"` ends the run with that
             exception, while `"skip"` goes on. `EvaluationFailed` is always skipped.
-        target: Stop at a value this good.
+        target: Stop at a value this good that meets the constraints. If `noisy`, an estimate.
         max_time: Start no evaluation after this many seconds.
         callback: Called with each finished `Trial`. Return `True` to stop.
         storage: The path of a study file. The same call then goes on where it left off.
@@ -166,9 +165,7 @@ def _optimize(
     storage: Storage,
     **how: Any,
 ) -> Result[Any]:
-    plan = Plan(**how)
-    if plan.target is not None and Goal.of(direction, objective).is_trade_off:
-        raise ValueError("A trade-off has no one value to reach. Drop target, or use callback.")
+    plan = Plan(**how).serving(Goal.of(direction, objective, constraints, noisy))
     optimizer: Optimizer[Any] = Optimizer(
         space,
         budget=budget,
@@ -183,18 +180,5 @@ def _optimize(
     )
     with optimizer:
         if x0 is not None:
-            several = np.ndim(x0) == (1 if isinstance(space, Mapping) else 2)
-            _enqueue_new(optimizer, x0 if several else [x0])
+            enqueue_new(optimizer, read_starts(x0, optimizer.space))
         return Loop(plan, optimizer).run()
-
-
-def _enqueue_new(optimizer: Optimizer[Any], points: Any) -> None:
-    """Enqueue the points that an earlier run of the study has not."""
-    space = optimizer.space
-    with optimizer.transaction():
-        asked = [trial.x for trial in optimizer.trials if trial.status != "cancelled"]
-        known = Counter(map(space.key, asked + optimizer.enqueued))
-        for x in map(space.check, points):
-            known[space.key(x)] -= 1
-            if known[space.key(x)] < 0:
-                optimizer.enqueue(x)

@@ -10,21 +10,20 @@ import numpy as np
 
 from ecp.errors import BudgetExhausted, StorageError
 from ecp.goal import SIGNS
-from ecp.goal.outputs import MissingOutput
 from ecp.optimizer import Optimizer
-from ecp.programs.outcome import Outcome
+from ecp.outcome import Outcome
 from ecp.result import Reason, Result
+from ecp.run.accounts import Accounts
 from ecp.run.interrupts import Shield
 from ecp.run.plan import Plan
-from ecp.run.progress import open_bar
+from ecp.run.progress import open_bar, standing
 from ecp.trial import Trial, X
 
 if TYPE_CHECKING:
     from ecp.run.pools import Pool
     from ecp.run.serial import Serial
 
-# An objective that breaks on half of its space trips this in one run of 256.
-FAILURES_TO_STOP = 8
+LABEL_INTERVAL = 0.5  # seconds: summing up a run takes longer than a cheap evaluation
 RESULT_NOTE = "The results so far are in this exception's `ecp_result`."
 
 
@@ -41,8 +40,9 @@ class Loop(Generic[X]):
         self._shield = Shield()
         self._reason: Reason | None = None
         self._error: BaseException | None = None
-        self._failures = 0
-        self._sound = False  # some evaluation has run to its end
+        self._accounts: Accounts[X] = Accounts(optimizer, plan.on_error, self._stop_for)
+        self._noisy = optimizer.result().goal.noisy
+        self._next_label = -math.inf
         self._deadline = time.monotonic() + (math.inf if plan.max_time is None else plan.max_time)
 
     def run(self) -> Result[X]:
@@ -50,11 +50,12 @@ class Loop(Generic[X]):
         optimizer = self._optimizer
         with contextlib.ExitStack() as stack:
             stack.enter_context(self._shield.installed())
-            pool = stack.enter_context(contextlib.closing(self._plan.pool(optimizer.space)))
             budget = optimizer.budget
+            pool = stack.enter_context(contextlib.closing(self._plan.pool(optimizer.space, budget)))
             self._bar = open_bar(self._plan.progress, budget, budget - optimizer.remaining)
             if self._bar is not None:
                 stack.callback(self._bar.close)
+                stack.callback(self._label_bar)
             try:
                 self._iterate(pool)
             except KeyboardInterrupt:
@@ -66,7 +67,7 @@ class Loop(Generic[X]):
         return self._conclude()
 
     def _iterate(self, pool: "Pool | Serial") -> None:
-        if self._reaches_target(self._optimizer.best):  # in an earlier run of this study
+        if self._target_reached():  # in an earlier run of this study
             self._reason = "target"
         while True:
             try:
@@ -83,7 +84,7 @@ class Loop(Generic[X]):
         for _ in range(pool.vacant()):
             if self._reason or self._optimizer.done:
                 return
-            if not self._sound and self._failures >= FAILURES_TO_STOP:
+            if self._accounts.streak.beyond_chance:
                 # Crashes come back sooner than values, so those in flight get their say.
                 self._reason = None if pool else "failing"
                 return
@@ -96,40 +97,23 @@ class Loop(Generic[X]):
                 return
 
     def _record(self, trial: Trial[X], outcome: Outcome) -> Trial[X] | None:
-        fatal = self._plan.on_error == "raise" or not outcome.evaluated
-        if outcome.error is not None and fatal:
-            self._stop_for(outcome.error)
-        if not outcome.evaluated:
-            return None
         with self._shield:
-            try:
-                if outcome.reason:
-                    self._failures += 1
-                    return self._optimizer.fail(trial, outcome.reason, info=outcome.info)
-                finished = self._optimizer.tell(trial, outcome.value, info=outcome.info)
-                if finished.reason.startswith(MissingOutput.OPENING):
-                    self._failures += 1
-                else:
-                    self._sound = True
-                return finished
-            except Exception as error:
-                first = self._stop_for(error)
-                if not outcome.reason and not isinstance(error, TypeError):
-                    first.add_note(
-                        f"Trial {trial.id} gave {outcome.value!r}, which is not recorded. "
-                        "Tell it to the study, to spare evaluating it again."
-                    )
-        return None
+            return self._accounts.enter(trial, outcome)
 
     def _report(self, trial: Trial[X]) -> None:
         if self._bar is not None:
-            if (best := self._optimizer.best) is not None:
-                self._bar.set_postfix_str(f"best={best.value:.6g}", refresh=False)
             self._bar.update()
+            if time.monotonic() >= self._next_label:
+                self._label_bar()
         if self._callback_stops(trial):
             self._reason = self._reason or "callback"
-        if self._reaches_target(trial):
+        if self._target_reached():
             self._reason = self._reason or "target"
+
+    def _label_bar(self) -> None:
+        self._next_label = time.monotonic() + LABEL_INTERVAL
+        with contextlib.suppress(StorageError):  # which the next call will report
+            self._bar.set_postfix_str(standing(self._optimizer.result()))
 
     def _callback_stops(self, trial: Trial[X]) -> bool:
         if self._plan.callback is None or self._error is not None:
@@ -144,11 +128,17 @@ class Loop(Generic[X]):
         # Only a true boolean stops, and not the count that `file.write` happens to return.
         return isinstance(answer, bool | np.bool_) and bool(answer)
 
-    def _reaches_target(self, trial: Trial[X] | None) -> bool:
-        if self._plan.target is None or trial is None or trial.value is None or trial.violations:
+    def _target_reached(self) -> bool:
+        if self._plan.target is None or (best := self._optimizer.best) is None:
             return False
+        value = best.value
+        if self._noisy:
+            result = self._optimizer.result()
+            if result.error == math.inf:  # as yet, the estimate is no better than a lucky draw
+                return False
+            value = result.fun
         sign = SIGNS[self._optimizer.direction]
-        return sign * trial.value >= sign * self._plan.target
+        return bool(sign * value >= sign * self._plan.target)
 
     def _stop_for(self, error: BaseException) -> BaseException:
         """Ask no more. Return the error that will be raised, which is the first."""

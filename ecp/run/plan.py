@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import attrs
 
 from ecp.checks import describe, real_number, whole_number
+from ecp.goal import Goal
+from ecp.outcome import read_timeout
 from ecp.programs.command import Command
-from ecp.programs.outcome import read_timeout
 from ecp.run.serial import Serial
 from ecp.run.task import Task
 from ecp.space import Space
@@ -61,7 +62,15 @@ class Plan:
         if self.args and isinstance(self.fun, Command):
             raise ValueError("A Command takes no args. Put them in its list of arguments.")
 
-    def pool(self, space: Space[Any]) -> "Pool | Serial":
+    def serving(self, goal: Goal) -> Self:
+        """The plan for a study with this goal, unless the two do not go together."""
+        if self.target is not None and goal.is_trade_off:
+            raise ValueError("A trade-off has no one value to reach. Drop target.")
+        if isinstance(self.fun, Command):
+            return attrs.evolve(self, fun=self.fun.serving(goal))
+        return self
+
+    def pool(self, space: Space[Any], budget: int) -> "Pool | Serial":
         """The lightest way to evaluate that meets the plan."""
         task = Task(self.fun, self.args, self.timeout)
         if isinstance(self.fun, Command):
@@ -73,4 +82,5 @@ class Plan:
 
         from ecp.run.pools import Pool  # here, so that `import ecp` leaves out concurrent.futures
 
-        return Pool(task, self.workers, self.executor)
+        workers = self.workers if self.executor else min(self.workers, budget)
+        return Pool(task, workers, self.executor)

@@ -1,13 +1,16 @@
 """Evaluate several trials at once, on any `concurrent.futures.Executor`."""
 
 import contextlib
+import threading
 from collections.abc import Callable, Iterator
 from concurrent import futures
+from pathlib import Path
 from typing import Any
 
 from ecp.checks import describe
+from ecp.outcome import Outcome
 from ecp.programs.command import Command
-from ecp.programs.outcome import Outcome
+from ecp.run.descriptors import reserve_descriptors
 from ecp.run.task import Task
 from ecp.run.workers import Workers
 from ecp.trial import Trial
@@ -21,7 +24,9 @@ class Pool:
         self._workers, self._given = workers, executor
         self._running: dict[futures.Future[Outcome], Trial[Any]] = {}
         self._cleanup = contextlib.ExitStack()  # runs from the last entry to the first
+        self._stop = task.stop
         if executor is None:
+            reserve_descriptors(workers)
             executor = futures.ThreadPoolExecutor(workers, "ecp")
             if isinstance(task.fun, Command):  # a process already, so a thread can wait on it
                 self._cleanup.callback(executor.shutdown)
@@ -65,8 +70,31 @@ class Pool:
     def close(self) -> None:
         """End what is still running. The user's executor stays open."""
         with self._cleanup:
+            busy = [future for future in self._running if not future.done()]
             for future in self._running:
                 future.cancel()
+            remote = not isinstance(self._executor, futures.ThreadPoolExecutor)
+            if busy and remote and self._stop.flag is not None:
+                _raise_flag(self._stop.flag, self._executor)
+
+
+def _raise_flag(flag: Path, executor: futures.Executor) -> None:
+    """Stop the programs in other processes, which cancelling their futures does not."""
+    _touch(flag)
+    if (client := _dask_client(executor)) is not None:  # whose nodes may have disks of their own
+
+        def tell_nodes() -> None:
+            with contextlib.suppress(Exception):
+                client.run(_touch, flag)
+
+        (messenger := threading.Thread(target=tell_nodes, daemon=True)).start()
+        messenger.join(5)
+
+
+def _touch(flag: Path) -> None:
+    with contextlib.suppress(OSError):
+        flag.parent.mkdir(parents=True, exist_ok=True)
+        flag.touch()
 
 
 def _outcome(future: futures.Future[Outcome]) -> Outcome:
@@ -76,12 +104,22 @@ def _outcome(future: futures.Future[Outcome]) -> Outcome:
     if isinstance(error, futures.BrokenExecutor):
         error.add_note("This executor cannot outlive a worker. Those of workers=n can.")
         return Outcome(error=error, evaluated=False)
-    return future.result() if error is None else Outcome(reason=f"{type(error).__name__}: {error}")
+    if error is None:
+        return future.result()
+    # A task returns what the objective raises. So unless the objective ended its process, this
+    # is the executor's own trouble, such as arguments that cannot be pickled.
+    if isinstance(error, Exception) and type(error).__name__ != "KilledWorker":
+        return Outcome(error=error, evaluated=False)
+    return Outcome(reason=f"{type(error).__name__}: {error}")
+
+
+def _dask_client(executor: futures.Executor) -> Any:
+    client = getattr(executor, "_client", None)
+    return client if hasattr(client, "nthreads") else None
 
 
 def _size(executor: futures.Executor) -> int:
     """How many tasks an executor runs at once. No public attribute says, so this may be 1."""
-    client = getattr(executor, "_client", None)  # Dask's, whose cluster can grow
-    if client is not None and hasattr(client, "nthreads"):
+    if (client := _dask_client(executor)) is not None:  # whose cluster can grow
         return sum(client.nthreads().values()) or 1
     return getattr(executor, "_max_workers", None) or 1

@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from ecp.errors import require
+from ecp.result import Result
 
 
 def open_bar(progress: bool | None, total: int, initial: int = 0, unit: str = "eval") -> Any:
@@ -18,3 +19,13 @@ def open_bar(progress: bool | None, total: int, initial: int = 0, unit: str = "e
     widget = notebook and importlib.util.find_spec("ipywidgets") is not None
     tqdm = require("tqdm.auto" if widget else "tqdm", extra="progress").tqdm
     return tqdm(total=total, initial=initial, unit=unit, dynamic_ncols=True)
+
+
+def standing(result: Result[Any]) -> str:
+    """How far a run has come, in a few words."""
+    if result.best is not None:
+        error = "" if result.error is None else f" ± {result.error:.2g}"
+        return f"best={result.fun:.6g}{error}"
+    if result.front:
+        return f"{len(result.front):,} on the front"
+    return "nothing feasible yet" if result.closest else "no value yet"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ecp.programs.outcome import Outcome
+from ecp.outcome import Outcome
 from ecp.run.task import Task
 from ecp.trial import Trial
 

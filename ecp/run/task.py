@@ -1,13 +1,14 @@
 """One call of the objective, wherever it runs."""
 
+import os
 import threading
 from collections.abc import Callable
 from typing import Any
 
 import attrs
 
+from ecp.outcome import Outcome, Stop, pickler
 from ecp.programs.command import Command
-from ecp.programs.outcome import Outcome, pickler
 
 
 @attrs.frozen
@@ -15,13 +16,20 @@ class Task:
     """The objective with its extra arguments and time limit. It returns what the objective raises.
 
     Attributes:
-        stop: Set to end the commands that are running in this process.
+        token: Tells this run's tasks from equal ones of another, which Dask would merge.
+        stop: Set to end the commands that are running.
     """
 
     fun: Callable[..., Any]
     args: tuple[Any, ...] = ()
     timeout: float | None = None
-    stop: threading.Event = attrs.Factory(threading.Event)
+    token: str = attrs.Factory(lambda: os.urandom(8).hex())
+    stop: Stop = attrs.field()
+
+    @stop.default
+    def _stop_beside_the_trials(self) -> Stop:
+        fun = self.fun
+        return Stop(fun.folder / f".stopped-{self.token}" if isinstance(fun, Command) else None)
 
     def __call__(self, number: int, x: Any) -> Outcome:
         if isinstance(self.fun, Command):
@@ -38,7 +46,7 @@ class Task:
     def pack(self) -> bytes:
         """The task as bytes, for another process."""
         try:
-            return bytes(pickler().dumps((self.fun, self.args, self.timeout)))
+            return bytes(pickler().dumps((self.fun, self.args, self.timeout, self.token)))
         except Exception as error:
             raise TypeError(
                 f"The objective or its args cannot be sent to another process ({error}). Open "
@@ -50,6 +58,8 @@ class Task:
         try:
             return Outcome(self.fun(x, *self.args))
         except Exception as error:
+            if (code := getattr(error, "returncode", None)) is not None:  # from `subprocess`
+                self.stop.await_shutdown(code)
             return Outcome.raised(error)
 
     def _call_in_thread(self, x: Any, timeout: float) -> Outcome:

@@ -9,6 +9,7 @@ import math
 import os
 import queue
 import re
+import signal
 import sys
 import threading
 import time
@@ -19,11 +20,12 @@ from typing import Any
 import attrs
 
 from ecp.errors import require
-from ecp.programs.outcome import Outcome
+from ecp.outcome import Outcome, pickler
 from ecp.programs.tree import ProcessTree
 from ecp.run.task import Task, timed_out, unpack
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_SHUTDOWN = re.compile("SIG(HUP|INT|TERM|KILL)|KeyboardInterrupt|SystemExit")
 
 
 class Workers:
@@ -44,17 +46,27 @@ class Workers:
 
     def __call__(self, number: int, x: Any) -> Outcome:
         try:
+            point = pickler().dumps(x)
+        except Exception as error:
+            error.add_note("The point cannot be sent to a worker. Give each Choice plain values.")
+            return Outcome(error=error, evaluated=False)
+        try:
             worker = self._hire()
         except Exception as error:
             error.add_note("A worker process could not start, or could not load the objective.")
             return Outcome(error=error, evaluated=False)
         try:
-            outcome: Outcome = worker.call(_evaluate, number, x, timeout=self._timeout)
+            outcome: Outcome = worker.call(_evaluate, number, point, timeout=self._timeout)
         except BaseException as error:
             self._dismiss(worker)
             if isinstance(error, TimeoutError) and self._timeout:
                 return timed_out(self._timeout)
-            return Outcome(reason=_describe_death(error))
+            if isinstance(error, Exception) and not isinstance(error, futures.BrokenExecutor):
+                return Outcome(error=error, evaluated=False)  # a task returns the objective's own
+            reason = _describe_death(error)
+            if _SHUTDOWN.search(reason):
+                self._stop.await_shutdown()
+            return Outcome(reason=reason)
         with self._lock:
             self._busy.discard(worker)
             self._idle.put(worker)
@@ -95,7 +107,7 @@ class Workers:
                 if new:
                     raise
                 continue  # it died while idle, which is no trial's fault
-            if new:
+            if new and worker.tree.group is None:
                 worker.tree.adopt(worker.pid)
             return worker
 
@@ -162,6 +174,12 @@ def _settle_in(packed: bytes, group: int | None) -> None:
     _packed = packed
     if sys.platform != "win32" and group is not None:
         os.setpgid(0, group)
+        # The terminal stops a background group that touches it, as stty and ssh do. Children
+        # inherit both guards: a shell drops the block, and ssh installs handlers of its own.
+        stoppers = (signal.SIGTTOU, signal.SIGTTIN)
+        signal.pthread_sigmask(signal.SIG_BLOCK, stoppers)
+        for stopper in stoppers:
+            signal.signal(stopper, signal.SIG_IGN)
 
 
 @functools.cache
@@ -174,9 +192,9 @@ def _ready() -> int:
     return os.getpid()
 
 
-def _evaluate(number: int, x: Any) -> Outcome:
+def _evaluate(number: int, point: bytes) -> Outcome:
     try:
-        return _task()(number, x)
+        return _task()(number, pickler().loads(point))
     finally:
         for stream in filter(None, (sys.stdout, sys.stderr)):
             stream.flush()

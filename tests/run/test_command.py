@@ -91,7 +91,7 @@ def test_the_value_can_come_from_a_file_or_from_stderr():
 def test_a_bad_run_is_a_failed_trial_with_the_reason(code, options, words):
     trial = only_trial(python(code, **options))
     assert trial.status == "failed"
-    assert [word for word in [*words, trial.info["folder"]] if word not in trial.reason] == []
+    assert [word for word in words if word not in trial.reason] == []
 
 
 def test_a_printed_nan_is_a_failed_trial_like_any_nan():

@@ -1,0 +1,161 @@
+"""Many outputs, from programs and through the closed loop."""
+
+import math
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ecp
+from ecp.programs.tables import read_column
+from tests.run.test_command import only_trial, printing, python
+
+LINE = [(0, 1)]
+
+
+def test_each_output_has_a_place_of_its_own():
+    code = """
+print('mass = 1.5D0'); print('{"loads": {"stress": [1, 2]}}')
+open("ac.txt", "w").write("f db\\n1 -3\\n2 -6\\n"); open("n.txt", "w").write("7")
+"""
+    outputs = {
+        "mass": r"mass = (\S+)",
+        "stress": {"key": "loads.stress"},
+        "curve": {"file": "ac.txt", "column": "db"},
+        "n": {"file": "n.txt"},
+    }
+    command = python(code, outputs=outputs)
+    assert command([0]) == {"mass": 1.5, "stress": [1, 2], "curve": [-3, -6], "n": 7}
+    trial = only_trial(command, objective="mass", constraints={"stress": ecp.AtMost(1.5)})
+    assert (trial.value, trial.violations) == (1.5, {"stress": 0.5})
+
+
+def test_with_an_objective_the_outputs_are_the_last_json_object():
+    command = printing(b'{"a": 9}\nlog\n{"a": 1,\n "b": [2, 3], "mesh": "fine"}\n4\n')
+    trial = only_trial(command, objective=ecp.SumOfSquares("b"))
+    assert (trial.value, trial.outputs["a"], trial.outputs["mesh"]) == (13, 1, "fine")
+    assert only_trial(command).value == 4
+    assert "no JSON object" in only_trial(printing(b"4"), objective="a").reason
+
+
+@pytest.mark.parametrize("objective", ["a", "b"])
+def test_an_output_that_cannot_be_read_fails_the_trial_and_the_others_are_kept(objective):
+    command = printing(b"a=1 b=****", outputs={"a": r"a=(\S+)", "b": r"b=(\S+)"})
+    trial = only_trial(command, objective=objective)
+    assert (trial.status, trial.outputs) == ("failed", {"a": 1})
+    assert "'****' as its value, which is not a number (output 'b')" in trial.reason
+
+
+@pytest.mark.parametrize(
+    ("options", "goal", "message"),
+    [
+        ({"outputs": {"a": "."}}, {}, "no objective"),
+        ({"outputs": {"gain": "."}}, {"objective": "gian"}, "Did you mean 'gain'"),
+        ({"pattern": "."}, {"objective": "a"}, "Write outputs"),
+        ({"pattern": ".", "outputs": {"a": "."}}, {}, "Move that into outputs"),
+        ({"outputs": {"a": "("}}, {}, "Output 'a': pattern"),
+        ({"outputs": {"a": {"colum": 1}}}, {}, "Did you mean 'column'"),
+        ({"outputs": {"a": {"column": 0}}}, {}, "counts from 1"),
+        ({"outputs": {"a": {"file": "/a"}}}, {}, "trial's folder"),
+        ({"outputs": ["a"]}, {}, "each name a place"),
+    ],
+)
+def test_a_mistake_is_found_before_anything_runs(options, goal, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        only_trial(python("", **options), storage="study.db", **goal)
+    assert os.listdir() == []
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        (" 1.0e+00  1.5e+00 \n 2.0e+00 -2.0e+00 \n", 2),
+        ("1,1.5,\n2,-2,\n", -1),
+        ("Run 3 of 9\nt,v\n1,1.5\n\n2,-2\ndone\n", 2),
+        ("# t v\n1 1.5\n# restart\n2 -2\nelapsed 3\n", "v"),
+        ('"time (s)","v (V)"\n1,1.5\n2,-2\n', "v (V)"),
+        ("t;v\ns;V\n1;1,5\n2;-2\n", "v"),
+        ("load case\tv\nhard left\t1.5\nsoft\t-2\n", "v"),
+        ("case,v\nleft,1.5\nright,-2\n", 2),
+        ("Index f v(a,b)\n------\n0\t1\t1.5\t\n\nIndex f v(a,b)\n------\n1\t2\t-2\t\n", "v(a,b)"),
+        ("v\n1.5\n-2\n", "v"),
+    ],
+)
+def test_a_column_is_found(text, column):
+    assert read_column(column, text) == [1.5, -2]
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "message"),
+    [
+        ("1 2\n2 ****\n", 2, "in line 2, which is not a number"),
+        ("t v\n1 ****\n2 3\n", "v", "in line 2, which is not a number"),
+        ("1 ****\n2 3\n", 2, "in line 1, which is not a number"),
+        ("1 2\n2\n", 2, "1 cells in line 2"),
+        ("1 2\n", 3, "of 2 columns"),
+        ("t volts\n1 2\n", "volt", "Did you mean 'volts'"),
+        ("1 2\n", "v", "give the column's number"),
+        ("f v v\n1 2 3\n", "v", "2 columns 'v'"),
+        ("t v\n", "v", "no table"),
+    ],
+)
+def test_a_damaged_table_is_never_read_in_part(text, column, message):
+    with pytest.raises(ValueError, match=message):
+        read_column(column, text)
+
+
+@given(
+    st.lists(st.tuples(*[st.floats(allow_nan=False)] * 2), min_size=1),
+    st.sampled_from([",", ", ", ";", "\t", "   "]),
+)
+def test_any_table_comes_back_to_the_last_bit(rows, gap):
+    body = "\n".join(gap.join(map(repr, row)) for row in rows)
+    assert read_column("v", f"t{gap}v\n{body}") == read_column(2, body) == [v for _, v in rows]
+
+
+def test_outputs_come_from_workers_even_beside_one_that_cannot_be_pickled():
+    def fun(x):
+        return {"cost": x[0], "curve": x * [1, 2], "solver": threading.Lock()}
+
+    result = ecp.minimize(fun, LINE, budget=3, objective="cost", workers=2)
+    assert [t.outputs["curve"][1] for t in result.trials] == [2 * t.value for t in result.trials]
+
+
+def test_the_target_waits_for_a_trial_that_meets_the_constraints():
+    options = {"objective": "a", "constraints": {"a": ecp.AtLeast(0.5)}, "target": 0.7}
+    with ThreadPoolExecutor(1) as threads:
+        options |= {"x0": [[0.1], [0.9], [0.6]], "executor": threads}
+        result = ecp.minimize(lambda x: {"a": x[0]}, LINE, budget=9, **options)
+    assert (result.reason, result.nfev, result.fun) == ("target", 3, 0.6)
+
+
+@pytest.mark.parametrize(
+    ("goal", "label"),
+    [
+        ({"objective": ["a", "b"]}, "4 on the front"),
+        ({"objective": "a", "constraints": {"b": ecp.AtLeast(5)}}, "nothing feasible yet"),
+    ],
+)
+def test_the_bar_says_where_the_run_stands(capsys, goal, label):
+    ecp.minimize(lambda x: {"a": x[0], "b": -x[0]}, LINE, budget=4, progress=True, **goal)
+    assert label in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("told", "objective", "message"),
+    [
+        ({"mass": 2.5, "gap": math.inf}, None, "objective='mass'"),
+        (2.5, "mass", "a dict of outputs"),
+        ([1.0, 2.0], None, "one real number"),
+        ({"mass": 1.0, "field": [0.0] * 100_001}, "mass", "the limit is"),
+    ],
+    ids=["dict", "number", "list", "large"],
+)
+def test_a_result_that_is_refused_stops_the_run_and_is_kept(told, objective, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        ecp.minimize(lambda x: told, LINE, budget=9, objective=objective, storage="study.db")
+    (trial,) = ecp.read_study("study.db").result.trials
+    assert trial.info == {"result": told}
