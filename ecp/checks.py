@@ -66,6 +66,16 @@ def plain_json(data: Any, name: str) -> Any:
         ) from None
 
 
+def detached(value: Any) -> Any:
+    """A copy of a value's lists, dicts, sets and arrays. Other objects stay the same objects."""
+    kind = type(value)
+    if kind is dict:
+        return {name: detached(item) for name, item in value.items()}
+    if kind is list or kind is tuple:
+        return kind(map(detached, value))
+    return value.copy() if kind is np.ndarray or kind is set else value
+
+
 Validator = Callable[[Any, "attrs.Attribute[Any]", Any], None]
 
 

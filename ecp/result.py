@@ -137,6 +137,8 @@ class Result(Generic[X]):
         sentences = [_MESSAGES[self.reason]]
         if self.closest is not None:
             sentences.append(_describe_closest(self.closest))
+        elif not self.success and any(trial.outside for trial in self.trials):
+            sentences.append("No trial inside the revised study has a value yet.")
         elif not self.success and self.diagnostics.failed:
             sentences.append("Every trial failed, so there is no best point.")
         elif self.diagnostics.random_search and self.nfev > 2:
@@ -147,7 +149,7 @@ class Result(Generic[X]):
                 "Set noisy=True for an honest estimate."
             )
         if not (self.success or self.closest) or self.reason == "failing":
-            causes = [trial.reason for trial in self.trials if trial.reason]
+            causes = [t.reason for t in self.trials if t.reason and t.status == "failed"]
             sentences += [f"The last failure: {cause}" for cause in causes[-1:]]
         return " ".join(sentences)
 

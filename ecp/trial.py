@@ -1,6 +1,5 @@
 """One evaluation: asked for, and perhaps answered."""
 
-import copy
 from collections.abc import Mapping
 from typing import Any, Generic, Literal, TypeVar
 
@@ -8,11 +7,15 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
+from ecp.checks import detached
 
 X = TypeVar("X", Array, dict[str, Any])
 """A point as the user sees it: an array in a box, a dict in a named space."""
 
-Status = Literal["pending", "complete", "failed", "cancelled"]
+Status = Literal["pending", "complete", "failed", "cancelled", "retracted", "retried"]
+
+EVALUATED = ("complete", "failed")
+"""The statuses of the trials whose outcome counts."""
 
 
 def _comparable(x: Any) -> Any:
@@ -32,15 +35,19 @@ class Trial(Generic[X]):
         id: The trial's number, from 0.
         value: The objective's value, in the user's sign, or a tuple of them in a trade-off.
             `None` unless complete.
-        status: `"pending"`, `"complete"`, `"failed"` or `"cancelled"`.
+        status: `"pending"`, `"complete"`, `"failed"`, `"cancelled"`, `"retracted"` or `"retried"`.
         info: The user's data about the evaluation.
-        reason: Why it failed, if it did.
+        reason: Why it failed, or was retracted.
         source: `"initial"` (uniform, before any value), `"rule"`, `"capped"` (the rule accepted
             nothing, so the highest bound was taken), `"enqueued"`, `"added"`, or the class name
             of the proposer.
         epsilon: The slope ε when the point was chosen.
         candidates: How many uniform candidates were drawn to find it.
         owner: Marks the study that the trial belongs to.
+        outside: Whether a revision has left it outside the study, so that it is never the best.
+        retry_of: The id of the failed trial whose point this one runs again.
+        former_value: The value that it had, if that no longer counts.
+        simulator_version: What `Optimizer.simulator_version` was when its result was told.
     """
 
     id: int
@@ -57,16 +64,28 @@ class Trial(Generic[X]):
         default=None, eq=_comparable_outputs, hash=False
     )
     _violations: Mapping[str, float] | None = attrs.field(default=None, eq=False)
+    _asked: X | None = attrs.field(default=None, eq=False)
+    outside: bool = False
+    retry_of: int | None = None
+    former_value: float | Any = None
+    simulator_version: str = attrs.field(default="", eq=False)
 
     @property
     def x(self) -> X:
         """The point. It is a fresh copy, so changing it leaves the record alone."""
-        return self._x.copy()
+        x: X = detached(self._x)
+        return x
+
+    @property
+    def asked(self) -> X:
+        """The point that was asked for. It is `x`, unless `tell` was given another."""
+        x: X = detached(self._x if self._asked is None else self._asked)
+        return x
 
     @property
     def outputs(self) -> dict[str, Any]:
         """All that was told, as a fresh copy. Empty if the result was a plain number."""
-        return copy.deepcopy(dict(self._outputs)) if self._outputs else {}
+        return {name: detached(value) for name, value in (self._outputs or {}).items()}
 
     @property
     def violations(self) -> dict[str, float]:
@@ -83,13 +102,34 @@ class Trial(Generic[X]):
         violations: Mapping[str, float] | None = None,
     ) -> "Trial[X]":
         """This trial with its outcome filled in."""
-        origin = self.source, self.epsilon, self.candidates, self.owner
-        return Trial(self.id, self._x, value, status, info, reason, *origin, outputs, violations)
+        return Trial(
+            self.id, self._x, value, status, info, reason,
+            self.source, self.epsilon, self.candidates, self.owner, outputs, violations,
+            self._asked, self.outside, self.retry_of, None, self.simulator_version,
+        )  # fmt: skip
+
+    def voided(self, status: Status, reason: str) -> "Trial[X]":
+        """This finished trial, with an outcome that stays on record and no longer counts."""
+        former = self.former_value if self.value is None else self.value
+        return attrs.evolve(
+            self, status=status, reason=reason, value=None, violations=None, former_value=former
+        )
 
     def __repr__(self) -> str:
         reason = f", reason={self.reason!r}" if self.reason else ""
         broken = f", violations={self._violations!r}" if self._violations else ""
+        outside = ", outside=True" if self.outside else ""
         return (
             f"Trial(id={self.id}, x={self._x!r}, value={self.value!r}, "
-            f"status={self.status!r}{reason}{broken}, source={self.source!r})"
+            f"status={self.status!r}{reason}{broken}{outside}, source={self.source!r})"
         )
+
+
+def told_outputs(trial: Trial[Any]) -> Mapping[str, Any] | None:
+    """The record's own outputs, not to be changed. `None` if none were told."""
+    return trial._outputs
+
+
+def was_moved(trial: Trial[Any]) -> bool:
+    """Whether it was run at another point than was asked."""
+    return trial._asked is not None

@@ -9,7 +9,7 @@ import numpy as np
 from ecp.checks import describe
 from ecp.errors import suggest
 from ecp.goal.limits import Limit
-from ecp.goal.objectives import Aim, Maximize, Minimize, Objective
+from ecp.goal.objectives import AbsentFunction, Aim, Maximize, Minimize, Objective
 from ecp.goal.outputs import Outputs, numbers_of
 
 SIGNS = {"minimize": -1.0, "maximize": 1.0}
@@ -60,6 +60,16 @@ class Goal:
     @property
     def is_trade_off(self) -> bool:
         return len(self.aims) > 1
+
+    @property
+    def has_function(self) -> bool:
+        """Whether an objective is a function, which a study file cannot hold."""
+        return any(aim.output is None for aim in self.aims)
+
+    @property
+    def lacks_function(self) -> bool:
+        """Whether such a function is absent, so that only recorded values can be had."""
+        return any(isinstance(aim.objective, AbsentFunction) for aim in self.aims)
 
     @property
     def signs(self) -> tuple[float, ...]:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from ecp.checks import describe, real_number, setting
+from ecp.checks import describe, detached, real_number, setting
 from ecp.goal.limits import Numbers
 from ecp.goal.outputs import (
     BadOutput,
@@ -59,6 +59,16 @@ class Worst:
     name: str = attrs.field(validator=_NAME)
 
 
+@attrs.frozen
+class AbsentFunction:
+    """Stands for a function objective in a goal that was read from a file, which holds no code."""
+
+    label: str
+
+    def __call__(self, outputs: Outputs) -> float:
+        raise LookupError(f"a study file does not hold the function {self.label!r}")
+
+
 Objective = str | SumOfSquares | Worst | Callable[[dict[str, Any]], Any]
 
 
@@ -90,14 +100,14 @@ class Aim:
     def label(self) -> str:
         """A short name for tables and axes."""
         match self.objective:
-            case str(name):
+            case str(name) | AbsentFunction(name):
                 return name
             case SumOfSquares(name):
                 return f"sum of squares of {name}"
             case Worst(name):
                 return f"worst {name}"
         name = getattr(self.objective, "__name__", "")
-        return name if name.isidentifier() else "objective"
+        return name if isinstance(name, str) and name.isidentifier() else "objective"
 
     def value(self, outputs: Outputs) -> float:
         """The objective's value, which is finite."""
@@ -148,12 +158,21 @@ def _only_entry(outputs: Outputs, name: str) -> float:
     return float(numbers[0])
 
 
+class _Untold(KeyError):
+    """Tells a missing output from a `KeyError` in the function's own tables."""
+
+
+class _Told(dict[str, Any]):
+    def __missing__(self, name: str) -> Any:
+        raise _Untold(name)
+
+
 def _call(function: Callable[[dict[str, Any]], Any], outputs: Outputs) -> float:
     """Call the user's function on a copy, so that it cannot change the record."""
-    copy = {name: v.copy() if isinstance(v, np.ndarray) else v for name, v in outputs.items()}
+    copy = _Told({name: detached(value) for name, value in outputs.items()})
     try:
         return real_number(function(copy), "its value")
+    except _Untold as error:
+        raise MissingOutput(error.args[0], outputs) from error
     except Exception as error:
-        if isinstance(error, KeyError) and error.args and error.args[0] not in tuple(outputs):
-            raise MissingOutput(error.args[0], outputs) from error
         raise BadOutput(f"The objective raised {type(error).__name__}: {error}") from error

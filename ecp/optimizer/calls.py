@@ -1,31 +1,32 @@
 """The ask/tell optimizer: the calls that users make, and the checks on what they pass."""
 
-import os
+import sys
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from pathlib import Path
-from typing import Any, Generic, Literal, Self, cast, overload
+from typing import Any, Self, cast, overload
 
-import numpy as np
+import attrs
 
 from ecp.arrays import Array
 from ecp.checks import describe, plain_json, whole_number
 from ecp.errors import BudgetExhausted
 from ecp.goal import Goal, Limit, ObjectiveLike
-from ecp.optimizer.lifecycle import Lifecycle, Setup
+from ecp.goal.outputs import MissingOutput
+from ecp.optimizer.amendments import retract_trials, retry_trials
+from ecp.optimizer.arguments import Revise, Seed, Storage, open_study, read_seed
+from ecp.optimizer.lifecycle import Setup
+from ecp.optimizer.views import Direction, Views
 from ecp.presets import Strategies, resolve
-from ecp.result import Result
-from ecp.space import BoxLike, NamedLike, Space, as_space
+from ecp.space import BoxLike, NamedLike, as_space
 from ecp.trial import Trial, X
 
 MAX_BUDGET = 10**9
 
-Direction = Literal["minimize", "maximize"]
-Seed = int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | None
-Storage = str | os.PathLike[str] | None
+Trials = list[Trial[X]] | list[int]
 
 
-class Optimizer(Generic[X]):
+class Optimizer(Views[X]):
     """Asks for points to evaluate, and is told their values.
 
     It is safe to share between threads, and can be pickled or copied at any point. A call that
@@ -48,6 +49,11 @@ class Optimizer(Generic[X]):
             reopens the study, and several processes can share it.
         keep_history: If false, finished trials other than the best are dropped, so that memory
             does not grow with the run.
+        revise: Let a stored study take this space, and keep its trials. If a parameter is added,
+            pass a dict of the value that it had.
+
+    Attributes:
+        simulator_version: Any text. Each result that is told from now on is marked with it.
 
     >>> opt = Optimizer([(-5, 5)], budget=50, direction="minimize", seed=0)
     >>> while not opt.done:
@@ -72,6 +78,7 @@ class Optimizer(Generic[X]):
         feasible: Callable[[dict[str, Any]], object] | None = ...,
         storage: Storage = ...,
         keep_history: bool = ...,
+        revise: Revise = ...,
     ) -> None: ...
 
     @overload
@@ -89,6 +96,7 @@ class Optimizer(Generic[X]):
         feasible: Callable[[Array], object] | None = ...,
         storage: Storage = ...,
         keep_history: bool = ...,
+        revise: Revise = ...,
     ) -> None: ...
 
     def __init__(
@@ -105,6 +113,7 @@ class Optimizer(Generic[X]):
         feasible: Callable[[Any], object] | None = None,
         storage: Storage = None,
         keep_history: bool = True,
+        revise: Revise = False,
     ) -> None:
         goal = Goal.of(direction, objective, constraints, noisy)
         if noisy and not keep_history:
@@ -116,14 +125,15 @@ class Optimizer(Generic[X]):
         if feasible is not None and not callable(feasible):
             raise TypeError(f"feasible must be a function of a point, not {describe(feasible)}.")
         budget = whole_number(budget, "budget", most=MAX_BUDGET)
-        self.space: Space[X] = as_space(space)
         self.direction = cast(Direction, goal.direction)
         self.strategies = resolve(strategies)
         setup = Setup(
-            self.space, budget, goal, self.strategies, _read_seed(seed), feasible, keep_history
+            as_space(space), budget, goal, self.strategies, read_seed(seed), feasible, keep_history
         )
-        self._life: Lifecycle[X] = Lifecycle(setup) if storage is None else _open(setup, storage)
+        self._life = open_study(setup, storage, revise)
         self.seed = self._life.setup.seed
+        self.simulator_version = ""
+        self._may_warn = bool(goal.aims)
 
     @overload
     def ask(self, *, detach: bool = ...) -> Trial[X]: ...
@@ -157,21 +167,29 @@ class Optimizer(Generic[X]):
                 raise
             return trials
 
-    def tell(self, trial: Trial[X] | int, value: Any, *, info: Any = None) -> Trial[X]:
+    def tell(
+        self, trial: Trial[X] | int, value: Any, *, info: Any = None, x: Any = None
+    ) -> Trial[X]:
         """Record a trial's value, or its dict of outputs, and return the finished trial.
 
         NaN, ±inf and `None` make it a failed trial. So do outputs that the objective or the
         constraints cannot use: the trial keeps them, and its `reason` names the fault. Telling the
         same result again does nothing. `info` is any JSON-able data about the evaluation.
+        `x` is the point that was really run, if that is another. In a named space, it needs only
+        the entries that differ.
         """
         life = self._life
         with life.writing():
-            return life.settle(life.ledger.scorer.evaluated(life.ledger.find(trial), value, info))
+            record = self._marked(life.ledger.find(trial))
+            if x is not None:
+                record = self._moved(record, x)
+            finished = life.settle(life.ledger.scorer.evaluated(record, value, info))
+        return self._vetted(finished) if self._may_warn else finished
 
     def fail(self, trial: Trial[X] | int, reason: str = "", *, info: Any = None) -> Trial[X]:
         """Record that a trial was evaluated and gave no value. It uses budget."""
         with self._life.writing():
-            record = self._life.ledger.find(trial)
+            record = self._marked(self._life.ledger.find(trial))
             failed = record.closed("failed", None, plain_json(info, "info"), str(reason))
             return self._life.settle(failed)
 
@@ -191,13 +209,42 @@ class Optimizer(Generic[X]):
                 )
             self._life.requeue([record.id])
 
+    @overload
+    def retract(self, trial: Trial[X] | int, reason: str = ...) -> Trial[X]: ...
+    @overload
+    def retract(self, trial: Trials[X], reason: str = ...) -> list[Trial[X]]: ...
+    def retract(self, trial: Any, reason: str = "") -> Any:
+        """Take back a wrong result. It stays on record, counts for nothing, and frees its budget.
+
+        The search is rebuilt from the other trials, so give several at once, as a list.
+        """
+        with self._life.writing():
+            if isinstance(trial, list):
+                return retract_trials(self._life, trial, str(reason))
+            return retract_trials(self._life, [trial], str(reason))[0]
+
+    @overload
+    def retry(self, trial: Trial[X] | int) -> Trial[X]: ...
+    @overload
+    def retry(self, trial: Trials[X]) -> list[Trial[X]]: ...
+    def retry(self, trial: Any) -> Any:
+        """Run a failed trial's point again, or those of a list, at no cost in budget.
+
+        Return the new trial, which is pending, and which the next `ask` hands out.
+        """
+        with self._life.writing():
+            if isinstance(trial, list):
+                return retry_trials(self._life, trial)
+            return retry_trials(self._life, [trial])[0]
+
     def add(self, x: Any, value: Any, *, info: Any = None) -> Trial[X]:
         """Record an evaluation made elsewhere. It informs the search, and uses no budget."""
         with self._life.writing():
             trial = self._life.new_trial(self._check(x), "added")
-            finished = self._life.ledger.scorer.evaluated(trial, value, info)
+            finished = self._life.ledger.scorer.evaluated(self._marked(trial), value, info)
             self._life.open(trial)
-            return self._life.settle(finished)
+            self._life.settle(finished)
+        return self._vetted(finished) if self._may_warn else finished
 
     def enqueue(self, x: Any) -> None:
         """Have the next `ask` return this point, even if it has been evaluated before."""
@@ -221,89 +268,43 @@ class Optimizer(Generic[X]):
         """Let go of the study file, and of the trials in flight. `with` does this on leaving."""
         self._life.close()
 
-    @property
-    def budget(self) -> int:
-        """How many evaluations are allowed in all."""
-        with self._life.reading():
-            return self._life.budget
-
-    @property
-    def remaining(self) -> int:
-        """How many more trials the budget lets `ask` hand out, requeued ones included."""
-        life = self._life
-        with life.reading():
-            return max(life.budget - life.ledger.spent, 0) + len(life.requeued)
-
-    @property
-    def done(self) -> bool:
-        """Whether nothing is left to ask. Trials may still be pending."""
-        with self._life.reading():
-            return self._life.reason() != "running"
-
-    @property
-    def pending(self) -> list[Trial[X]]:
-        """The trials that await a result."""
-        with self._life.reading():
-            return list(self._life.ledger.pending.values())
-
-    @property
-    def enqueued(self) -> list[X]:
-        """The points from `enqueue` that have not been asked yet."""
-        with self._life.reading():
-            return [x.copy() for x in self._life.enqueued]
-
-    @property
-    def trials(self) -> list[Trial[X]]:
-        """Every trial, by id. With `keep_history=False`, only the best and the pending."""
-        with self._life.reading():
-            return self._life.ledger.kept()
-
-    @property
-    def best(self) -> Trial[X] | None:
-        """The best trial that meets the constraints. `None` if none does, and in a trade-off."""
-        with self._life.reading():
-            return self._life.ledger.best
-
-    def result(self) -> Result[X]:
-        """Sum up the run so far."""
-        with self._life.reading():
-            return self._life.result()
-
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def __repr__(self) -> str:
-        if (trial := self.best) is not None:
-            best = f"best {trial.value:.6g}"
-        elif front := self.result().front:
-            best = f"{len(front):,} on the front"
-        else:
-            best = "nothing feasible yet" if self.result().closest else "no value yet"
-        return f"<Optimizer: {self.direction}, {self.remaining} of {self.budget} left, {best}>"
-
     def _check(self, x: Any) -> X:
+        self._life.check_current()
         point = self.space.check(x)
         if not self._life.vacancies.allows(point):
             raise ValueError(f"feasible turns down {describe(point)}. Give a point that it allows.")
         return point
 
+    def _marked(self, trial: Trial[X]) -> Trial[X]:
+        version = self.simulator_version
+        return attrs.evolve(trial, simulator_version=str(version)) if version else trial
 
-def _open(setup: Setup[X], storage: object) -> Lifecycle[X]:
-    from ecp.optimizer.durable import (
-        DurableLifecycle,  # here, so that `import ecp` leaves sqlite3 out
-    )
+    def _moved(self, trial: Trial[X], x: Any) -> Trial[X]:
+        """The trial, at the point that was really run."""
+        asked: Any = trial.x
+        point = self._check(
+            asked | dict(x) if isinstance(asked, dict) and hasattr(x, "keys") else x
+        )
+        if not trial.outside and self.space.key(point) == self.space.key(asked):
+            return trial
+        return attrs.evolve(trial, x=point, asked=asked, outside=False)
 
-    if not isinstance(storage, str | os.PathLike):
-        raise TypeError(f"storage must be a path, such as 'study.db', not {describe(storage)}.")
-    if storage in ("", ":memory:") or "://" in str(storage):
-        raise ValueError(f"storage must be a file's path or None, not {storage!r}. Try 'study.db'.")
-    return DurableLifecycle(setup, Path(storage).expanduser().resolve())
+    def _vetted(self, trial: Trial[X]) -> Trial[X]:
+        """Warn if the first outputs lack a name, which is then most likely misspelt.
 
-
-def _read_seed(seed: Seed) -> int:
-    if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
-        return int(np.random.default_rng(seed).integers(1 << 63))
-    return whole_number(seed, "seed", least=0)
+        The result is recorded by now, in case warnings are errors. The library's own loops have
+        their own ways to say it.
+        """
+        if trial.reason.startswith(MissingOutput.OPENING):
+            self._may_warn = False
+            if not sys._getframe(2).f_globals.get("__name__", "").startswith("ecp."):
+                warnings.warn(f"Trial {trial.id} has failed. {trial.reason}", stacklevel=3)
+        elif trial.value is not None:
+            self._may_warn = False
+        return trial

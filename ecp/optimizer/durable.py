@@ -2,17 +2,17 @@
 
 The file is the truth and memory is a cache of it. Every call first takes in what others have
 written; every change is one transaction; and if that fails, memory is rebuilt from the file.
+
+As a rule, what is new is more trials. A change to what is on record, such as a retraction, a
+revision or another goal, begins a new edition, which every optimizer reads from the start.
 """
 
 import contextlib
-import hashlib
 import json
 import os
-import re
-import warnings
 import weakref
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -21,32 +21,39 @@ import attrs
 
 from ecp.errors import StorageError
 from ecp.optimizer.lifecycle import Lifecycle, Setup
+from ecp.optimizer.snapshots import Snapshots
+from ecp.space import as_space
 from ecp.storage import holders
-from ecp.storage.codec import dump_space, dump_state, load_state
+from ecp.storage.codec import dump_space, dump_state
 from ecp.storage.database import Database
-from ecp.storage.definition import check_same_study
-from ecp.storage.tables import Tables, read_entry, read_text, write_text
-from ecp.trial import Trial
-from ecp.version import __version__
+from ecp.storage.definition import UNREVISED
+from ecp.storage.goals import dump_goal
+from ecp.storage.opening import read_definition, reconcile, upgrade
+from ecp.storage.tables import Tables, read_entry, read_text, score_of, write_text
+from ecp.trial import Trial, told_outputs, was_moved
 
 
 class DurableLifecycle(Lifecycle[Any]):
-    """Begins the study at `path`, or goes on with the one that is there."""
+    """Begins the study at `path`, or goes on with the one that is there.
 
-    def __init__(self, setup: Setup[Any], path: Path) -> None:
+    With `revise`, the study takes the setup's space. It has the values of the parameters that
+    are added or dropped.
+    """
+
+    def __init__(
+        self, setup: Setup[Any], path: Path, revise: Mapping[str, Any] | None = None
+    ) -> None:
         super().__init__(setup)
-        given = {
-            "space": dump_space(setup.space),
-            "direction": setup.goal.direction,
-            "seed": setup.seed,
-            "budget": setup.budget,
-            "owner": self.ledger.owner,
-        }
-        self._given = setup
-        self._signature = _signature(setup)
+        self._given, self._space, self._goal = setup, dump_space(setup.space), dump_goal(setup.goal)
+        self._definition: dict[str, Any] = {}
+        self._progress: dict[str, Any] = {}
+        self._outdated = False  # the study has been revised to other parameters
+        self._committed = 0  # the highest revision that is known to have reached the disk
+        self._pid = os.getpid()
         self._holder: holders.Holder | None = None
         self._ceiling: int | None = None  # this optimizer's budget, if below the study's
         self._inside = False  # of a transaction
+        self._claiming = False  # this transaction makes this goal the study's
         self._stale = True  # memory may differ from the file
         self._resources = contextlib.ExitStack()
         self._release = weakref.finalize(self, self._resources.close)
@@ -55,10 +62,10 @@ class DurableLifecycle(Lifecycle[Any]):
         self._database = Database(path, writable=True)
         self._resources.callback(self._database.close)
         try:
-            self._begin_or_check(given)
-            with self.writing():
+            with self._transaction(write=True, prepare=lambda: self._begin_or_join(revise)):
                 holders.remove_dead(path)
                 self._request_budget(setup.budget)
+                self._claiming = True
         except BaseException:
             self.close()
             raise
@@ -75,26 +82,46 @@ class DurableLifecycle(Lifecycle[Any]):
         with self._lock:
             self._release()
 
+    def check_current(self) -> None:
+        if self._outdated:
+            raise ValueError(
+                f"{self._database.path} has been revised, and has other parameters now. This "
+                "optimizer can still record its pending trials. To go on, open the study anew."
+            )
+
     def ask(self, detach: bool) -> Trial[Any]:
-        queued = len(self.enqueued)
+        self.check_current()
         trial = super().ask(detach)
-        if len(self.enqueued) < queued:
-            self._tables.dequeue()
         self._stale = True
+        if len(self.enqueued) < len(self._positions):
+            self._tables.dequeue(self._positions.popleft())
         self._tables.hold(trial.id, None if detach else self._holder_name())
         return trial
 
     def open(self, trial: Trial[Any]) -> Trial[Any]:
         self._stale = True
-        self._tables.write_trial(trial)
+        self._tables.insert(trial)
         self._drawn += trial.candidates
         return super().open(trial)
 
     def settle(self, trial: Trial[Any]) -> Trial[Any]:
         if trial.id in self.ledger.pending:
             self._stale = True
-            self._tables.write_trial(trial)
+            if was_moved(trial):
+                trial = attrs.evolve(trial, outside=self._tables.write_point(trial))
+            self._tables.write_outcome(trial)
+            # Nobody could score these outputs by a function that only another process has.
+            self._claiming |= self._scored_by_function and told_outputs(trial) is not None
         return super().settle(trial)
+
+    def amend(self, voided: list[Trial[Any]]) -> None:
+        self._stale = True
+        for trial in voided:
+            self._tables.write_outcome(trial)
+        self._write_progress(edition=_new_edition())
+        write_text(self._database, "snapshot", "null")
+        self._ceiling = self._ceiling and self.budget
+        self._load(self._progress, afresh=True)
 
     def requeue(self, ids: list[int]) -> None:
         self._stale |= bool(ids)
@@ -102,7 +129,7 @@ class DurableLifecycle(Lifecycle[Any]):
 
     def enqueue(self, x: Any) -> None:
         self._stale = True
-        self._tables.enqueue(x)
+        self._positions.append(self._tables.enqueue(x))
         super().enqueue(x)
 
     def extend(self, n: int) -> None:
@@ -111,22 +138,27 @@ class DurableLifecycle(Lifecycle[Any]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is one more optimizer on the same file."""
-        return DurableLifecycle, (self._given, self._database.path)
+        setup = self._given if self._outdated else self.setup
+        return DurableLifecycle, (attrs.evolve(self._given, space=setup.space), self._database.path)
 
     @contextlib.contextmanager
-    def _transaction(self, *, write: bool) -> Iterator[None]:
+    def _transaction(
+        self, *, write: bool, prepare: Callable[[], None] | None = None
+    ) -> Iterator[None]:
         with self._lock:
             if self._inside:
                 yield
                 return
             try:
-                self._inside = True
+                self._inside, self._claiming = True, False
                 with self._database.transaction(write=write):
+                    if prepare is not None:
+                        prepare()
                     self._catch_up()
                     yield
                     if write:
                         self._save()
-                self._stale = False
+                self._stale, self._committed = False, self._progress["revision"]
                 if write and self._ceiling:
                     self._ceiling = self.budget
             except KeyboardInterrupt:  # which can fall anywhere
@@ -135,16 +167,21 @@ class DurableLifecycle(Lifecycle[Any]):
             finally:
                 self._inside = False
 
-    def _begin_or_check(self, given: dict[str, Any]) -> None:
-        database = self._database
-        with database.transaction(write=True):
-            if database.is_blank():
-                database.create_tables()
-                write_text(database, "definition", json.dumps(given))
-                self._progress: dict[str, Any] = {"revision": 0, "budget": 0, "requested": 0}
-                self._save()
-            self._definition = read_entry(database, "definition")
-        check_same_study(database.path, self._definition, given)
+    def _begin_or_join(self, revise: Mapping[str, Any] | None) -> None:
+        database, given = self._database, {"space": self._space} | self._goal
+        if database.is_blank():
+            database.create_tables()
+            began = {"seed": self.setup.seed, "budget": self.budget, "owner": self.ledger.owner}
+            write_text(database, "definition", json.dumps(given | began | UNREVISED))
+            self._progress = {"revision": 0, "budget": 0, "requested": 0}
+            self._write_progress(edition=_new_edition())
+            write_text(database, "snapshot", Snapshots(self.setup).dump(self.search))
+            return
+        upgrade(database)
+        if reconcile(database, given, revise):
+            progress = read_entry(database, "progress") | {"edition": _new_edition()}
+            write_text(database, "progress", dump_state(progress))
+            write_text(database, "snapshot", "null")
 
     def _request_budget(self, budget: int) -> None:
         """A larger budget extends the study. A smaller one binds this optimizer alone."""
@@ -157,30 +194,43 @@ class DurableLifecycle(Lifecycle[Any]):
 
     def _save(self) -> None:
         self._stale = True
+        self._write_progress(edition=self._write_goal())
+        write_text(self._database, "snapshot", self._snapshots.dump(self.search))
+
+    def _write_progress(self, edition: str) -> None:
         self._progress |= {
             "revision": self._progress["revision"] + 1,
+            "edition": edition,
             "budget": max(self._progress["budget"], self.budget),
             "requeued": list(self.requeued),
             "reason": self.reason(),
             "search": self._search_summary(),
         }
         write_text(self._database, "progress", dump_state(self._progress))
-        try:
-            snapshot = dump_state({"signature": self._signature, "search": self.search.snapshot()})
-        except (TypeError, ValueError) as error:
-            # A result must reach the disk, whatever a strategy has put in its notes.
-            snapshot = "null"
-            warnings.warn(
-                f"A strategy's state cannot be saved, since {error}. A reopened study will go on "
-                "with other points. Keep to numbers, strings, lists, dicts and NumPy arrays.",
-                stacklevel=1,
-            )
-        write_text(self._database, "snapshot", snapshot)
+
+    def _write_goal(self) -> str:
+        """Make this goal the study's if that is due, with its scores. Return the edition."""
+        edition: str = self._progress["edition"]
+        if self._claiming and not self._has_the_goal:
+            self._definition |= self._goal
+            write_text(self._database, "definition", json.dumps(self._definition))
+            self._has_the_goal, self._scored_by_function = True, self.setup.goal.has_function
+            edition = _new_edition()
+        if self._has_the_goal and self._rescored:
+            for trial in self._rescored:
+                self._tables.write_score(trial)
+            self._rescored.clear()
+            if self._scored_by_function:  # for whoever has another function of the same name
+                edition = _new_edition()
+        return edition
 
     def _catch_up(self) -> None:
-        progress = read_entry(self._database, "progress")
-        if self._stale or progress["revision"] != self._progress["revision"]:
-            afresh, self._stale = self._stale, True
+        progress, known = read_entry(self._database, "progress"), self._progress
+        if progress["revision"] < self._committed:
+            raise self._database.replaced()
+        afresh = self._stale or self._pid != os.getpid() or progress["edition"] != known["edition"]
+        if afresh or progress["revision"] != known["revision"]:
+            self._stale, self._pid = True, os.getpid()
             self._load(progress, afresh)
             self._stale = False
         for holder in list(self._holdings):
@@ -190,43 +240,62 @@ class DurableLifecycle(Lifecycle[Any]):
 
     def _load(self, progress: dict[str, Any], afresh: bool) -> None:
         self._replay(afresh)
-        try:
-            snapshot = load_state(read_text(self._database, "snapshot"))
-            restored = snapshot["signature"] == self._signature
-        except (TypeError, ValueError, LookupError):
-            restored = False
-        if restored:
+        snapshot = self._snapshots.load(read_text(self._database, "snapshot"))
+        if self._rescored and self.setup.goal.has_function:  # another, though of the same name
+            snapshot = None
+        if snapshot is not None:
             try:
-                self.search.restore(snapshot["search"])
+                self.search.restore(snapshot)
             except (TypeError, ValueError, LookupError, ArithmeticError):
-                restored = False
+                snapshot = None
                 self._replay(afresh=True)  # since a part of it may have been taken
-        if not restored:
-            counts = {name: progress["search"][name] for name in ("rejected", "steered")}
-            position = max(self._drawn, progress["search"]["candidates"])
-            self.search.restore(self.search.snapshot() | counts | {"position": position})
+        if snapshot is None:
+            used = max(self._drawn, progress["search"]["candidates"])
+            self._skip_to(progress["search"] | {"candidates": used})
 
         self._progress = progress
         self.budget = self._ceiling or progress["budget"]
         self.requeued = dict.fromkeys(progress["requeued"])
-        self.enqueued = deque(self._tables.enqueued())
+        queue = self._tables.enqueued()
+        self._positions, self.enqueued = deque(queue), deque(queue.values())
         self._holdings = self._tables.holdings()
-        if self._holder is not None:
+        if self._holder is not None and self._holder.pid == self._pid:
             self._holdings.pop(self._holder.name, None)
 
     def _replay(self, afresh: bool) -> None:
         """Take in the trials that memory lacks, in the order in which their results came."""
         if afresh:
-            began = self._definition
-            self._start(attrs.evolve(self._given, seed=began["seed"], budget=began["budget"]))
-            self.ledger.owner, self._drawn = began["owner"], 0
-            self._tables: Tables[Any] = Tables(self._database, self.setup.space, began["owner"])
-        for trial in self._tables.changed_trials():
-            if trial.id not in self.ledger.pending:
-                self._drawn += trial.candidates
-                super().open(trial)
-            if trial.status != "pending":
-                super().settle(trial)
+            self._restart()
+        for recorded in self._tables.changed_trials():
+            if recorded.id not in self.ledger.pending:
+                self._drawn += recorded.candidates
+            trial = self._recall(recorded)
+            scored = self.setup.goal.aims and told_outputs(trial) is not None
+            if scored and score_of(trial) != score_of(recorded):
+                self._rescored.append(trial)
+
+    def _restart(self) -> None:
+        """Become the file's study with no trials. The space is the file's, and the goal is not."""
+        definition, entries, goal = read_definition(self._database)
+        if definition["owner"] != self._definition.get("owner", definition["owner"]):
+            raise self._database.replaced()
+        self._definition = definition
+        self._has_the_goal = all(definition[key] == own for key, own in self._goal.items())
+        self._scored_by_function = goal.has_function
+        self._outdated = _parameters(definition["space"]) != _parameters(self._space)
+
+        setup = attrs.evolve(self._given, seed=definition["seed"], budget=definition["budget"])
+        if self._outdated:
+            setup = attrs.evolve(setup, space=as_space(entries), feasible=None)
+        elif definition["revisions"]:
+            if isinstance(entries, dict):
+                entries = {name: entries[name] for name in self._space}  # in the caller's order
+            setup = attrs.evolve(setup, space=as_space(entries))
+        self._start(setup)
+        self.ledger.owner, self._drawn = definition["owner"], 0
+        self._rescored: list[Trial[Any]] = []  # those whose score in the file is another
+        self._snapshots = Snapshots(setup)
+        self._tables: Tables[Any] = Tables(self._database, setup.space, definition)
 
     def _holder_name(self) -> str:
         if self._holder is None or self._holder.pid != os.getpid():
@@ -235,8 +304,10 @@ class DurableLifecycle(Lifecycle[Any]):
         return self._holder.name
 
 
-def _signature(setup: Setup[Any]) -> list[Any]:
-    """All that must be equal for a snapshot to mean the same here as where it was taken."""
-    strategies = re.sub(" at 0x[0-9a-fA-F]+", "", repr(setup.strategies))
-    axes = hashlib.sha256(ascii(list(setup.space.dimensions)).encode()).hexdigest()[:16]
-    return [__version__, strategies, axes]
+def _new_edition() -> str:
+    return os.urandom(8).hex()
+
+
+def _parameters(space: list[Any] | dict[str, Any]) -> set[str] | int:
+    """What an objective must know of a space: its names, or a box's length."""
+    return set(space) if isinstance(space, dict) else len(space)

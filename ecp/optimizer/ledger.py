@@ -23,12 +23,12 @@ class Ledger(Generic[X]):
         goal: What is wanted.
         scorer: Turns what is told into a finished trial.
         owner: The mark that this study's trials carry.
-        trials: The trials that are kept.
+        trials: The trials that are kept. Finished ones stand in the order of their results.
         pending: Those that await a result.
         next_id: The id that the next new trial gets.
-        spent: How many trials use budget: all but the added and the cancelled.
+        spent: How many trials use budget: the pending, complete and failed, unless added.
         failed: How many trials failed.
-        sources: How many trials came from each source, cancelled ones apart.
+        sources: How many trials came from each source, of the pending, complete and failed.
     """
 
     def __init__(self, space: Space[X], goal: Goal, keep_history: bool) -> None:
@@ -57,18 +57,18 @@ class Ledger(Generic[X]):
     def close(self, trial: Trial[X]) -> float | None:
         """Enter the outcome of a pending trial. Return its score for the rule, if it has one."""
         score = None
-        self.trials[trial.id] = trial
-        del self.pending[trial.id]
+        del self.trials[trial.id], self.pending[trial.id]
         if trial.value is not None:
-            self.scorer.learn(trial)
-            score = self._standings.enter(trial)
+            if not trial.outside:
+                self.scorer.learn(trial)
+                score = self._standings.enter(trial)
         elif trial.status == "failed":
             self.failed += 1
         else:
-            self.spent -= 1
+            self.spent -= trial.source != "added"
             self.sources[trial.source] -= 1
-        if not self._keep_history:
-            del self.trials[trial.id]
+        if self._keep_history:
+            self.trials[trial.id] = trial
         return score
 
     def kept(self) -> list[Trial[X]]:
@@ -87,12 +87,19 @@ class Ledger(Generic[X]):
             return record
         value = "" if record.value is None else f", with value {record.value!r}"
         raise ValueError(
-            f"Trial {record.id} is already {record.status}{value}, and that cannot change. "
-            "To record another evaluation of its point, use add(trial.x, value)."
+            f"Trial {record.id} is already {record.status}{value}. To record another evaluation "
+            "of its point, use add(trial.x, value). To take a wrong result back, use retract."
         )
 
     def result(
-        self, reason: Reason, *, candidates: int, rejected: int, epsilon: float, steered: bool
+        self,
+        reason: Reason,
+        *,
+        candidates: int,
+        rejected: int,
+        epsilon: float,
+        steered: bool,
+        noise_seen: bool = False,
     ) -> Result[X]:
         """Sum up the trials, given why nothing is left to ask and how the search went."""
         diagnostics = Diagnostics(
@@ -102,6 +109,7 @@ class Ledger(Generic[X]):
             epsilon=epsilon,
             sources=dict((+self.sources).most_common()),
             random_search=candidates > 0 and not steered,
+            noise_seen=noise_seen,
         )
         nfev, reason = self.spent - len(self.pending), "running" if self.pending else reason
         return Result(

@@ -1,14 +1,16 @@
 """How trials are opened and settled, and what the search is told about them."""
 
+import contextlib
 import math
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, Generic
 
 import attrs
 
+from ecp.arrays import Array
 from ecp.errors import BudgetExhausted, NoFeasiblePoint
 from ecp.goal import Goal
 from ecp.optimizer.ledger import Ledger
@@ -18,7 +20,7 @@ from ecp.result import Reason, Result
 from ecp.roles import Strategy
 from ecp.search import Proposal, Search
 from ecp.space import Space
-from ecp.trial import Trial, X
+from ecp.trial import EVALUATED, Trial, X, told_outputs, was_moved
 
 
 @attrs.frozen
@@ -60,9 +62,12 @@ class Lifecycle(Generic[X]):
 
     def ask(self, detach: bool) -> Trial[X]:
         """Hand out a trial. `detach` matters only to a study that outlives this process."""
-        if self.requeued:
-            del self.requeued[oldest := next(iter(self.requeued))]
-            return self.ledger.pending[oldest]
+        if self.requeued and self.reason() == "running":
+            for number in self._stranded():
+                self.settle(self.ledger.pending[number].closed("cancelled"))
+            for oldest in self.requeued:
+                del self.requeued[oldest]
+                return self.ledger.pending[oldest]
         if (reason := self.reason()) != "running":
             raise self._nothing_left(reason)
         if self.enqueued:
@@ -80,6 +85,8 @@ class Lifecycle(Generic[X]):
         """Enter a new trial, as pending."""
         x = trial.x
         self.ledger.open(trial)
+        if trial.outside:
+            return trial
         self.vacancies.take(x)
         # Encoded afresh, so that the search knows the point that is evaluated, to the last bit.
         self.search.history.pending[trial.id] = point = self.setup.space.encode(x)
@@ -90,20 +97,42 @@ class Lifecycle(Generic[X]):
         """Give a pending trial its outcome. Giving the same outcome again is harmless."""
         if trial.id not in self.ledger.pending:
             return self.ledger.confirm(trial)
+        opened = self.ledger.pending[trial.id]
         score = self.ledger.close(trial)
         self.requeued.pop(trial.id, None)
         history = self.search.history
-        point = history.pending.pop(trial.id)
-        if trial.status == "cancelled":
-            self.vacancies.release(trial.x)
+        point = history.pending.pop(trial.id, None)
+        if trial.outside or trial.status not in EVALUATED:
+            if point is not None:
+                self.vacancies.release(opened.x)
             self._dry = False
             return trial
-        if self._forgets and trial.candidates:
+        if point is None or was_moved(trial):
+            point = self._move(trial)
+        elif self._forgets and trial.candidates:
             self.vacancies.release(trial.x)
         if history.keeps_points:
-            history.observations.record(trial.id, point, trial.value, trial.outputs)
+            history.observations.record(trial.id, point, trial.value, told_outputs(trial) or {})
         self.search.observe(trial.id, point, score)
         return trial
+
+    def amend(self, voided: list[Trial[X]]) -> None:
+        """Put trials that no longer count in the place of finished ones.
+
+        A search cannot unlearn, so a new one is told all the others.
+        """
+        trials = self.ledger.trials | {trial.id: trial for trial in voided}
+        owner, summary = self.ledger.owner, self._search_summary()
+        kept = self.budget, self.enqueued, self.requeued
+        self._start(self.setup)
+        self.ledger.owner = owner
+        self.budget, self.enqueued, self.requeued = kept
+        for trial in trials.values():
+            self._recall(trial)
+        self._skip_to(summary)
+
+    def check_current(self) -> None:
+        """Refuse a new point, if the study's parameters are no longer the caller's."""
 
     def requeue(self, ids: list[int]) -> None:
         self.requeued.update(dict.fromkeys(ids))
@@ -117,15 +146,20 @@ class Lifecycle(Generic[X]):
 
     def reason(self) -> Reason:
         """Why nothing is left to ask, or `"running"`."""
-        if self.requeued:
+        if self.requeued and len(self.requeued) > len(self._stranded()):
             return "running"
-        if self.ledger.spent >= self.budget:
+        if self.ledger.spent - len(self.requeued) >= self.budget:
             return "budget"
         if self.enqueued:
             return "running"
         if self._dry or self.vacancies.exhausted():
             return "exhausted"
         return "strategy" if self.search.stopped else "running"
+
+    def remaining(self) -> int:
+        """How many more trials the budget lets `ask` hand out."""
+        stranded = len(self._stranded())
+        return max(self.budget - self.ledger.spent + stranded, 0) + len(self.requeued) - stranded
 
     def result(self) -> Result[X]:
         return self.ledger.result(self.reason(), **self._search_summary())
@@ -160,6 +194,34 @@ class Lifecycle(Generic[X]):
         self._forgets: bool = endless and not self.search.history.keeps_points
         self._dry = False  # the search has failed to find a new point
 
+    def _recall(self, recorded: Trial[X]) -> Trial[X]:
+        """Take in a trial that is on record already, as this goal scores it."""
+        trial = self.ledger.scorer.rescored(recorded)
+        if trial.id not in self.ledger.pending:
+            Lifecycle.open(self, trial)
+        if trial.status != "pending":
+            Lifecycle.settle(self, trial)
+        return trial
+
+    def _skip_to(self, summary: Mapping[str, Any]) -> None:
+        """Have the search go on past the candidates that another has used."""
+        counts = {name: summary[name] for name in ("rejected", "steered")}
+        self.search.restore(self.search.snapshot() | counts | {"position": summary["candidates"]})
+
+    def _move(self, trial: Trial[X]) -> Array:
+        """The position that a trial was really run at. The asked point is not asked again."""
+        space = self.setup.space
+        self.vacancies.take(trial.x)
+        with contextlib.suppress(TypeError, ValueError):  # it may lie outside a revised space
+            self.vacancies.take(space.check(trial.asked))
+        point = space.encode(trial.x)
+        point.setflags(write=False)
+        return point
+
+    def _stranded(self) -> list[int]:
+        """The requeued trials that a revision has left outside, which `ask` will cancel."""
+        return [number for number in self.requeued if self.ledger.pending[number].outside]
+
     def _search_summary(self) -> dict[str, Any]:
         search = self.search
         return {
@@ -167,6 +229,7 @@ class Lifecycle(Generic[X]):
             "rejected": search.rejected,
             "epsilon": search.history.epsilon,
             "steered": search.steered,
+            "noise_seen": search.noise_seen,
         }
 
     def _last_resort(self) -> Proposal:

@@ -2,8 +2,9 @@
 
 import contextlib
 import os
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import attrs
 
@@ -12,7 +13,11 @@ from ecp.goal import Goal
 from ecp.optimizer import Direction
 from ecp.optimizer.ledger import Ledger
 from ecp.result import Result
-from ecp.space import as_space
+from ecp.space import BoxLike, NamedLike, as_space
+
+# The storage is imported on use, so that `import ecp` does not pay for sqlite3.
+if TYPE_CHECKING:
+    from ecp.storage.database import Database
 
 
 @attrs.frozen
@@ -34,28 +39,103 @@ class SavedStudy:
     result: Result[Any]
 
 
+@attrs.frozen
+class Revision:
+    """What revising a study would do.
+
+    Attributes:
+        changes: A line for each difference. Empty if the study is as it was given.
+        leaving: The ids of the trials that would be outside, and are not now.
+        returning: Those that are outside now, and would not be.
+        study: The study as it would be.
+    """
+
+    changes: list[str]
+    leaving: list[int]
+    returning: list[int]
+    study: SavedStudy
+
+
 def read_study(path: str | os.PathLike[str]) -> SavedStudy:
     """Read the file that `storage=` wrote. It may be read-only, or in use by a run."""
-    # Imported here, so that `import ecp` does not pay for sqlite3.
-    from ecp.storage.codec import load_space
+    with _looking_at(path) as database:
+        return _read(database)
+
+
+def read_study_as(
+    path: str | os.PathLike[str], space: BoxLike | NamedLike, goal: Goal
+) -> SavedStudy:
+    """Read a study as an optimizer with this space and goal would see it, or refuse as it would."""
+    from ecp.storage.opening import reconcile
+
+    with _looking_at(path) as database:
+        reconcile(database, _definition(space, goal), None)
+        return _read(database, goal)
+
+
+def preview_revision(
+    path: str | os.PathLike[str],
+    space: BoxLike | NamedLike,
+    goal: Goal,
+    values: Mapping[str, Any] | None = None,
+) -> Revision:
+    """Try `revise=True`, or `revise=values`, on a copy of a study."""
+    from ecp.storage.definition import differences
+    from ecp.storage.opening import comparable, read_definition, reconcile
+
+    given = _definition(space, goal)
+    with _looking_at(path, copy=True) as database:
+        before, saved = _read(database), read_definition(database)[0]
+        changes = differences(comparable(database, saved, given), given)
+        if reconcile(database, given, values or {}):
+            changes += [f"{name}: {value!r} where absent" for name, value in (values or {}).items()]
+        after = _read(database, goal)
+    was, now = ({t.id for t in study.result.trials if t.outside} for study in (before, after))
+    return Revision(changes, sorted(now - was), sorted(was - now), after)
+
+
+@contextlib.contextmanager
+def _looking_at(path: str | os.PathLike[str], *, copy: bool = False) -> Iterator["Database"]:
+    """A study in the present format, held still. The file is not changed."""
     from ecp.storage.database import Database
-    from ecp.storage.tables import Tables, read_entry
+    from ecp.storage.migration import migrate
 
     file = Path(path).expanduser().resolve()
     if not file.is_file():
         raise StorageError(f"There is no study at {file}. Check the path.")
-    database = Database(file, writable=False)
-    with contextlib.closing(database), database.transaction(write=False):
-        if database.is_blank():
-            raise StorageError(f"{file} is empty: no study has begun in it.")
-        definition, progress = read_entry(database, "definition"), read_entry(database, "progress")
-        space, direction = load_space(definition["space"]), definition["direction"]
-        trials = list(Tables(database, as_space(space), definition["owner"]).changed_trials())
+    with contextlib.closing(Database(file, writable=False)) as database:
+        with database.transaction(write=False):
+            if database.is_blank():
+                raise StorageError(f"{file} is empty: no study has begun in it.")
+            copy = copy or database.is_outdated()
+        if copy:
+            database.move_to_memory()
+        with database.transaction(write=False):
+            if database.is_outdated():
+                migrate(database)
+            yield database
 
-    ledger: Ledger[Any] = Ledger(as_space(space), Goal(direction), keep_history=True)
-    for trial in trials:
-        ledger.open(trial)
+
+def _definition(space: BoxLike | NamedLike, goal: Goal) -> dict[str, Any]:
+    from ecp.storage.codec import dump_space
+    from ecp.storage.goals import dump_goal
+
+    return {"space": dump_space(as_space(space))} | dump_goal(goal)
+
+
+def _read(database: "Database", goal: Goal | None = None) -> SavedStudy:
+    from ecp.storage.opening import read_definition
+    from ecp.storage.tables import Tables, read_entry
+
+    definition, entries, stored_goal = read_definition(database)
+    progress, space, goal = read_entry(database, "progress"), as_space(entries), goal or stored_goal
+    ledger: Ledger[Any] = Ledger(space, goal, keep_history=True)
+    for recorded in Tables(database, space, definition).changed_trials():
+        ledger.open(trial := ledger.scorer.rescored(recorded))
         if trial.status != "pending":
             ledger.close(trial)
-    result = ledger.result(progress["reason"], **progress["search"])
-    return SavedStudy(space, direction, progress["budget"], definition["seed"], result)
+    reason, budget = progress["reason"], progress["budget"]
+    if reason == "budget" and ledger.spent < budget:  # the last writer had a smaller one
+        reason = "running"
+    result = ledger.result(reason, **progress["search"])
+    return SavedStudy(entries, cast(Direction, goal.direction), budget, definition["seed"], result)

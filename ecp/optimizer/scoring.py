@@ -3,11 +3,15 @@
 import math
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ecp.checks import describe, plain_json, real_number
 from ecp.goal import BadOutput, Goal, Outputs, read_outputs
-from ecp.trial import Trial, X
+from ecp.trial import EVALUATED, Trial, X, told_outputs
+
+_NO_OUTPUTS = "It was told as a plain number, and the objective needs outputs."
+_NO_OBJECTIVE = "It was told as outputs, and there is no objective."
 
 
 class Scorer:
@@ -44,10 +48,27 @@ class Scorer:
             return trial.closed("failed", None, info, str(error), outputs)
         return trial.closed("complete", value, info, "", outputs, violations)
 
+    def rescored(self, trial: Trial[X]) -> Trial[X]:
+        """What this goal makes of a recorded trial, whichever goal it was told under."""
+        goal, outputs = self._goal, told_outputs(trial)
+        if trial.status not in EVALUATED or (outputs is None and trial.value is None):
+            return trial
+        if bool(goal.aims) != (outputs is not None):
+            # That is no fault of its point's, so the search is not to hear of it.
+            reason = _NO_OUTPUTS if goal.aims else _NO_OBJECTIVE
+            return attrs.evolve(trial.voided("failed", reason), outside=True)
+        if outputs is None:
+            return trial
+        if not goal.lacks_function:
+            return self.scored(trial, outputs, trial.info)
+        if trial.value is None:
+            return trial
+        return attrs.evolve(trial, violations=goal.violations(outputs))
+
     def learn(self, trial: Trial[X]) -> None:
         """Take note of a complete trial."""
-        if self._goal.aims and not self._lengths:
-            outputs = trial.outputs
+        if self._goal.aims and not self._lengths and not self._goal.lacks_function:
+            outputs = told_outputs(trial) or {}
             self._lengths = {name: np.size(outputs[name]) for name in self._goal.names}
 
     def _read_number(self, told: Any) -> float:

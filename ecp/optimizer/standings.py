@@ -3,9 +3,10 @@
 import math
 from typing import Any, Generic
 
+from ecp.arrays import LARGEST
 from ecp.goal import Goal
 from ecp.goal.front import Front
-from ecp.trial import Trial, X
+from ecp.trial import Trial, X, told_outputs
 
 
 class Standings(Generic[X]):
@@ -55,8 +56,8 @@ class Standings(Generic[X]):
     def _enter_infeasible(self, trial: Trial[X]) -> None:
         if self._any_feasible():
             return
-        for name, excess in self._goal.excesses(trial.outputs).items():
-            self._sizes[name] = max(self._sizes[name], abs(excess))
+        for name, excess in self._goal.excesses(told_outputs(trial) or {}).items():
+            self._sizes[name] = max(self._sizes[name], min(abs(excess), LARGEST))
         self._infeasible.append(trial)
         if not self._keep_history:
             self._infeasible = [min(self._infeasible, key=self._gap)]

@@ -77,6 +77,11 @@ class Search:
         """How many candidates have been drawn."""
         return self._stream.position
 
+    @property
+    def noise_seen(self) -> bool:
+        """Whether a strategy has found that one point gives differing results."""
+        return any(context.state.get("noise_seen") for context in self._contexts())
+
     def propose(self, trial_id: int, remaining: int) -> Proposal | None:
         """Choose a point that is new and feasible, or return `None` if none turns up."""
         self.history.next_id, self.history.remaining = trial_id, remaining

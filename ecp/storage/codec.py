@@ -1,4 +1,4 @@
-"""Spaces and strategy state as JSON, and back without loss."""
+"""Spaces, outputs and strategy state as JSON, and back without loss."""
 
 import base64
 import json
@@ -25,6 +25,17 @@ def load_state(text: str) -> Any:
 def dump_point(x: Any) -> str:
     """Write a point as a JSON list or object."""
     return json.dumps(x.tolist() if isinstance(x, np.ndarray) else x)
+
+
+def dump_outputs(outputs: Mapping[str, Any]) -> str:
+    """Write outputs as a JSON object. An array is its bytes, and other data is wrapped."""
+    entries = {name: _dump_output(value) for name, value in outputs.items()}
+    return json.dumps(entries, separators=(",", ":"))
+
+
+def load_outputs(text: str) -> dict[str, Any]:
+    """Undo `dump_outputs`."""
+    return {name: _load_output(entry) for name, entry in dict(json.loads(text)).items()}
 
 
 def dump_space(space: Space[Any]) -> list[Any] | dict[str, Any]:
@@ -61,6 +72,20 @@ def _dump_dimension(name: str, kind: Dimension) -> dict[str, Any]:
                 "those; or choose among names, and look the objects up in the objective."
             )
     return {"choices": list(kind.values)}
+
+
+def _dump_output(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return {"float64": base64.b64encode(value.astype("<f8").tobytes()).decode()}
+    return value if isinstance(value, float | str) else {"json": value}
+
+
+def _load_output(entry: Any) -> Any:
+    if isinstance(entry, float | str):
+        return entry
+    if "json" in entry:
+        return entry["json"]
+    return np.frombuffer(base64.b64decode(entry["float64"], validate=True), "<f8")
 
 
 def _survives_json(value: Any) -> bool:

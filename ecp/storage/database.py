@@ -3,23 +3,24 @@
 import contextlib
 import os
 import sqlite3
+import time
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from ecp.errors import StorageError
 
-FORMAT = 1
+FORMAT = 2
 APPLICATION_ID = int.from_bytes(b"ECPs")
 PATIENCE = 120  # seconds to wait for another process's transaction
+_NAP = 0.1  # seconds of that at a time: SQLite does not hear Ctrl-C while it waits
 
-_SCHEMA = (
-    "CREATE TABLE study (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
-    "CREATE TABLE enqueued (position INTEGER PRIMARY KEY, x TEXT NOT NULL)",
+# `value` has no type, since a REAL column turns −0.0 into 0.0.
+TRIALS_SCHEMA = (
     """CREATE TABLE trials (
         id INTEGER PRIMARY KEY,
         x TEXT NOT NULL,
-        value REAL,
+        value,
         status TEXT NOT NULL,
         info TEXT,
         reason TEXT NOT NULL,
@@ -27,15 +28,25 @@ _SCHEMA = (
         epsilon REAL NOT NULL,
         candidates INTEGER NOT NULL,
         step INTEGER NOT NULL UNIQUE,
-        holder TEXT
+        holder TEXT,
+        outputs TEXT,
+        asked TEXT,
+        retry_of INTEGER,
+        simulator_version TEXT NOT NULL DEFAULT ''
     )""",
     "CREATE INDEX held ON trials (holder) WHERE holder IS NOT NULL",
+)
+_SCHEMA = (
+    "CREATE TABLE study (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    "CREATE TABLE enqueued (position INTEGER PRIMARY KEY, x TEXT NOT NULL)",
+    *TRIALS_SCHEMA,
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT}",
 )
 
 _FOREIGN = "is not an ecp study. Give another path"
 _DAMAGED = "is damaged or cut off. Restore it from a backup, or start again under another name"
+_REPLACED = "was replaced by another file while in use. Put the first back, or open the study anew"
 _PROBLEMS = {
     sqlite3.SQLITE_NOTADB: _FOREIGN,
     sqlite3.SQLITE_CORRUPT: _DAMAGED,
@@ -47,6 +58,12 @@ _PROBLEMS = {
 }
 
 
+def address(path: PurePath, mode: str) -> str:
+    """SQLite's URI for a file. It takes no host, so a Windows share's goes into the path."""
+    place = path.as_uri().removeprefix("file://")
+    return f"file://{place if place.startswith('/') else '//' + place}?mode={mode}"
+
+
 class Database:
     """A connection to a study file, which is checked before anything is written to it.
 
@@ -56,10 +73,10 @@ class Database:
 
     def __init__(self, path: Path, *, writable: bool) -> None:
         self.path, self._writable = path, writable
-        self._opened = False
+        self._file: os.stat_result | None = None
         self._connect()
-        self._opened = True
         try:
+            self._file = path.stat()
             with self.transaction(write=False):
                 self._verify()
             if writable:
@@ -69,12 +86,21 @@ class Database:
             raise
 
     def execute(self, statement: str, *parameters: Any) -> sqlite3.Cursor:
-        return self._connection.execute(statement, parameters)
+        deadline = time.monotonic() + PATIENCE
+        while True:
+            try:
+                return self._connection.execute(statement, parameters)
+            except sqlite3.OperationalError as error:
+                if _kind(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
 
     @contextlib.contextmanager
     def transaction(self, *, write: bool) -> Iterator[None]:
         """All or nothing. What was written is on the disk when the block ends."""
-        if self._pid != os.getpid():  # a connection does not survive a fork
+        forked = self._pid != os.getpid()
+        if (write or forked) and (problem := self._whereabouts()):
+            raise StorageError(f"{self.path} {problem}.")
+        if forked:  # a connection does not survive that
             self._connect()
             self._tune()
         with self._explaining():
@@ -90,6 +116,19 @@ class Database:
         """Whether no study has been written yet."""
         return not self._pragma("application_id")
 
+    def is_outdated(self) -> bool:
+        """Whether the study has an earlier format."""
+        return bool(self._pragma("user_version") < FORMAT)
+
+    def move_to_memory(self) -> None:
+        """Go on with a copy, which can be changed while the file stays as it is."""
+        copy = sqlite3.connect(":memory:", isolation_level=None)
+        with self.transaction(write=False):
+            self._pragma("page_count")  # takes the lock, for which a backup would wait for ever
+            self._connection.backup(copy)
+        self._connection.close()
+        self._connection = copy
+
     def create_tables(self) -> None:
         for statement in _SCHEMA:
             self.execute(statement)
@@ -98,20 +137,24 @@ class Database:
         """The error for contents that make no sense."""
         return StorageError(f"{self.path} {_DAMAGED} ({detail}).")
 
+    def replaced(self) -> StorageError:
+        """The error for contents that are not those that were here before."""
+        return StorageError(f"{self.path} {_REPLACED}.")
+
     def close(self) -> None:
-        if self._writable and self._pid == os.getpid():
+        if self._writable and self._pid == os.getpid() and not self._whereabouts():
             with contextlib.suppress(sqlite3.Error):
-                self.execute("PRAGMA busy_timeout = 0")
-                self.execute("PRAGMA journal_mode = DELETE")  # removes the idle journal
+                self._connection.execute("PRAGMA busy_timeout = 0")
+                self._connection.execute("PRAGMA journal_mode = DELETE")  # removes the idle journal
         self._connection.close()
 
     def _connect(self) -> None:
         # Even a reader asks for write access: it may have to undo a writer that was killed.
-        address = f"{self.path.as_uri()}?mode={'rwc' if self._writable else 'rw'}"
+        uri = address(self.path, "rwc" if self._writable else "rw")
         self._pid = os.getpid()
         with self._explaining():
             self._connection = sqlite3.connect(
-                address, timeout=PATIENCE, isolation_level=None, check_same_thread=False, uri=True
+                uri, timeout=_NAP, isolation_level=None, check_same_thread=False, uri=True
             )
 
     def _tune(self) -> None:
@@ -136,6 +179,16 @@ class Database:
         if self._pragma("quick_check(1)") != "ok":
             raise self.damaged("SQLite's check failed")
 
+    def _whereabouts(self) -> str:
+        """What has become of the file that was opened, if it is no longer at its path."""
+        try:
+            same = self._file is None or os.path.samestat(self._file, self.path.stat())
+        except FileNotFoundError:
+            return "was moved or deleted while in use. Put it back"
+        except OSError:  # SQLite will say what it makes of that
+            return ""
+        return "" if same else _REPLACED
+
     def _pragma(self, name: str) -> Any:
         return self.execute(f"PRAGMA {name}").fetchone()[0]
 
@@ -144,8 +197,10 @@ class Database:
         try:
             yield
         except sqlite3.Error as error:
-            code = getattr(error, "sqlite_errorcode", 0)  # whose low byte is its general kind
-            problem = _PROBLEMS.get(code & 0xFF, "cannot be used")
-            if self._opened and not self.path.exists():
-                problem = "was moved or deleted while in use. Put it back"
+            problem = self._whereabouts() or _PROBLEMS.get(_kind(error), "cannot be used")
             raise StorageError(f"{self.path} {problem} ({error}).") from error
+
+
+def _kind(error: sqlite3.Error) -> int:
+    """The low byte of an error's code, which is its general kind."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF

@@ -2,7 +2,10 @@
 
 Unlike a process id, a lock is not reused after a reboot and means the same in every container.
 Unlike a heartbeat, it needs no waiting and does not mistake a suspended process for a dead one.
-SQLite takes the lock, since it knows how on every platform.
+
+The lock is `flock` where there is one. It belongs to one descriptor, whereas a POSIX record lock
+is lost when the process closes any on that file, as it does in copying the study's folder.
+On Windows, SQLite takes the lock.
 """
 
 import contextlib
@@ -10,9 +13,55 @@ import glob
 import os
 import re
 import sqlite3
+import sys
 from pathlib import Path
 
+from ecp.errors import StorageError
+from ecp.storage.database import address
+
 _NAME = re.compile("[0-9a-f]{16}")
+
+if sys.platform == "win32":
+
+    def _lock(path: Path) -> sqlite3.Connection:
+        lock = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+        lock.execute("PRAGMA journal_mode = OFF")
+        lock.execute("BEGIN EXCLUSIVE")
+        return lock
+
+    def _is_flocked(path: Path) -> bool:
+        return False
+
+else:
+    import fcntl
+    import io
+    import weakref
+
+    _locks: weakref.WeakSet[io.FileIO] = weakref.WeakSet()
+
+    def _lock(path: Path) -> io.FileIO:
+        _locks.add(lock := io.FileIO(path, "w"))
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        except OSError:
+            lock.close()
+            raise
+        return lock
+
+    def _is_flocked(path: Path) -> bool:
+        try:
+            with io.FileIO(path) as probe:
+                fcntl.flock(probe, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except OSError:
+            return path.exists()
+        return False
+
+    def _leave_locks_to_parent() -> None:
+        """A child's copy of a descriptor would keep the lock after the parent's death."""
+        for lock in list(_locks):
+            lock.close()
+
+    os.register_at_fork(after_in_child=_leave_locks_to_parent)
 
 
 class Holder:
@@ -21,9 +70,13 @@ class Holder:
     def __init__(self, study: Path) -> None:
         self.name, self.pid = os.urandom(8).hex(), os.getpid()
         self._path = _lock_file(study, self.name)
-        self._lock = sqlite3.connect(self._path, isolation_level=None, check_same_thread=False)
-        self._lock.execute("PRAGMA journal_mode = OFF")
-        self._lock.execute("BEGIN EXCLUSIVE")
+        try:
+            self._lock = _lock(self._path)
+        except OSError as error:
+            raise StorageError(
+                f"{self._path} cannot be made and locked ({error.strerror}). Check the disk and "
+                "the limit on open files, or keep the study on a file system that has locks."
+            ) from error
 
     def release(self) -> None:
         if self.pid == os.getpid():  # a forked child has the object, but not the lock
@@ -35,21 +88,32 @@ def is_alive(study: Path, name: str) -> bool:
     """Whether a holder still has its lock. In doubt it has, so that no trial is stolen."""
     if not _NAME.fullmatch(name) or not (path := _lock_file(study, name)).exists():
         return False
-    try:
-        address = f"{path.as_uri()}?mode=ro"
-        with contextlib.closing(sqlite3.connect(address, timeout=0, uri=True)) as probe:
+    if _is_flocked(path):
+        return True
+    try:  # SQLite's lock is also the one that release 0.1.0 takes everywhere
+        uri = address(path, "ro")
+        with contextlib.closing(sqlite3.connect(uri, timeout=0, uri=True)) as probe:
             probe.execute("PRAGMA schema_version")
     except sqlite3.Error:
         return path.exists()
     return False
 
 
+def any_alive(study: Path) -> bool:
+    """Whether any optimizer that has asked for a trial is still at work."""
+    return any(is_alive(study, name) for name in _names(study))
+
+
 def remove_dead(study: Path) -> None:
     """Delete the lock files of dead holders. No holder may be starting meanwhile."""
-    for path in study.parent.glob(f"{glob.escape(study.name)}-*.lock"):
-        name = path.stem.removeprefix(f"{study.name}-")
-        if _NAME.fullmatch(name) and not is_alive(study, name):
-            _remove(path)
+    for name in _names(study):
+        if not is_alive(study, name):
+            _remove(_lock_file(study, name))
+
+
+def _names(study: Path) -> list[str]:
+    paths = study.parent.glob(f"{glob.escape(study.name)}-*.lock")
+    return [*filter(_NAME.fullmatch, (path.stem.removeprefix(f"{study.name}-") for path in paths))]
 
 
 def _lock_file(study: Path, name: str) -> Path:

@@ -55,7 +55,7 @@ def scribble(path):
         (lambda path: sql(path, "UPDATE trials SET status = 'done' WHERE id = 3"), "trial 3"),
         (lambda path: sql(path, "DELETE FROM study WHERE key = 'progress'"), "damaged"),
         (lambda path: sql(path, "UPDATE study SET value = '{}'"), "damaged"),
-        (lambda path: sql(path, "PRAGMA user_version = 2"), "format 2.*Upgrade"),
+        (lambda path: sql(path, "PRAGMA user_version = 3"), "format 3.*Upgrade"),
     ],
 )
 def test_a_spoilt_file_is_refused_and_left_alone(path, spoil, message):

@@ -1,0 +1,73 @@
+"""A goal as JSON, and back."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from ecp.checks import plain_json
+from ecp.goal import AtLeast, AtMost, Between, Equal, Goal, Limit, Maximize, Minimize
+from ecp.goal.objectives import AbsentFunction, Aim, Objective, SumOfSquares, Worst
+
+PLAIN: dict[str, Any] = {"objectives": [], "constraints": {}, "noisy": False}
+"""The goal of a study of plain numbers, as every study of format 1 is."""
+
+_LIMITS = {"at_most": AtMost, "at_least": AtLeast, "between": Between, "equal": Equal}
+
+
+def dump_goal(goal: Goal) -> dict[str, Any]:
+    """The `direction` and the `goal` of a study's definition."""
+    table = {
+        "objectives": [_dump_aim(aim) for aim in goal.aims],
+        "constraints": {name: _dump_limit(limit) for name, limit in goal.constraints.items()},
+        "noisy": goal.noisy,
+    }
+    return {"direction": goal.direction, "goal": plain_json(table, "The goal")}
+
+
+def load_goal(definition: Mapping[str, Any]) -> Goal:
+    """Undo `dump_goal`. A function comes back as its label alone."""
+    table = definition["goal"]
+    aims = [_load_aim(entry) for entry in table["objectives"]]
+    limits = {name: _load_limit(entry) for name, entry in table["constraints"].items()}
+    return Goal.of(definition["direction"], aims or None, limits, table["noisy"])
+
+
+def _dump_aim(aim: Aim) -> dict[str, Any]:
+    entry: dict[str, Any]
+    match aim.objective:
+        case str(name):
+            entry = {"output": name}
+        case SumOfSquares(name, target, sigma):
+            entry = {"sum_of_squares": name, "target": target, "sigma": sigma}
+        case Worst(name):
+            entry = {"worst": name}
+        case _:
+            entry = {"function": aim.label}
+    return entry | {"direction": "minimize" if aim.sign < 0 else "maximize"}
+
+
+def _load_aim(entry: Mapping[str, Any]) -> Aim:
+    objective: Objective
+    if "sum_of_squares" in entry:
+        objective = SumOfSquares(entry["sum_of_squares"], entry["target"], entry["sigma"])
+    elif "worst" in entry:
+        objective = Worst(entry["worst"])
+    elif "function" in entry:
+        objective = AbsentFunction(entry["function"])
+    else:
+        objective = entry["output"]
+    return {"minimize": Minimize, "maximize": Maximize}[entry["direction"]](objective)
+
+
+def _dump_limit(limit: Limit) -> dict[str, Any]:
+    for word, kind in _LIMITS.items():
+        if isinstance(limit, kind):
+            return {word: attrs.astuple(limit, recurse=False)}  # type: ignore[arg-type]
+    return {"between": limit.bounds}
+
+
+def _load_limit(entry: Mapping[str, Any]) -> Limit:
+    ((word, arguments),) = entry.items()
+    limit: Limit = _LIMITS[word](*arguments)
+    return limit

@@ -1,0 +1,73 @@
+"""From format 1 to format 2, within the caller's transaction."""
+
+import contextlib
+import json
+from typing import Any
+
+from ecp.storage.database import FORMAT, TRIALS_SCHEMA, Database
+from ecp.storage.definition import UNREVISED
+from ecp.storage.goals import PLAIN
+from ecp.storage.tables import read_text, write_text
+
+_COLUMNS = "id, x, value, status, info, reason, source, epsilon, candidates, step, holder"
+
+
+def migrate(database: Database) -> None:
+    """Rewrite a study of format 1. No trial changes, except that edited choices are mended."""
+    database.execute("DROP INDEX held")
+    database.execute("ALTER TABLE trials RENAME TO old_trials")
+    for statement in TRIALS_SCHEMA:
+        database.execute(statement)
+    database.execute(f"INSERT INTO trials ({_COLUMNS}) SELECT {_COLUMNS} FROM old_trials")
+    database.execute("DROP TABLE old_trials")
+    database.execute(f"PRAGMA user_version = {FORMAT}")
+    try:
+        definition = _add(database, "definition", {"goal": PLAIN} | UNREVISED)
+        _add(database, "progress", {"edition": definition["owner"]})
+        if isinstance(space := definition["space"], dict):
+            _mend_choices(database, space)
+    except (TypeError, ValueError, LookupError) as error:
+        raise database.damaged(error) from None
+    with contextlib.suppress(TypeError, ValueError):  # a snapshot can always be dropped
+        _add(database, "snapshot", {"goal": definition["direction"]})
+
+
+def _add(database: Database, key: str, fields: dict[str, Any]) -> Any:
+    entry = json.loads(read_text(database, key)) | fields
+    write_text(database, key, json.dumps(entry))
+    return entry
+
+
+def _mend_choices(database: Database, space: dict[str, Any]) -> None:
+    """Format 1 recorded a list or a dict as the objective had left it, and not as it was asked."""
+    editable = {
+        name: entry["choices"]
+        for name, entry in space.items()
+        if "choices" in entry and any(isinstance(one, list | dict) for one in entry["choices"])
+    }
+    for table in ("trials", "enqueued") if editable else ():
+        for row, text in database.execute(f"SELECT rowid, x FROM {table}").fetchall():
+            x = json.loads(text)
+            x |= {name: _origin(x[name], options) for name, options in editable.items()}
+            database.execute(f"UPDATE {table} SET x = ? WHERE rowid = ?", json.dumps(x), row)
+
+
+def _origin(value: Any, options: list[Any]) -> Any:
+    """The option that is most like an edited one. If no one is, the value stays as it is."""
+    if value in options or not isinstance(value, list | dict):
+        return value
+    kin = [option for option in options if type(option) is type(value)]
+    likeness = [_likeness(option, value) for option in kin]
+    if not kin or likeness.count(max(likeness)) > 1:
+        return value
+    return kin[likeness.index(max(likeness))]
+
+
+def _likeness(option: Any, value: Any) -> tuple[bool, int]:
+    """Whether all of an option's entries are still in their places, and how many are."""
+    if isinstance(option, dict):
+        kept = sum(key in value and value[key] == entry for key, entry in option.items())
+    else:
+        ends = zip(option, value, strict=False), zip(option[::-1], value[::-1], strict=False)
+        kept = max(sum(a == b for a, b in pairs) for pairs in ends)
+    return kept == len(option), kept

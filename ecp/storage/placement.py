@@ -1,0 +1,63 @@
+"""Where a recorded point lies in the space that the study has now.
+
+A revision rewrites no trial, so it can be undone by another. The definition holds what is needed:
+
+- `assumed`: for each parameter that was added, pairs of a count and a value. A trial that lacks
+  the parameter had the value of the first pair whose count is above its id.
+- `fixed`: for a parameter that was dropped, the value that it has had since, if the user gave one.
+"""
+
+from collections.abc import Mapping
+from typing import Any, Generic
+
+import numpy as np
+
+from ecp.space import Space
+from ecp.space.box import Box
+from ecp.trial import X
+
+
+def by_name(entries: list[Any] | dict[str, Any]) -> dict[str, Any]:
+    """A recorded point or space as a dict. A box's names are x0, x1, and so on."""
+    if isinstance(entries, dict):
+        return dict(entries)
+    return {f"x{i}": entry for i, entry in enumerate(entries)}
+
+
+class Placement(Generic[X]):
+    """Reads recorded points as points of `space`, which is that of `definition`."""
+
+    def __init__(self, space: Space[X], definition: Mapping[str, Any]) -> None:
+        self._space: Space[X] = space
+        self._assumed, self._fixed = definition["assumed"], definition["fixed"]
+        self._names = list(space.dimensions) if definition["revisions"] else None
+
+    def place(self, recorded: Any, trial_id: float) -> tuple[X, bool]:
+        """The point, and whether it lies outside. Raises if no study could have recorded it."""
+        x, outside = recorded, False
+        if self._names is not None:
+            values = self.completed(recorded, trial_id)
+            outside = any(values.get(name, held) != held for name, held in self._fixed.items())
+            x = {name: values[name] for name in self._names if name in values}
+            if isinstance(self._space, Box):
+                x = np.array([x[name] for name in self._names])
+        try:
+            return self._space.check(x), outside
+        except (TypeError, ValueError):
+            if self._names is None and not _could_be_edited(x):
+                raise
+            return x, True
+
+    def completed(self, recorded: Any, trial_id: float) -> dict[str, Any]:
+        """A point by name, with the parameters that were added after it was recorded."""
+        values = by_name(recorded)
+        for name, spans in self._assumed.items():
+            for count, value in spans:
+                if trial_id < count:
+                    values.setdefault(name, value)
+        return values
+
+
+def _could_be_edited(x: Any) -> bool:
+    """Format 1 let an objective edit a list or a dict, and that cannot always be undone."""
+    return isinstance(x, dict) and any(isinstance(value, list | dict) for value in x.values())

@@ -1,0 +1,90 @@
+"""Gives a study another space, within the caller's transaction."""
+
+import copy
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ecp.checks import describe, plain_json
+from ecp.space import Integer, Real, Space, as_space
+from ecp.storage.codec import load_space
+from ecp.storage.database import Database
+from ecp.storage.definition import differences
+from ecp.storage.placement import Placement, by_name
+from ecp.storage.tables import count_trials
+
+
+def revise(
+    database: Database,
+    definition: dict[str, Any],
+    given: Mapping[str, Any],
+    values: Mapping[str, Any],
+) -> dict[str, Any]:
+    """The definition with the `given` space. Points in the queue get the added parameters.
+
+    `values` has what an added parameter was before, and what a dropped one is from now on. To
+    give another value later corrects the first.
+    """
+    revised = copy.deepcopy(definition)
+    before, now = by_name(definition["space"]), by_name(given["space"])
+    values, space = plain_json(dict(values), "revise"), as_space(load_space(given["space"]))
+    assumed, fixed = revised["assumed"], revised["fixed"]
+    added = [name for name in now if name not in before]
+    known = set(before).union(*(by_name(earlier["space"]) for earlier in revised["revisions"]))
+
+    for name, value in values.items():
+        if name in now:
+            _check_kind(space, name, value)
+            if name not in added and assumed.get(name):
+                assumed[name][-1][1] = value
+        elif name in known:
+            fixed[name] = value
+        else:
+            raise ValueError(
+                f"revise gives a value for {name!r}, which is no parameter of the study, before "
+                "or after. Name one that is added or dropped."
+            )
+
+    count, placement = count_trials(database), Placement(space, definition)
+    for name in added:
+        held = {name: fixed.pop(name)} if name in fixed else {}
+        if _is_lacking(database, placement, name):
+            value = _value_for(name, held | values)
+            assumed.setdefault(name, []).append([count, value])
+            _complete_queue(database, name, value)
+
+    if differences(definition, given):
+        earlier = {key: definition[key] for key in ("space", "direction")}
+        revised["revisions"].append(earlier | {"trials": count})
+        revised["space"] = given["space"]
+    return revised
+
+
+def _check_kind(space: Space[Any], name: str, value: Any) -> None:
+    """A value may lie outside its dimension, but a range has no use for text."""
+    is_number = isinstance(value, int | float) and math.isfinite(value)
+    if isinstance(space.dimensions[name], Real | Integer) and not is_number:
+        raise TypeError(f"revise: the value of {name!r} must be a number, not {describe(value)}.")
+
+
+def _is_lacking(database: Database, placement: Placement[Any], name: str) -> bool:
+    rows = database.execute(
+        "SELECT id, x FROM trials UNION ALL SELECT ?, x FROM enqueued", math.inf
+    )
+    return any(name not in placement.completed(json.loads(x), id) for id, x in rows.fetchall())
+
+
+def _value_for(name: str, values: Mapping[str, Any]) -> Any:
+    if name not in values:
+        raise ValueError(
+            f"Parameter {name!r} is new, and the trials so far do not say what it was. Give the "
+            f"value that it had, as in revise={{{name!r}: ...}}."
+        )
+    return values[name]
+
+
+def _complete_queue(database: Database, name: str, value: Any) -> None:
+    for position, text in database.execute("SELECT position, x FROM enqueued").fetchall():
+        x = json.dumps({name: value} | by_name(json.loads(text)))
+        database.execute("UPDATE enqueued SET x = ? WHERE position = ?", x, position)
