@@ -15,12 +15,15 @@ from ecp.roles import Strategy
 from ecp.space import as_space
 
 Rival = Callable[..., object]
-"""Another optimizer: `rival(fun, space, budget=, seed=)` minimizes `fun`."""
+"""Another optimizer: `rival(fun, space, budget=, seed=)` minimizes `fun`. See `takes_problem`."""
 
 Variant = tuple[Strategy, ...] | Rival
 
 Problems = Problem | str | Iterable[Problem | str]
 Variants = Mapping[Any, Strategies | Rival] | Iterable[str]
+
+MOST_TOGGLES = 16
+"""Each doubles the number of variants."""
 
 
 def variants(*strategies: Strategy, base: Strategies = ()) -> dict[str, tuple[Strategy, ...]]:
@@ -36,6 +39,11 @@ def variants(*strategies: Strategy, base: Strategies = ()) -> dict[str, tuple[St
     """
     if any(isinstance(strategy, list | tuple) for strategy in strategies):
         raise TypeError("variants takes the strategies one by one: write variants(*strategies).")
+    if len(strategies) > MOST_TOGGLES:
+        raise ValueError(
+            f"{len(strategies):,} strategies have too many combinations, and the limit is "
+            f"{MOST_TOGGLES}. Toggle fewer, and put the rest in base=."
+        )
     fixed = resolve(base)
     try:
         resolve([*fixed, *strategies])
@@ -78,6 +86,12 @@ def read_variants(variants: Variants) -> dict[str, Variant]:
     return {name: _read_variant(name, variant) for name, variant in pairs}
 
 
+def takes_problem(rival: Rival) -> bool:
+    """Whether another optimizer asks for `problem=`, and so for results as they come."""
+    parameter = inspect.signature(rival).parameters.get("problem")
+    return parameter is not None and parameter.default is parameter.empty
+
+
 def _read_problem(entry: object) -> Problem:
     problem = catalogue.get(entry) if isinstance(entry, str) else entry
     if not isinstance(problem, Problem) or not isinstance(problem.name, str):
@@ -96,7 +110,8 @@ def _read_problem(entry: object) -> Problem:
 def _read_variant(name: str, variant: Any) -> Variant:
     if inspect.isroutine(variant) or isinstance(variant, functools.partial):
         try:
-            inspect.signature(variant).bind("fun", "space", budget=1, seed=0)
+            extra = {"problem": None} if takes_problem(variant) else {}
+            inspect.signature(variant).bind("fun", "space", budget=1, seed=0, **extra)
         except TypeError:
             raise TypeError(
                 f"Variant {name!r} is a function, so it stands for another optimizer, and must "

@@ -10,6 +10,7 @@ import numpy as np
 
 from ecp.ablation.design import Problems, Variant, Variants, read_problems, read_variants
 from ecp.ablation.dispatch import perform
+from ecp.ablation.hypervolume import measured
 from ecp.ablation.journal import Journal
 from ecp.ablation.results import Ablation
 from ecp.ablation.runs import Job
@@ -18,6 +19,11 @@ from ecp.errors import require
 from ecp.optimizer import MAX_BUDGET
 from ecp.problems import Problem
 from ecp.run.progress import open_bar
+
+MOST_RUNS = 1_000_000
+"""In all, over the problems and the variants. Each is held in memory."""
+
+MOST_WORKERS = 1024
 
 
 def ablate(
@@ -35,7 +41,7 @@ def ablate(
     """Run each variant on each problem several times, and compare the best values.
 
     Args:
-        problems: Names from `ecp.problems`, or `Problem`s.
+        problems: Names from `ecp.problems`, or `Problem`s. A trade-off's value is its hypervolume.
         variants: A dict of names to strategies, as `ecp.variants` makes, or a list of presets.
             A dict's value may also be another optimizer: a function that minimizes `fun` when
             called as `(fun, space, budget=, seed=)`.
@@ -43,7 +49,8 @@ def ablate(
         runs: Runs of each variant on each problem. Run k has the same seed in all of them.
         seed: The runs' seeds derive from it.
         workers: How many processes share the runs. Only the times depend on it.
-        baseline: The variant that the others are tested against. By default, the first.
+        baseline: The variant that the others are tested against, or the preset that it equals.
+            By default, the first.
         storage: A file that keeps each finished run, so that the same call resumes.
         progress: Whether to show a bar. By default, on a terminal and in a notebook.
 
@@ -54,12 +61,16 @@ def ablate(
     named_problems, named_variants = read_problems(problems), read_variants(variants)
     budget = whole_number(budget, "budget", most=MAX_BUDGET)
     workers = whole_number(workers, "workers")
-    seeds = _seeds(whole_number(seed, "seed", least=0), whole_number(runs, "runs"))
+    seed, runs = whole_number(seed, "seed", least=0), whole_number(runs, "runs")
+    _check_size(runs, len(named_problems) * len(named_variants), workers)
     baseline = next(iter(named_variants)) if baseline is None else str(baseline)
-    # These two would fail at the end, so let them fail before the work.
+    # These would fail at the end, so let them fail before the work.
     empty = Ablation(named_problems, named_variants, budget, baseline, runs=())
     require("scipy.stats", extra="ablation")
+    if any(problem.goal.is_trade_off for problem in named_problems.values()):
+        require("moocore", extra="ablation")
 
+    seeds = _seeds(seed, runs)
     jobs = list(_jobs(named_problems, named_variants, budget, seeds))
     with contextlib.ExitStack() as stack:
         journal = None
@@ -76,7 +87,28 @@ def ablate(
             if bar is not None:
                 bar.update()
     order = itertools.product(named_problems, named_variants, range(len(seeds)))
-    return attrs.evolve(empty, runs=tuple(done[label] for label in order))
+    return _with_hypervolumes(attrs.evolve(empty, runs=tuple(done[label] for label in order)))
+
+
+def _check_size(runs: int, cells: int, workers: int) -> None:
+    if runs * cells > MOST_RUNS:
+        raise ValueError(
+            f"That is too many runs: the limit is {MOST_RUNS:,} in all, or {MOST_RUNS // cells:,} "
+            "of each variant on each problem. Lower runs. A few dozen are enough as a rule."
+        )
+    if min(workers, runs * cells) > MOST_WORKERS:
+        raise ValueError(f"workers must be at most {MOST_WORKERS:,}. Use one for each core.")
+
+
+def _with_hypervolumes(ablation: Ablation) -> Ablation:
+    goals = {name: problem.goal for name, problem in ablation.problems.items()}
+    runs = [
+        measured(run, ablation.frames.get(run.problem), goals[run.problem].noisy)
+        if goals[run.problem].is_trade_off
+        else run
+        for run in ablation.runs
+    ]
+    return attrs.evolve(ablation, runs=tuple(runs))
 
 
 def _seeds(seed: int, runs: int) -> list[int]:

@@ -12,8 +12,10 @@ import attrs
 
 from ecp.ablation.design import Variant
 from ecp.ablation.fingerprint import fingerprint
+from ecp.ablation.meter import evaluate
 from ecp.ablation.runs import Job, Label, Run
 from ecp.optimizer import Optimizer
+from ecp.optimizer.scoring import Scorer
 from ecp.problems import Problem
 
 HEADER = b'{"format": "ecp ablation", "version": 1}'
@@ -37,7 +39,7 @@ class Journal:
         self._aliases: dict[str, str] = {}
         self._read()
         self._subjects: dict[tuple[str, str], object] = {
-            **{("problem", name): (p.fun, p.bounds, p.direction) for name, p in problems.items()},
+            **{("problem", name): _definition(p) for name, p in problems.items()},
             **{("variant", name): variant for name, variant in variants.items()},
         }
         self._prints = self._fingerprints()
@@ -64,7 +66,7 @@ class Journal:
         if outdated:
             warnings.warn(
                 f"{outdated:,} of the runs in {self._path} are made afresh, since their "
-                "problem, variant or budget has changed.",
+                "problem, variant or budget has changed, or ecp's version.",
                 stacklevel=3,
             )
         return found
@@ -111,8 +113,26 @@ class Journal:
             file.write(b"\n" + json.dumps(entry).encode())
 
 
+def _definition(problem: Problem) -> tuple[object, ...]:
+    """Only a problem that has more than a direction says more, so a plain one keeps its key."""
+    goal = problem.goal
+    more = (goal,) if goal.aims or goal.noisy else ()
+    return problem.fun, problem.bounds, problem.direction, *more
+
+
 def _probe(problem: Problem) -> str:
     """The value at one fixed point, which shows a change in what the objective reads or runs."""
-    job = Job(problem, "a first look", (), budget=1, run=0, seed=0)
-    first, second = (fingerprint(job.perform().best) for _ in range(2))
+    if problem.noisy:
+        return "noisy"
+    first, second = (fingerprint(_first_look(problem)) for _ in range(2))
     return first if first == second else "noisy"
+
+
+def _first_look(problem: Problem) -> object:
+    goal = problem.goal
+    if not goal.aims:
+        return Job(problem, "a first look", (), budget=1, run=0, seed=0).perform().best
+    # The point may well be infeasible. Outputs that nothing uses, such as a duration, may vary.
+    trial = Optimizer(problem.bounds, budget=1, direction="minimize", seed=0).ask()
+    trial = Scorer(goal).evaluated(trial, evaluate(problem, trial.x), None)
+    return None if trial.value is None else (trial.value, goal.excesses(trial.outputs))

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from ecp.ablation.design import Variant
+from ecp.ablation.design import Variant, takes_problem
+from ecp.ablation.recheck import RECHECKS
 from ecp.ablation.runs import Run
-from ecp.ablation.summary import paths
+from ecp.ablation.summary import has_answer, paths
 from ecp.presets import PRESETS
 from ecp.problems import Problem
 from ecp.roles import Strategy
@@ -19,6 +20,14 @@ def remarks(
     problem: Problem, variants: Mapping[str, Variant], runs: Runs, budget: int
 ) -> Iterator[str]:
     """The sentences about one problem."""
+    if problem.noisy:
+        yield (
+            f"each run is judged by {RECHECKS} fresh evaluations of its answer, outside the "
+            "budget, and not by its luckiest draw."
+        )
+    for name, variant in variants.items():
+        if problem.constraints and not isinstance(variant, tuple) and not takes_problem(variant):
+            yield f"{name} saw only an infinite value where a constraint broke."
     ours = {
         name: variant
         for name, variant in variants.items()
@@ -33,10 +42,17 @@ def remarks(
     for name, made in runs.items():
         if failed := sum(run.failed for run in made):
             yield f"{failed:,} of {name}'s evaluations failed."
-        if empty := sum(not run.improvements for run in made):
-            yield f"{empty} of {name}'s runs found no value, and are left out of its statistics."
+        if empty := sum(not has_answer(run, problem) for run in made):
+            yield f"{empty} of {name}'s runs found {_lack(problem)}"
         if short := sum(run.evaluations < budget for run in made):
             yield f"{short} of {name}'s runs stopped before the budget was spent."
+
+
+def _lack(problem: Problem) -> str:
+    missing = "no feasible point" if problem.constraints else "no value"
+    if problem.goal.is_trade_off:
+        return f"{missing}, and have a hypervolume of 0."
+    return f"{missing}. They rank last in the test, and are left out of the mean."
 
 
 def _idle_toggles(variants: Mapping[str, tuple[Strategy, ...]], runs: Runs) -> Iterator[Strategy]:

@@ -8,11 +8,12 @@ from typing import Any
 
 import attrs
 
-from ecp.ablation import tables
+from ecp.ablation import names, tables
 from ecp.ablation.design import Variant
+from ecp.ablation.hypervolume import Frame
 from ecp.ablation.notes import remarks
 from ecp.ablation.runs import Run
-from ecp.ablation.summary import Summary, summarize
+from ecp.ablation.summary import Summary, runs_for_a_verdict, summarize
 from ecp.errors import require, suggest
 from ecp.problems import Problem
 
@@ -37,36 +38,50 @@ class Ablation:
     problems: Mapping[str, Problem]
     variants: Mapping[str, Variant]
     budget: int
-    baseline: str = attrs.field()
+    baseline: str
     runs: tuple[Run, ...]
 
-    @baseline.validator
-    def _check_baseline(self, _: object, baseline: str) -> None:
-        _check_name(baseline, self.variants, "variant")
+    def __attrs_post_init__(self) -> None:
+        object.__setattr__(self, "baseline", names.find(self.baseline, self.variants))
 
     @cached_property
     def summary(self) -> tuple[Summary, ...]:
         """The statistics of each variant on each problem."""
         return tuple(
-            row
+            attrs.evolve(row, preset=names.preset_of(row.variant, self.variants))
             for name, problem in self.problems.items()
             for row in summarize(problem, self._cells[name], self.baseline)
         )
+
+    @cached_property
+    def frames(self) -> Mapping[str, Frame]:
+        """For each trade-off that has a front, the `ideal` and `reference` of its hypervolumes."""
+        values: dict[str, list[tuple[float, ...]]] = defaultdict(list)
+        for run in self.runs:
+            values[run.problem] += run.front
+        return {
+            name: Frame.around(found, self.problems[name].goal)
+            for name, found in values.items()
+            if found
+        }
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """Toggles that had no effect, variants that ran as random search, and failures."""
         places: dict[str, list[str]] = defaultdict(list)
         for name, problem in self.problems.items():
+            if name in self.frames:
+                places[self.frames[name].describe(problem.goal)].append(name)
             for remark in remarks(problem, self.variants, self._cells[name], self.budget):
                 places[remark].append(name)
-        return tuple(f"On {', '.join(names)}: {remark}" for remark, names in places.items())
+        return tuple(f"On {', '.join(where)}: {remark}" for remark, where in places.items())
 
     def select(self, problem: str, variant: str) -> list[Run]:
         """One variant's runs on one problem, in the order of their seeds."""
-        _check_name(problem, self.problems, "problem")
-        _check_name(str(variant), self.variants, "variant")
-        return list(self._cells[problem][str(variant)])
+        if problem not in self.problems:
+            hint = suggest(problem, self.problems)
+            raise ValueError(f"There is no problem {problem!r} in this ablation. {hint}")
+        return list(self._cells[problem][names.find(variant, self.variants)])
 
     def against(self, baseline: str) -> "Ablation":
         """The same runs, tested against another variant."""
@@ -107,15 +122,13 @@ class Ablation:
 
     def _table(self) -> tables.Table:
         runs = len(self.runs) // len(self.summary)
+        baseline = names.label(self.baseline, names.preset_of(self.baseline, self.variants))
         method = (
             f"The best value after {self.budget:,} evaluations, over {runs:,} paired "
             f"{'run' if runs == 1 else 'runs'}. p: Wilcoxon signed-rank test against "
-            f"{self.baseline}; verdicts are at 5% after Holm's correction. Times and candidates "
+            f"{baseline}, after Holm's correction; verdicts are at 5%. Times and candidates "
             "are means per run."
         )
-        return tables.tabulate(self.summary, self.problems, [method, *self.notes])
-
-
-def _check_name(name: str, known: Mapping[str, object], kind: str) -> None:
-    if name not in known:
-        raise ValueError(f"There is no {kind} {name!r} in this ablation. {suggest(name, known)}")
+        if runs < (needed := runs_for_a_verdict(self.summary)):
+            method += f" A verdict takes at least {needed} runs here, so raise runs."
+        return tables.tabulate(self.summary, self.problems, runs, [method, *self.notes])

@@ -1,7 +1,6 @@
 """One run of one variant on one problem, and what is kept of it."""
 
 import contextlib
-import hashlib
 import math
 import time
 from collections.abc import Iterable
@@ -10,14 +9,19 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ecp.ablation.design import Variant
+from ecp.ablation.design import Rival, Variant, takes_problem
+from ecp.ablation.meter import Meter
+from ecp.ablation.recheck import recheck
 from ecp.arrays import Array
-from ecp.checks import real_number
-from ecp.errors import BudgetExhausted, EvaluationFailed
+from ecp.errors import BudgetExhausted
 from ecp.optimizer import Optimizer
 from ecp.problems import Problem
-from ecp.result import Diagnostics
+from ecp.result import Result
+from ecp.roles import Strategy
 from ecp.space import as_space
+
+Values = tuple[float, ...]
+"""A value for each objective of a trade-off."""
 
 Label = tuple[str, str, int]
 """A problem's name, a variant's name and a run's number."""
@@ -25,6 +29,14 @@ Label = tuple[str, str, int]
 
 def _pairs(improvements: Iterable[Any]) -> tuple[tuple[int, float], ...]:
     return tuple((int(count), float(value)) for count, value in improvements)
+
+
+def _rows(front: Iterable[Any]) -> tuple[Values, ...]:
+    return tuple(tuple(map(float, values)) for values in front)
+
+
+def _counted_rows(advances: Iterable[Any]) -> tuple[tuple[int, Values], ...]:
+    return tuple((int(count), tuple(map(float, values))) for count, values in advances)
 
 
 @attrs.frozen
@@ -42,8 +54,12 @@ class Run:
         optimizer_time: Seconds of this process's CPU time, outside the objective.
         objective_time: Seconds by the clock inside the objective, which may wait on others.
         random_search: Whether every point was simply the next uniform candidate.
-        improvements: Each new best value, after how many evaluations: (count, value).
+        improvements: Each new best value, after how many evaluations: (count, value). Only
+            trials that meet the constraints count. In a trade-off, the value is the hypervolume.
         path: A digest of the points, equal for two runs that evaluated the same ones.
+        front: In a trade-off, the values of the points on the run's front.
+        advances: In a trade-off, the values that joined the front on the way: (count, values).
+        rechecked: With noise, the value of the run's answer by fresh evaluations.
     """
 
     problem: str
@@ -58,10 +74,17 @@ class Run:
     random_search: bool
     improvements: tuple[tuple[int, float], ...] = attrs.field(converter=_pairs, repr=False)
     path: str = attrs.field(repr=False)
+    front: tuple[Values, ...] = attrs.field(default=(), converter=_rows, repr=False)
+    advances: tuple[tuple[int, Values], ...] = attrs.field(
+        default=(), converter=_counted_rows, repr=False
+    )
+    rechecked: float | None = attrs.field(default=None, eq=repr, repr=False)  # NaN equals NaN
 
     @property
     def best(self) -> float:
-        """The best value, or NaN if every evaluation failed."""
+        """The best value, or with noise the rechecked one. NaN if there is no feasible point."""
+        if self.rechecked is not None:
+            return self.rechecked
         return self.improvements[-1][1] if self.improvements else math.nan
 
     def curve(self, length: int) -> Array:
@@ -92,10 +115,16 @@ class Job:
 
     def perform(self) -> Run:
         """Make the run."""
-        meter = _Meter(self.problem, self.budget)
+        meter, result = Meter(self.problem, self.budget), None
         start = time.process_time()
         try:
-            diagnostics = self._optimize(meter)
+            if isinstance(self.variant, tuple):
+                result = self._optimize(self.variant, meter)
+                answers = [result.x] if result.best else [trial.x for trial in result.front]
+            else:
+                answers = self._call(self.variant, meter)
+            elapsed = time.process_time() - start
+            findings = self._findings(meter, answers)
         except Exception as error:
             error.add_note(f"This was in {self}. To count an evaluation as failed, return NaN.")
             raise
@@ -106,67 +135,55 @@ class Job:
             seed=self.seed,
             evaluations=meter.evaluations,
             failed=meter.failed,
-            candidates=None if diagnostics is None else diagnostics.candidates,
-            optimizer_time=max(time.process_time() - start - meter.cpu_time, 0.0),
+            candidates=None if result is None else result.diagnostics.candidates,
+            optimizer_time=max(elapsed - meter.cpu_time, 0.0),
             objective_time=meter.objective_time,
-            random_search=diagnostics is not None and diagnostics.random_search,
-            improvements=meter.improvements,
+            random_search=result is not None and result.diagnostics.random_search,
             path=meter.path.hexdigest(),
+            **findings,
         )
 
-    def _optimize(self, meter: "_Meter") -> Diagnostics | None:
-        space = self.problem.bounds
-        if not isinstance(self.variant, tuple):
-            with contextlib.suppress(BudgetExhausted):
-                self.variant(meter.loss, space, budget=self.budget, seed=self.seed)
-            return None
+    def _optimize(self, strategies: tuple[Strategy, ...], meter: Meter) -> Result[Any]:
+        problem = self.problem
         optimizer = Optimizer(
-            space,
+            problem.bounds,
             budget=self.budget,
-            direction=self.problem.direction,
-            strategies=self.variant,
+            direction=problem.direction,
+            objective=problem.objective,
+            constraints=problem.constraints,
+            noisy=problem.noisy,
+            strategies=strategies,
             seed=self.seed,
         )
         with contextlib.suppress(BudgetExhausted):
             while not optimizer.done:
                 trial = optimizer.ask()
-                optimizer.tell(trial, meter.value(trial.x))
-        return optimizer.result().diagnostics
+                optimizer.tell(trial, meter.answer(trial.x))
+        return optimizer.result()
 
+    def _call(self, rival: Rival, meter: Meter) -> list[Any]:
+        """Run another optimizer. Its answer is the point that it returns, or else what led."""
+        problem, returned = self.problem, None
+        settings: dict[str, Any] = {"budget": self.budget, "seed": self.seed}
+        with contextlib.suppress(BudgetExhausted):
+            if takes_problem(rival):
+                metered = attrs.evolve(problem, fun=meter.answer)
+                returned = rival(meter.answer, problem.bounds, problem=metered, **settings)
+            else:
+                returned = rival(meter.loss, problem.bounds, **settings)
+        space = as_space(problem.bounds)
+        if problem.noisy and not (problem.goal.is_trade_off or isinstance(returned, float | None)):
+            with contextlib.suppress(TypeError, ValueError):
+                return [space.check(getattr(returned, "x", returned))]
+        return [trial.x for trial in meter.leaders]
 
-class _Meter:
-    """Stands between an optimizer and the objective, and takes notes."""
-
-    def __init__(self, problem: Problem, budget: int) -> None:
-        self.evaluations = self.failed = 0
-        self.cpu_time = self.objective_time = 0.0
-        self.improvements: list[tuple[int, float]] = []
-        self.path = hashlib.blake2b(digest_size=8)
-        self._fun, self._space, self._budget = problem.fun, as_space(problem.bounds), budget
-        self._sign = 1.0 if problem.direction == "minimize" else -1.0
-        self._least = math.inf
-
-    def loss(self, x: Any) -> float:
-        """The value, in the sign that is minimized."""
-        return self._sign * self.value(x)
-
-    def value(self, x: Any) -> float:
-        """The objective's value."""
-        if self.evaluations == self._budget:
-            raise BudgetExhausted(f"All {self._budget} evaluations have been made.")
-        cpu_start = time.process_time()
-        self.path.update(self._space.encode(x).tobytes())
-        start = time.perf_counter()
-        answer = None
-        with contextlib.suppress(EvaluationFailed):
-            answer = self._fun(x)
-        self.objective_time += time.perf_counter() - start
-        value = math.nan if answer is None else real_number(answer, "The objective's value")
-        self.evaluations += 1
-        if not math.isfinite(value):
-            self.failed += 1
-        elif self._sign * value < self._least:
-            self._least = self._sign * value
-            self.improvements.append((self.evaluations, value))
-        self.cpu_time += time.process_time() - cpu_start
-        return value
+    def _findings(self, meter: Meter, answers: list[Any]) -> dict[str, Any]:
+        """The fields of a `Run` that say how good it was."""
+        problem = self.problem
+        values = [trial.value for trial in meter.leaders]
+        if problem.noisy:
+            values = [value for x in answers if (value := recheck(problem, x)) is not None]
+        if problem.goal.is_trade_off:  # its hypervolume has to wait for the other runs' fronts
+            return {"improvements": (), "advances": meter.advances, "front": sorted(values)}
+        rechecked = next(iter(values), math.nan) if problem.noisy else None
+        return {"improvements": meter.advances, "rechecked": rechecked}

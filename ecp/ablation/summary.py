@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
@@ -25,20 +26,23 @@ class Summary:
     Attributes:
         problem: The problem's name.
         variant: The variant's name.
-        runs: How many runs found a value. The statistics of the best value cover these.
+        runs: How many runs found a value. The mean, `std` and the interval cover these.
         mean: The mean of the runs' best values.
         std: Their sample standard deviation.
-        median: Their median.
+        median: The median of all runs, of which those without a value count as the worst.
         ci_low: The lower end of the mean's 95% confidence interval, by Student's t.
         ci_high: Its upper end.
         optimizer_time: A run's mean CPU seconds outside the objective.
         objective_time: A run's mean seconds inside the objective.
         candidates: A run's mean number of candidates drawn.
         p_value: The two-sided Wilcoxon signed-rank test against the baseline, paired by seed.
+            A run without a value loses to any run with one, by more than any other gap.
         p_holm: The same, after Holm's correction for the distinct variants on this problem.
         verdict: `"better"` or `"worse"` than the baseline if `p_holm` is below 0.05, and else
             `"unclear"`. Or it is the `"baseline"`, or `"identical"` to it, point for point.
         same_as: The first other variant that evaluated the same points in every run, if any.
+        feasible: How many runs ended with a point that meets the constraints.
+        preset: The preset that the variant equals, if any.
     """
 
     problem: str
@@ -56,25 +60,27 @@ class Summary:
     p_holm: float = math.nan
     verdict: Verdict = "baseline"
     same_as: str | None = None
+    feasible: int = 0
+    preset: str | None = None
 
 
 def summarize(problem: Problem, runs: Mapping[str, Sequence[Run]], baseline: str) -> list[Summary]:
     """Sum up each variant's runs, which are in the order of their seeds."""
     first_with: dict[tuple[str, ...], str] = {}
     original = {name: first_with.setdefault(paths(runs[name]), name) for name in (baseline, *runs)}
-    sign = 1 if problem.direction == "maximize" else -1
-    tests = {name: _wilcoxon(runs[name], runs[baseline]) for name in runs if name != baseline}
+    scores = {name: _scores(runs[name], problem) for name in runs}
+    tests = {name: _wilcoxon(scores[name], scores[baseline]) for name in runs if name != baseline}
     # A copy of another variant is the same test again, and does not count twice.
     corrected = holm({name: p for name, (p, _) in tests.items() if original[name] == name})
 
     def compare(name: str) -> Summary:
-        row = _describe(runs[name])
+        row = _describe(runs[name], problem)
         if name == baseline:
             return row
-        (p_value, lean), p_holm = tests[name], corrected.get(original[name], 1.0)
+        p_value, p_holm = tests[name][0], corrected.get(original[name], 1.0)
         verdict: Verdict = "identical" if original[name] == baseline else "unclear"
         if p_holm < LEVEL:
-            verdict = "better" if sign * lean > 0 else "worse"
+            verdict = "better" if tests[original[name]][1] > 0 else "worse"
         same_as = None if original[name] == name else original[name]
         return attrs.evolve(row, p_value=p_value, p_holm=p_holm, verdict=verdict, same_as=same_as)
 
@@ -86,6 +92,24 @@ def paths(runs: Sequence[Run]) -> tuple[str, ...]:
     return tuple(run.path for run in runs)
 
 
+def runs_for_a_verdict(rows: Sequence[Summary]) -> int:
+    """The fewest runs with which every problem could give a verdict, or 0 if nothing is tested."""
+    tests = Counter(r.problem for r in rows if r.verdict != "baseline" and r.same_as is None)
+    # Winning all of n runs has a two-sided p of 2 / 2ⁿ, which Holm multiplies by the tests.
+    return max((math.floor(math.log2(2 * n / LEVEL)) + 1 for n in tests.values()), default=0)
+
+
+def sign_of(problem: Problem) -> float:
+    """What turns a run's best value into one of which more is better."""
+    goal = problem.goal
+    return 1.0 if goal.is_trade_off else goal.signs[0]
+
+
+def has_answer(run: Run, problem: Problem) -> bool:
+    """Whether a run ended with a point that meets the constraints."""
+    return bool(run.front) if problem.goal.is_trade_off else not math.isnan(run.best)
+
+
 def holm(p_values: Mapping[str, float]) -> dict[str, float]:
     """Correct p-values, so that the chance of any false finding among them is the level."""
     corrected, highest = {}, 0.0
@@ -95,9 +119,15 @@ def holm(p_values: Mapping[str, float]) -> dict[str, float]:
     return corrected
 
 
-def _describe(runs: Sequence[Run]) -> Summary:
+def _scores(runs: Sequence[Run], problem: Problem) -> list[float]:
+    sign = sign_of(problem)
+    return [-math.inf if math.isnan(run.best) else sign * run.best for run in runs]
+
+
+def _describe(runs: Sequence[Run], problem: Problem) -> Summary:
     # The statistics module sums exactly, so that values near 1e300 do not overflow.
-    values = [run.best for run in runs if run.improvements]
+    values = [run.best for run in runs if not math.isnan(run.best)]
+    median = sign_of(problem) * statistics.median(_scores(runs, problem))
     mean = statistics.mean(values) if values else math.nan
     std = margin = math.nan
     if len(values) > 1:
@@ -110,22 +140,24 @@ def _describe(runs: Sequence[Run]) -> Summary:
         runs=len(values),
         mean=mean,
         std=std,
-        median=statistics.median(values) if values else math.nan,
+        median=median if math.isfinite(median) else math.nan,
         ci_low=mean - margin,
         ci_high=mean + margin,
         optimizer_time=statistics.fmean(run.optimizer_time for run in runs),
         objective_time=statistics.fmean(run.objective_time for run in runs),
         candidates=float(np.array([run.candidates for run in runs], dtype=float).mean()),
+        feasible=sum(has_answer(run, problem) for run in runs),
     )
 
 
-def _wilcoxon(runs: Sequence[Run], baseline: Sequence[Run]) -> tuple[float, float]:
-    """The p-value, and the sum of the signed ranks: positive if `runs` lie higher."""
-    gaps = np.array([ours.best - theirs.best for ours, theirs in zip(runs, baseline, strict=True)])
-    gaps = gaps[~np.isnan(gaps)]
+def _wilcoxon(scores: Sequence[float], baseline: Sequence[float]) -> tuple[float, float]:
+    """The p-value, and the sum of the signed ranks: positive if `scores` lie higher."""
+    pairs = zip(scores, baseline, strict=True)
+    gaps = np.array([0.0 if ours == theirs else ours - theirs for ours, theirs in pairs])
     if not gaps.any():
         return 1.0, 0.0
     stats = require("scipy.stats", extra="ablation")
-    untied = gaps[gaps != 0]
-    lean = np.sign(untied) @ stats.rankdata(np.abs(untied))
-    return float(stats.wilcoxon(gaps).pvalue), float(lean)
+    # The test sees only ranks, and these are finite even where one run has no value.
+    untied = gaps != 0
+    gaps[untied] = np.sign(gaps[untied]) * stats.rankdata(np.abs(gaps[untied]))
+    return float(stats.wilcoxon(gaps).pvalue), float(gaps.sum())

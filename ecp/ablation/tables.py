@@ -11,14 +11,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ecp.ablation.summary import Summary
+from ecp.ablation.names import label
+from ecp.ablation.summary import LEVEL, Summary
 from ecp.problems import Problem
 from ecp.spreadsheets import as_cell
 
-HEADINGS = (
-    *("problem", "variant", "best", "std", "95% CI"),
-    *("optimizer s", "objective s", "candidates", "p", "verdict"),
-)
 _WORDS = {"problem", "variant", "verdict"}  # set left; the other columns are numbers
 
 # pdfLaTeX stops at these, and the paper's settings go by such names.
@@ -41,34 +38,49 @@ _LATEX = {
 
 
 class Table(NamedTuple):
-    """Cells under `HEADINGS`, and the paragraphs that go below them."""
+    """Cells under their headings, and the paragraphs that go below them."""
 
+    headings: list[str]
     rows: list[list[str]]
     notes: list[str]
 
 
 def tabulate(
-    summary: Iterable[Summary], problems: Mapping[str, Problem], notes: Iterable[str]
+    summary: Sequence[Summary], problems: Mapping[str, Problem], runs: int, notes: Iterable[str]
 ) -> Table:
     """Round the figures, and put every text on one line."""
+    constrained = any(problem.constraints for problem in problems.values())
+    presets = {row.variant: row.preset for row in summary if row.preset}
     rows = []
     for row in summary:
-        margin = row.ci_high - row.mean
+        margin, goal = row.ci_high - row.mean, problems[row.problem].goal
         low, mean, high = (rounded(x, margin) for x in (row.ci_low, row.mean, row.ci_high))
-        cells = [
-            f"{row.problem} ({problems[row.problem].direction[:3]})",
-            row.variant,
-            mean,
-            rounded(row.std),
-            low and f"[{low}, {high}]",
-            rounded(row.optimizer_time),
-            rounded(row.objective_time),
-            "" if math.isnan(row.candidates) else f"{row.candidates:,.0f}",
-            "" if math.isnan(row.p_value) else f"{row.p_value:.2g}",
-            row.verdict if row.same_as is None else f"same as {row.same_as}",
-        ]
-        rows.append([_one_line(cell) for cell in cells])
-    return Table(rows, [_one_line(note) for note in notes])
+        sense = "hypervolume, max" if goal.is_trade_off else goal.direction[:3]
+        verdict: str = row.verdict
+        if row.same_as is not None:
+            twin = f"same as {presets.get(row.same_as, row.same_as)}"
+            verdict = twin if verdict == "identical" else f"{verdict}, {twin}"
+        cells = {
+            "problem": f"{row.problem} ({sense})",
+            "variant": label(row.variant, row.preset),
+            **({"feasible": f"{row.feasible}/{runs}"} if constrained else {}),
+            "best": mean,
+            "std": rounded(row.std),
+            "95% CI": low and f"[{low}, {high}]",
+            "optimizer s": rounded(row.optimizer_time),
+            "objective s": rounded(row.objective_time),
+            "candidates": "" if math.isnan(row.candidates) else f"{row.candidates:,.0f}",
+            "p": _p_value(row.p_holm),
+            "verdict": verdict,
+        }
+        rows.append([_one_line(cell) for cell in cells.values()])
+    return Table(list(cells), rows, [_one_line(note) for note in notes])
+
+
+def _p_value(p: float) -> str:
+    """Two digits, or as many more as show which side of the level it is on."""
+    texts = (f"{p:.{digits}g}" for digits in range(2, 18))
+    return "" if math.isnan(p) else next(t for t in texts if (float(t) < LEVEL) == (p < LEVEL))
 
 
 def rounded(value: float, error: float = math.inf) -> str:
@@ -87,17 +99,17 @@ def as_text(table: Table) -> str:
     """A block for each problem, under its name."""
     blocks = []
     for problem, rows in groupby(table.rows, key=lambda row: row[0]):
-        lines = _aligned([HEADINGS, *rows])
+        lines = _aligned([table.headings, *rows])
         blocks.append("\n".join([problem, *("  ".join(["", *ln[1:]]).rstrip() for ln in lines)]))
     return "\n\n".join([*blocks, "\n".join(textwrap.fill(note, 100) for note in table.notes)])
 
 
 def as_markdown(table: Table) -> str:
     """A pipe table, in which no name can turn into markup."""
-    head, *body = _aligned([HEADINGS, *_escaped(table.rows, _markdown)])
+    head, *body = _aligned([table.headings, *_escaped(table, _markdown)])
     rule = [
         "-" * (len(cell) - 1) + ("-" if heading in _WORDS else ":")
-        for heading, cell in zip(HEADINGS, head, strict=True)
+        for heading, cell in zip(table.headings, head, strict=True)
     ]
     lines = "\n".join(f"| {' | '.join(cells)} |" for cells in (head, rule, *body))
     return "\n\n".join([lines, *map(_markdown, table.notes)]) + "\n"
@@ -105,10 +117,10 @@ def as_markdown(table: Table) -> str:
 
 def as_latex(table: Table) -> str:
     """A `tabular` with a rule above each problem. The notes follow as comments, for a caption."""
-    columns = "".join("l" if heading in _WORDS else "r" for heading in HEADINGS)
+    columns = "".join("l" if heading in _WORDS else "r" for heading in table.headings)
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
-    lines.append(" & ".join(map(_latex, HEADINGS)) + r" \\")
-    for _, rows in groupby(_escaped(table.rows, _latex, _latex_number), key=lambda row: row[0]):
+    lines.append(" & ".join(map(_latex, table.headings)) + r" \\")
+    for _, rows in groupby(_escaped(table, _latex, _latex_number), key=lambda row: row[0]):
         lines += [r"\midrule", *(" & ".join(row) + r" \\" for row in rows)]
     lines += [r"\bottomrule", r"\end{tabular}", *(f"% {_latex(note)}" for note in table.notes)]
     return "\n".join(lines) + "\n"
@@ -136,21 +148,22 @@ def _one_line(text: str) -> str:
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    """Pad the cells. The first row holds the headings."""
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     return [
         [
             cell.ljust(width) if heading in _WORDS else cell.rjust(width)
-            for heading, cell, width in zip(HEADINGS, row, widths, strict=True)
+            for heading, cell, width in zip(rows[0], row, widths, strict=True)
         ]
         for row in rows
     ]
 
 
 def _escaped(
-    rows: list[list[str]], words: Callable[[str], str], numbers: Callable[[str], str] = str
+    table: Table, words: Callable[[str], str], numbers: Callable[[str], str] = str
 ) -> list[list[str]]:
-    escapes = [words if heading in _WORDS else numbers for heading in HEADINGS]
-    return [[escape(cell) for escape, cell in zip(escapes, row, strict=True)] for row in rows]
+    escapes = [words if heading in _WORDS else numbers for heading in table.headings]
+    return [[escape(cell) for escape, cell in zip(escapes, row, strict=True)] for row in table.rows]
 
 
 def _markdown(text: str) -> str:

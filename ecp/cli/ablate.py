@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 
 SUMMARY = "compare the eight on/off combinations of ECPv2's strategies on test problems"
 
+MOST_BYTES = 4 * 10**9
+"""What the trials of one run may take. These problems never end a run before its budget."""
+
+TRIAL_BYTES, COORDINATE_BYTES = 1000, 32
+
 
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser("ablate", help=SUMMARY, description=SUMMARY)
@@ -34,7 +39,7 @@ def register(subparsers: Any) -> None:
         metavar="PRESET",
         help="add a preset, such as random, to the comparison (may be repeated)",
     )
-    add("--baseline", help="the variant that the others are tested against (default: ecp)")
+    add("--baseline", help="the variant or preset to test against, such as ecpv2 (default: ecp)")
     add("--out", type=Path, metavar="DIR", help="write tables and figures here, and resume from it")
     parser.set_defaults(run=run)
 
@@ -47,6 +52,13 @@ def run(arguments: argparse.Namespace) -> None:
         return
     if not arguments.problems:
         raise ValueError("Name a problem, as in `ecp ablate holder`. --list shows them all.")
+    for problem in map(problems.get, arguments.problems):
+        most = MOST_BYTES // (TRIAL_BYTES + COORDINATE_BYTES * problem.dimension)
+        if arguments.budget > most:
+            raise ValueError(
+                f"A run of {problem.name} with that budget would not fit in memory. "
+                f"Lower --budget to {most:,} or less."
+            )
     if (out := arguments.out) is not None:
         require("matplotlib", extra="ablation")
         if out.is_file():

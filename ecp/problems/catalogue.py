@@ -46,4 +46,5 @@ def get(name: str) -> Problem:
             f"{family} has a fixed dimension of {factory().dimension}: "
             f"write {family!r}, not {name!r}"
         )
-    return factory(int(sized[2]))
+    # Python refuses to read thousands of digits, and twenty are too many already.
+    return factory(int(sized[2].lstrip("0")[:20] or 0))

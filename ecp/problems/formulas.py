@@ -8,6 +8,8 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike, NDArray
 
+from ecp.space.domain import MAX_DIMENSION
+
 Array = NDArray[np.float64]
 
 
@@ -33,6 +35,8 @@ def check_dimension(name: str, dimension: object, least: int = 1) -> None:
         raise TypeError(f"the dimension of {name} must be an integer, got {dimension!r}")
     if int(dimension) < least:
         raise ValueError(f"the dimension of {name} must be at least {least}, got {dimension}")
+    if int(dimension) > MAX_DIMENSION:
+        raise ValueError(f"the dimension of {name} must be at most {MAX_DIMENSION:,}: choose fewer")
 
 
 def ackley(x: Array) -> Any:

@@ -35,6 +35,7 @@ def test_variants_build_on_a_base_and_tell_namesakes_apart():
     [
         ([ecp.WorstMMemory(2), ecp.WorstMMemory(4)], "give ablate a dict"),
         ([ecp.LowerBound], r"write LowerBound\(\)"),
+        ([ecp.ConstantExploration(1 / k) for k in range(1, 41)], "too many combinations"),
         ([THREE], "one by one"),
         ([ecp.DecayingExploration()] * 2, "stands twice"),
     ],
@@ -147,6 +148,20 @@ def test_a_toggle_without_effect_is_flagged_and_no_other():
     ]
     assert not any("holder" in note and "LowerBound" in note for note in ablation.notes)
     assert (ablation.summary[3].same_as, ablation.summary[3].verdict) == ("ecp", "identical")
+
+
+def test_a_variant_answers_to_the_preset_that_it_equals():
+    variants = {"plain": [ecp.GeometricGrowth()], "all": THREE[::-1], "two": THREE[:2]}
+    ablation = ecp.ablate("camel", variants, budget=3, runs=1, baseline="ecpv2")
+    assert [row.preset for row in ablation.summary] == ["ecp", "ecpv2", None]
+    assert (ablation.baseline, ablation.against("ecp").baseline) == ("all", "plain")
+    assert ablation.select("camel", "ecpv2") == ablation.select("camel", "all")
+
+
+def test_a_name_that_was_given_comes_before_a_presets():
+    ablation = ecp.ablate("camel", {"all": THREE, "ecpv2": THREE[:1]}, budget=3, runs=1)
+    assert ablation.against("ecpv2").baseline == "ecpv2"
+    assert [row.preset for row in ablation.summary] == [None, None]
 
 
 def test_random_search_in_disguise_is_flagged():

@@ -1,4 +1,5 @@
 import functools
+import json
 import os
 import subprocess
 import sys
@@ -92,6 +93,17 @@ def test_a_file_that_was_cut_off_is_completed(path, length):
     mended = experiment(storage=path)
     assert mended.runs == whole.runs
     assert times(experiment(storage=path)) == times(mended)
+
+
+def test_lines_as_the_first_release_wrote_them_are_recalled(path):
+    before = experiment(storage=path)
+    header, *entries = map(json.loads, path.read_text().splitlines())
+    for entry in entries:
+        for added in ("front", "advances", "rechecked"):
+            del entry["run"][added]
+    path.write_text("\n".join(map(json.dumps, [header, *entries])))
+    after = experiment(storage=path)
+    assert (after.runs, times(after)) == (before.runs, times(before))
 
 
 def test_another_file_is_left_alone(tmp_path):

@@ -126,6 +126,16 @@ def test_latex_sets_numbers_and_greek_as_mathematics():
     assert r"$\delta$=0.5 & $-2.50\times 10^{-7}$" in latex
 
 
+def test_the_table_shows_the_p_that_the_verdict_uses():
+    ablation = ablation_of({"old": OLD[:6], "new": NEW[:6], "far": OLD[:6] + 1})
+    row = ablation.summary[1]
+    assert (row.p_value, row.p_holm) == (1 / 32, 1 / 16)
+    assert re.search(r"new .* 0\.062 +unclear", str(ablation))
+    assert "takes at least 7 runs" in " ".join(str(ablation).split())
+    enough = ablation_of({"old": OLD[:7], "new": NEW[:7], "far": OLD[:7] + 1})
+    assert (enough.summary[1].verdict, "takes at" in enough.to_markdown()) == ("better", False)
+
+
 def test_an_unknown_name_gets_the_nearest():
     with pytest.raises(ValueError, match="Did you mean 'old'"):
         ablation_of({"old": OLD}).select("p", "olt")

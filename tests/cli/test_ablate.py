@@ -22,6 +22,12 @@ def test_ablate_writes_its_files_and_resumes(tmp_path, capsys):
     assert "against random" in (tmp_path / "table.md").read_text()
 
 
+def test_the_baseline_can_be_the_preset_that_a_variant_equals(capsys):
+    assert main(["ablate", "holder", "--budget", "12", "--runs", "1", "--baseline", "ecpv2"]) == 0
+    (line,) = (row for row in capsys.readouterr().out.splitlines() if row.endswith("baseline"))
+    assert line.startswith("  ecpv2 = LowerBound+WorstMMemory+RandomProjection ")
+
+
 def test_ablate_lists_the_problems(capsys):
     assert main(["ablate", "--list"]) == 0
     assert "drop-wave\n" in capsys.readouterr().out
@@ -33,6 +39,13 @@ def test_ablate_lists_the_problems(capsys):
         ([], "--list"),
         (["holdr"], "'holder'"),
         (["holder", "--runs", "-1"], "runs must be"),
+        (["rosenbrock-1000000000"], "at most 100,000"),
+        (["authors-powell-" + "4" * 5000], "at most 100,000"),
+        (["holder", "--runs", "1000000000"], "too many runs"),
+        (["holder", "--budget", "1000000000"], "Lower --budget"),
+        (["rosenbrock-100000", "--budget", "100000"], "Lower --budget"),
+        (["holder", "--runs", "1000", "--workers", "1000000000"], "one for each core"),
+        (["holder", "--baseline", "auto"], "--also auto"),
         (["holder", "--out", __file__], "takes a folder"),
     ],
 )

@@ -1,0 +1,99 @@
+"""Stands between an optimizer and the objective, and takes notes."""
+
+import contextlib
+import hashlib
+import math
+import time
+from typing import Any
+
+import numpy as np
+
+from ecp.errors import BudgetExhausted, EvaluationFailed
+from ecp.goal.front import Front
+from ecp.goal.outputs import MissingOutput
+from ecp.optimizer.scoring import Scorer
+from ecp.problems import Problem
+from ecp.space import as_space
+from ecp.trial import Trial
+
+
+def evaluate(problem: Problem, x: Any) -> Any:
+    """What the objective returns, or `None` if it declares a failure."""
+    with contextlib.suppress(EvaluationFailed):
+        return problem.fun(x)
+    return None
+
+
+class Meter:
+    """Judges every optimizer alike, by the evaluations that it makes.
+
+    Attributes:
+        advances: Each feasible trial that no earlier one matched or beat, as (count, value).
+    """
+
+    def __init__(self, problem: Problem, budget: int) -> None:
+        self.evaluations = self.failed = 0
+        self.cpu_time = self.objective_time = 0.0
+        self.advances: list[tuple[int, Any]] = []
+        self.path = hashlib.blake2b(digest_size=8)
+        self._problem, self._space, self._budget = problem, as_space(problem.bounds), budget
+        self._goal = problem.goal
+        self._scorer, self._signs = Scorer(self._goal), self._goal.signs
+        self._front: Front[Trial[Any]] = Front(len(self._signs))
+        self._best: Trial[Any] | None = None
+
+    @property
+    def leaders(self) -> list[Trial[Any]]:
+        """The feasible trial with the best value, or those on the front."""
+        return self._front.items if self._best is None else [self._best]
+
+    def answer(self, x: Any) -> Any:
+        """What the objective returns. A failure that leaves nothing is NaN."""
+        answer, _ = self._measure(x)
+        return math.nan if answer is None else answer
+
+    def loss(self, x: Any) -> Any:
+        """The value in the sign that is minimized, or an array of them in a trade-off.
+
+        It is NaN if the evaluation failed, and infinite if it breaks a constraint.
+        """
+        answer, trial = self._measure(x)
+        if trial.value is not None:
+            value = -np.multiply(self._signs, math.inf) if trial.violations else trial.value
+        else:  # a plain infinity is passed on, since many optimizers take it better than NaN
+            value = answer if isinstance(answer, float) else math.nan
+        losses = -np.multiply(self._signs, value)
+        return losses if self._goal.is_trade_off else float(losses[0])
+
+    def _measure(self, x: Any) -> tuple[Any, Trial[Any]]:
+        if self.evaluations == self._budget:
+            raise BudgetExhausted(f"All {self._budget} evaluations have been made.")
+        cpu_start = time.process_time()
+        self.path.update(self._space.encode(x).tobytes())
+        # A copy, since the objective or the optimizer may go on to change the point.
+        asked: Trial[Any] = Trial(self.evaluations, dict(x) if hasattr(x, "keys") else np.array(x))
+        start = time.perf_counter()
+        answer = evaluate(self._problem, x)
+        self.objective_time += time.perf_counter() - start
+        trial = self._scorer.evaluated(asked, answer, None)
+        self.evaluations += 1
+        if trial.value is None:
+            self.failed += 1
+            # If no evaluation has the output, its name is misspelt, and every run would be lost.
+            if self.failed == self._budget and trial.reason.startswith(MissingOutput.OPENING):
+                raise ValueError(f"Every evaluation failed. {trial.reason}")
+        else:
+            self._scorer.learn(trial)
+            if not trial.violations and self._leads(trial):
+                self.advances.append((self.evaluations, trial.value))
+        self.cpu_time += time.process_time() - cpu_start
+        return answer, trial
+
+    def _leads(self, trial: Trial[Any]) -> bool:
+        if self._goal.is_trade_off:
+            self._front.add(trial, np.multiply(self._signs, trial.value).tolist())
+            return self._front.items[-1] is trial
+        sign = self._signs[0]
+        if self._best is None or sign * trial.value > sign * self._best.value:
+            self._best = trial
+        return self._best is trial
