@@ -24,6 +24,7 @@ VARIANTS = [ecp.GeometricGrowth(schedule="printed", patience=3), ecp.CandidateLi
 
 
 @pytest.mark.parametrize("strategy", dict.fromkeys([*SHIPPED, *IN_PRESETS, *VARIANTS]), ids=repr)
+@pytest.mark.filterwarnings("error:.*breaks the contract")
 def test_shipped_strategies_keep_the_contract(strategy):
     check_strategy(strategy)
 
@@ -188,6 +189,51 @@ class SetUpOnce:
 def test_misplaced_state_is_caught(strategy, complaint):
     with pytest.raises(AssertionError, match=complaint):
         check_strategy(strategy, budget=12)
+
+
+def reading(function):
+    """A proposer that applies a function to the outputs so far."""
+
+    def propose(context):
+        if any(outputs := context.history.observations.outputs):
+            function(outputs, context.history)
+        return context.draw()
+
+    return make(propose=propose, needs_history=True)
+
+
+@pytest.mark.parametrize(
+    ("function", "complaint"),
+    [
+        (lambda outputs, history: history.values.max(), "no feasible start: ValueError"),
+        (lambda outputs, history: np.hstack([*outputs[0].values()]) * 2, "no feasible start"),
+        (lambda outputs, history: outputs[-1].update(cost=0.0), "changed what it was given"),
+        (lambda outputs, history: outputs[-1]["curve"].sort(), "changed what|read-only"),
+    ],
+)
+def test_a_reader_of_outputs_is_held_to_the_scenes_with_them(function, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        check_strategy(reading(function), budget=12)
+
+
+def test_a_careful_reader_of_outputs_passes_and_sees_every_kind_of_study():
+    seen = set()
+
+    def look(outputs, history):
+        assert len(outputs) == len(history.observations.points)
+        seen.add("infeasible" if not history.count else "front" if history.best == 0 else "value")
+
+    check_strategy(reading(look), budget=12)
+    assert seen == {"infeasible", "front", "value"}
+
+
+def test_a_strategy_for_plain_numbers_is_only_warned_of_other_studies():
+    def floor(context):  # a best value of exactly 0 comes only with equal values, or on a front
+        history = context.history
+        return abs(history.worst / history.best) if history.best > history.worst else 0.0
+
+    with pytest.warns(UserWarning, match="in a trade-off.*keep it to plain numbers"):
+        check_strategy(make(floor=floor), budget=12)
 
 
 def test_the_strategys_own_exception_is_the_cause():

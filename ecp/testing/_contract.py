@@ -17,7 +17,7 @@ from ecp.checks import whole_number
 from ecp.presets import role_of
 from ecp.roles import Proposer, Strategy
 from ecp.testing._referee import Breach, Referee, expect
-from ecp.testing._scenes import BOX, SCENES
+from ecp.testing._scenes import BOX, CONSTRAINED, OUTPUT_SCENES, SCENES, Scene
 
 _USE_STATE = "Keep what changes during a run in context.state."
 
@@ -27,6 +27,9 @@ def check_strategy(strategy: Strategy, *, budget: int = 24) -> None:
 
     It must be a value that runs leave unchanged, give valid answers, leave the history alone,
     keep only state that a study can save, and repeat itself for the same seed.
+
+    Some runs have constraints, a fit, a trade-off or noise. A fault that shows only in those is
+    a warning, unless the strategy reads `history.observations`.
 
     Args:
         strategy: The instance to check.
@@ -43,7 +46,8 @@ def check_strategy(strategy: Strategy, *, budget: int = 24) -> None:
     with _blame(strategy, "as a value"):
         _is_a_value(strategy)
     original, referee = copy.deepcopy(strategy), Referee(strategy)
-    for where, scene in SCENES.items():
+
+    def play(where: str, scene: Scene) -> None:
         with _blame(strategy, where):
             generators = _global_generators()
             scene.play(scene.start(referee, budget))
@@ -52,14 +56,20 @@ def check_strategy(strategy: Strategy, *, budget: int = 24) -> None:
                 _global_generators() == generators,
                 "it used a global random generator. Draw from context.rng.",
             )
-    for where, check in {
-        "when a run is repeated": _repeats_itself,
-        "when a run is copied halfway": _survives_a_copy,
-        "when a saved study is reopened": _survives_a_restart,
-        "when it joins a study halfway, with context.state empty": _joins_halfway,
-    }.items():
-        with _blame(strategy, where):
-            check(strategy, budget)
+
+    for where, scene in SCENES.items():
+        play(where, scene)
+    _check_state(strategy, budget, BOX)
+    for where, scene in OUTPUT_SCENES.items():
+        try:
+            play(where, scene)
+        except AssertionError as breach:
+            if referee.read_outputs:
+                raise
+            # A strategy for plain numbers is sound there, whatever it does in other studies.
+            warnings.warn(f"{breach} Until that is mended, keep it to plain numbers.", stacklevel=2)
+    if referee.read_outputs:
+        _check_state(strategy, budget, CONSTRAINED, ", with outputs")
     if role is Proposer and not referee.answered:
         message = f"{strategy!r} never proposed a point, so little was checked. Raise budget."
         warnings.warn(message, stacklevel=2)
@@ -88,42 +98,53 @@ def _is_a_value(strategy: Strategy) -> None:
     expect(repr(strategy) == repr(twin), f"it must print as its settings alone. {remedy}")
 
 
-def _repeats_itself(strategy: Strategy, budget: int) -> None:
-    first, second = (BOX.play(BOX.start(strategy, budget)) for _ in range(2))
+def _check_state(strategy: Strategy, budget: int, scene: Scene, suffix: str = "") -> None:
+    for where, check in {
+        "when a run is repeated": _repeats_itself,
+        "when a run is copied halfway": _survives_a_copy,
+        "when a saved study is reopened": _survives_a_restart,
+        "when it joins a study halfway, with context.state empty": _joins_halfway,
+    }.items():
+        with _blame(strategy, where + suffix):
+            check(strategy, budget, scene)
+
+
+def _repeats_itself(strategy: Strategy, budget: int, scene: Scene) -> None:
+    first, second = (scene.play(scene.start(strategy, budget)) for _ in range(2))
     expect(
         first == second,
         f"the same seed gave other points. Draw from context.rng alone. {_USE_STATE}",
     )
 
 
-def _survives_a_copy(strategy: Strategy, budget: int) -> None:
-    run = BOX.start(strategy, budget)
-    BOX.play(run, until=budget // 2)
+def _survives_a_copy(strategy: Strategy, budget: int, scene: Scene) -> None:
+    run = scene.start(strategy, budget)
+    scene.play(run, until=budget // 2)
     twin = _copy(run, strategy)
-    expect(BOX.play(run) == BOX.play(twin), f"the copy went on to other points. {_USE_STATE}")
+    expect(scene.play(run) == scene.play(twin), f"the copy went on to other points. {_USE_STATE}")
 
 
-def _survives_a_restart(strategy: Strategy, budget: int) -> None:
+def _survives_a_restart(strategy: Strategy, budget: int, scene: Scene) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        saved = attrs.evolve(BOX, options={"storage": Path(folder, "study.db")})
+        saved = attrs.evolve(scene, options=scene.options | {"storage": Path(folder, "study.db")})
         asked = []
         for until in (budget // 2, 0):
             with saved.start(strategy, budget) as run:
                 asked += saved.play(run, until)
     expect(
-        asked == BOX.play(BOX.start(strategy, budget)),
+        asked == scene.play(scene.start(strategy, budget)),
         f"it went on to other points than an unbroken run. {_USE_STATE} "
         "Entries that are one object come back as separate copies.",
     )
 
 
-def _joins_halfway(strategy: Strategy, budget: int) -> None:
+def _joins_halfway(strategy: Strategy, budget: int, scene: Scene) -> None:
     referee = Referee(strategy)
-    run = BOX.start(referee, budget)
-    BOX.play(run, until=budget // 2)
+    run = scene.start(referee, budget)
+    scene.play(run, until=budget // 2)
     if referee.context is not None:
         referee.context.state.clear()
-    BOX.play(run)
+    scene.play(run)
 
 
 def _copy(thing: Any, strategy: Strategy) -> Any:

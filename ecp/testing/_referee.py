@@ -1,14 +1,17 @@
 """Watches each call that a run makes to a strategy."""
 
+import contextlib
 import functools
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ecp.checks import describe
+from ecp.history import History
+from ecp.observations import Observations
 from ecp.roles import Context, Embedding, Growth, Strategy
 
 
@@ -27,11 +30,12 @@ class Referee:
 
     Attributes:
         answered: Whether any call has returned something other than `None`.
+        read_outputs: Whether any call has looked at `history.observations`.
         context: That of the latest call, if the role takes one.
     """
 
     def __init__(self, strategy: Strategy) -> None:
-        self.answered = False
+        self.answered = self.read_outputs = False
         self.context: Context | None = None
         self._strategy = strategy
 
@@ -42,7 +46,7 @@ class Referee:
     def _call(self, name: str, method: Callable[..., Any], *args: Any) -> Any:
         given = args[-1]  # the context, or a memory's values
         before = _fingerprint(given)
-        with np.errstate(divide="raise", over="raise", invalid="raise"):
+        with self._watching(given), np.errstate(divide="raise", over="raise", invalid="raise"):
             answer = method(*args)
         expect(
             _fingerprint(given) == before,
@@ -56,12 +60,35 @@ class Referee:
         self.answered |= answer is not None
         return answer
 
+    @contextlib.contextmanager
+    def _watching(self, given: Any) -> Iterator[None]:
+        """Notice a look at the outputs, while the strategy has the very objects of a real run."""
+        if not isinstance(given, Context):
+            yield
+            return
+        history, kind = given.history, type(given.history)
+        history.__class__ = _WatchedHistory
+        try:
+            yield
+        finally:
+            history.__class__ = kind
+            self.read_outputs |= vars(history).pop("_looked", False)
+
+
+class _WatchedHistory(History):
+    @property
+    def observations(self) -> Observations:
+        self._looked = True
+        return super().observations
+
 
 def _fingerprint(given: Any) -> Any:
     """All that a strategy could change and must not. Past points and values are read-only."""
     match given:
         case Context(history=history, domain=domain):
-            return _fingerprint({**vars(history), **vars(domain)})
+            outputs = history.observations.outputs if history.keeps_points else []
+            told = [_fingerprint(dict(entry)) for entry in outputs if entry]
+            return _fingerprint({**vars(history), **vars(domain)}), told
         case dict():
             return {key: _fingerprint(item) for key, item in given.items() if str(key)[0] != "_"}
         case np.ndarray():

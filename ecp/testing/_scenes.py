@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
+from ecp.goal import AtLeast, AtMost, Between, Maximize, SumOfSquares
 from ecp.optimizer import Optimizer
 from ecp.space import Choice, Integer, Real
 
@@ -24,13 +25,15 @@ class Scene:
 
     Attributes:
         batch: How many points are asked before any is told. The last is told first.
+        noise: The standard deviation of what is added to each value.
         meddle: Called before each batch.
         options: More arguments for the optimizer.
     """
 
     space: Any = ((-1, 2), (0, 10), (-5, 5))
-    objective: Callable[[Array], float] = _hill
+    objective: Callable[[Array], Any] = _hill
     batch: int = 1
+    noise: float = 0.0
     meddle: Callable[[Run], object] = lambda run: None
     options: dict[str, Any] = attrs.Factory(dict)
 
@@ -47,7 +50,10 @@ class Scene:
             self.meddle(run)
             for trial in reversed([] if run.done else run.ask(self.batch)):
                 point = run.space.encode(trial.x)
-                run.tell(trial, self.objective(point))
+                told = self.objective(point)
+                if self.noise:
+                    told += np.random.default_rng(trial.id).normal(0, self.noise)
+                run.tell(trial, told)
                 asked.append(point.tolist())
         return asked
 
@@ -77,6 +83,42 @@ def _extend(run: Run) -> None:
     if run.budget == 1:
         run.extend(15)
 
+
+def _simulate(point: Array) -> dict[str, Any]:
+    """Numbers in unlike units, arrays, and outputs that are of no use to a model."""
+    return {
+        "height": _hill(point),
+        "cost": 1e6 * float(point.sum()),
+        "reach": float(point[0]),
+        "loads": 100 * np.cos(point[1] * np.arange(3)),
+        "curve": (1 + point[0]) * np.exp(-point[1] * np.arange(8)) + point[2],
+        "log": "converged",
+        "spare": math.nan,
+    }
+
+
+def _start_infeasible(run: Run) -> None:
+    """Begin with points that break a constraint, and halfway hand over one that does not."""
+    if not run.trials:
+        for share in (0.0, 0.1, 0.2):
+            run.enqueue(run.space.decode(np.full(3, share)))
+    elif run.remaining == run.budget // 2:
+        run.enqueue(run.space.decode(np.array([0.95, 0.1, 0.5])))
+
+
+def _repeat(run: Run) -> None:
+    if run.trials and run.remaining % 3 == 0:
+        run.enqueue(run.trials[run.remaining % 2 - 1].x)
+
+
+def _with_outputs(
+    objective: Any, constraints: Any = None, simulate: Any = _simulate, **settings: Any
+) -> Scene:
+    options = {"objective": objective, "constraints": constraints, "direction": "minimize"}
+    return Scene(objective=simulate, options=options, **settings)
+
+
+_MEASURED = np.exp(-0.3 * np.arange(8)) + 0.5
 
 _MIXED = {
     "rate": Real(1e-4, 0.2, log=True),
@@ -108,4 +150,22 @@ SCENES = {
     "with cancelled, repeated and lost trials": Scene(meddle=_interfere),
     "when a budget of 1 is extended": Scene(meddle=_extend, options={"budget": 1}),
     "with keep_history=False": Scene(options={"keep_history": False}),
+}
+
+CONSTRAINED = _with_outputs(
+    Maximize("height"),
+    {"reach": AtLeast(0.8), "loads": Between(0, 100)},
+    meddle=_start_infeasible,
+)
+
+OUTPUT_SCENES = {
+    "under constraints on outputs, with no feasible start": CONSTRAINED,
+    "when no trial is feasible, and some lack an output": _with_outputs(
+        "cost",
+        {"reach": AtMost(-1)},
+        simulate=lambda point: _simulate(point) if point[1] < 0.6 else {"log": "diverged"},
+    ),
+    "in a fit": _with_outputs(SumOfSquares("curve", _MEASURED, sigma=0.1 * _MEASURED)),
+    "in a trade-off, in batches": _with_outputs(["cost", Maximize("height")], batch=3),
+    "with noise and repeated points": Scene(noise=1.0, meddle=_repeat, options={"noisy": True}),
 }
