@@ -4,8 +4,21 @@ Each function draws on the `ax` that it is given, or else on a new pyplot figure
 axes. A run is an `Optimizer`, a `Result`, or what `ecp.read_study` returns.
 """
 
-from ecp.plots.comparisons import convergence, tradeoff
+from ecp.plots.comparisons import tradeoff
+from ecp.plots.curves import convergence
+from ecp.plots.fits import fit
+from ecp.plots.fronts import front
 from ecp.plots.regions import accepted, region
 from ecp.plots.trials import candidates, epsilon, parameters
 
-__all__ = ["accepted", "candidates", "convergence", "epsilon", "parameters", "region", "tradeoff"]
+__all__ = [
+    "accepted",
+    "candidates",
+    "convergence",
+    "epsilon",
+    "fit",
+    "front",
+    "parameters",
+    "region",
+    "tradeoff",
+]

@@ -11,15 +11,28 @@ from ecp.errors import require
 from ecp.optimizer import Optimizer
 from ecp.optimizer.saved import SavedStudy
 from ecp.result import Result
-from ecp.trial import Trial
+from ecp.trial import EVALUATED, Trial
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 Study = Optimizer[Any] | Result[Any] | SavedStudy
+Style = dict[str, Any]
 
-INK, FAILED, REGION = "#1f5fa8", "#c4302b", "#7fcdbb"
-STAR: dict[str, Any] = {"marker": "*", "c": "#e69f00", "markersize": 13, "markeredgecolor": "k"}
+INK, FAILED, INFEASIBLE, REGION = "#1f5fa8", "#c4302b", "#8a8f98", "#7fcdbb"
+_ON_TOP: Style = {"linestyle": "none", "zorder": 3}
+STAR: Style = _ON_TOP | {"marker": "*", "c": "#e69f00", "markersize": 13, "markeredgecolor": "k"}
+LEADING: Style = STAR | {"marker": "o", "markersize": 5, "markeredgewidth": 0.5}
+CLOSEST: Style = _ON_TOP | {
+    "marker": "o",
+    "c": FAILED,
+    "markersize": 11,
+    "fillstyle": "none",
+    "mew": 2,
+}
+
+MANY_DOTS = 500
 
 
 def new_axes(count: int = 1, columns: int = 3) -> list["Axes"]:
@@ -49,7 +62,7 @@ def legend(ax: "Axes", entries: Mapping[str, Any]) -> None:
     if not entries:
         return
     # Older matplotlibs drop a label that starts with an underscore.
-    labels = [" " * name.startswith("_") + literal(name) for name in entries]
+    labels = [" " * name.startswith("_") + literal(name, 75) for name in entries]
     letters = 16 * ax.bbox.width / ax.figure.dpi  # about so many fit in a line
     fits = sum(len(label) + 5 for label in labels) < letters
     ax.legend(
@@ -71,14 +84,37 @@ def drawable(numbers: Any) -> Array:
     return np.array(numbers, dtype=float).clip(-1e150, 1e150)
 
 
-def fit_scale(ax: "Axes", values: Array) -> None:
+def dots(count: int) -> dict[str, Any]:
+    """Many dots are small, and go into a PDF or an SVG as one image."""
+    return {"markersize": 6} if count <= MANY_DOTS else {"markersize": 2, "rasterized": True}
+
+
+def leading_style(count: int) -> dict[str, Any]:
+    """The dots of a front that has so many."""
+    return LEADING | (dots(count) | {"markeredgewidth": 0} if count > MANY_DOTS else {})
+
+
+def mark(ax: "Axes", xs: Any, ys: Any, style: Style, **changes: Any) -> Any:
+    """Draw markers that no line joins, and return them."""
+    settings: Style = {"linestyle": "none", **style, **changes}
+    return ax.plot(xs, ys, **settings)[0]
+
+
+def whole_ticks(axis: "Axis") -> None:
+    """Tick an axis at whole numbers only."""
+    ticker = require("matplotlib.ticker", extra="plot")
+    axis.set_major_locator(ticker.MaxNLocator(6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+
+
+def fit_scale(ax: "Axes", values: Array, axis: str = "y") -> None:
     """Choose a log scale where a few large values, such as penalties, would squash the rest."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if len(sizes) and (usual := np.quantile(sizes, 0.5, method="lower")) < sizes.max() / 30:
+        set_scale = ax.set_yscale if axis == "y" else ax.set_xscale
         if np.nanmin(values) > 0:
-            ax.set_yscale("log")
+            set_scale("log")
         else:
-            ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
+            set_scale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
 
 
 def result_of(run: object) -> Result[Any]:
@@ -92,9 +128,20 @@ def result_of(run: object) -> Result[Any]:
     return run
 
 
+def feasible(trial: Trial[Any]) -> bool:
+    """Whether a trial has a value and meets the constraints."""
+    return trial.status == "complete" and not trial.violations
+
+
+def value_of(trial: Trial[Any], column: int) -> Any:
+    """A trial's value of one objective, or `None` if it has none."""
+    value: Any = trial.value
+    return value[column] if isinstance(value, tuple) else value
+
+
 def evaluated(result: Result[Any]) -> Sequence[Trial[Any]]:
-    """The trials that were evaluated, with a value or without."""
-    trials = [trial for trial in result.trials if trial.status in ("complete", "failed")]
+    """The trials that were evaluated, with a value or without, and that count."""
+    trials = [trial for trial in result.trials if trial.status in EVALUATED]
     if len(trials) < result.nfev:
         raise ValueError("The run has dropped its trials. To draw it, run with keep_history=True.")
-    return trials
+    return [trial for trial in trials if not trial.outside]

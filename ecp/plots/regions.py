@@ -1,7 +1,7 @@
 """Where the acceptance rule would let the next point fall."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,8 +9,23 @@ import numpy as np
 from ecp.arrays import Array, Mask
 from ecp.checks import real_number
 from ecp.errors import require
+from ecp.goal import BadOutput, Goal, read_outputs
 from ecp.optimizer import Optimizer
-from ecp.plots.canvas import FAILED, INK, REGION, STAR, axes, evaluated, legend
+from ecp.optimizer.standings import Standings
+from ecp.plots.canvas import (
+    CLOSEST,
+    FAILED,
+    INFEASIBLE,
+    INK,
+    REGION,
+    STAR,
+    axes,
+    evaluated,
+    feasible,
+    leading_style,
+    legend,
+    mark,
+)
 from ecp.plots.scales import Scale, columns
 from ecp.presets import role_of
 from ecp.roles import Context, Memory, Metric
@@ -47,7 +62,7 @@ def accepted(
 
 def region(
     optimizer: Optimizer[Any],
-    fun: Callable[[Any], float] | None = None,
+    fun: Callable[[Any], Any] | None = None,
     *,
     epsilon: float | None = None,
     ax: "Axes | None" = None,
@@ -56,7 +71,8 @@ def region(
 
     Args:
         optimizer: A run with two parameters that vary.
-        fun: If given, its contours are drawn too, which takes 10,000 calls.
+        fun: If given, its contours are drawn too, which takes 10,000 calls. With outputs, they
+            are the first objective's, and a dashed line is the edge of each constraint.
         epsilon: The slope to test at. By default, the optimizer's present ε.
         ax: Where to draw.
     """
@@ -110,25 +126,32 @@ def _verdicts(optimizer: Optimizer[Any], points: Array, epsilon: float | None) -
     stand_in = Optimizer(
         np.c_[space.low, space.high] if isinstance(space, Box) else space.dimensions,
         budget=optimizer.budget,
-        direction=optimizer.direction,
+        direction="maximize",
         strategies=[KnownConstant(slope), *shaping, inspector],
         seed=optimizer.seed,
     )
     stand_in.cancel(stand_in.ask())  # first, since the evaluations may leave nothing to ask
+    standings: Standings[Any] = Standings(result.goal, keep_history=False)
     for trial in evaluated(result):
-        stand_in.add(trial.x, trial.value)
+        stand_in.add(trial.x, None if trial.value is None else standings.enter(trial))
     # In slices, since the rule holds many distances for each point.
     slices = np.array_split(points, 1 + len(points) // 10_000)
     return np.concatenate([inspector.accepts(rows) for rows in slices])
 
 
 def _draw_contours(
-    ax: "Axes", optimizer: Optimizer[Any], fun: Callable[[Any], float], scales: list[Scale]
+    ax: "Axes", optimizer: Optimizer[Any], fun: Callable[[Any], Any], scales: list[Scale]
 ) -> None:
     (across, up), decode = scales, optimizer.space.decode
     xs, ys = across.grid(_CONTOUR_POINTS), up.grid(_CONTOUR_POINTS)
     units = [[(across.dimension.encode(x), up.dimension.encode(y)) for x in xs] for y in ys]
-    heights = np.array([[fun(decode(point)) for point in row] for row in np.array(units)], float)
+    goal = optimizer.result().goal
+    layers = [[_heights(goal, fun(decode(point))) for point in row] for row in np.array(units)]
+    heights, *excesses = np.moveaxis(np.array(layers, float), -1, 0)
+    for excess in excesses:
+        if (excess < 0).any() and (excess > 0).any():
+            edge: dict[str, Any] = {"colors": "k", "linewidths": 1, "linestyles": "dashed"}
+            ax.contour(across.positions(xs), up.positions(ys), excess, [0], **edge)
     if len(finite := heights[np.isfinite(heights)]):
         # At quantiles, so that the lines do not all crowd on the steepest wall.
         levels = np.unique(np.quantile(finite, np.linspace(0.02, 0.98, 9)))
@@ -136,18 +159,33 @@ def _draw_contours(
         ax.contour(across.positions(xs), up.positions(ys), heights, levels, **style)
 
 
+def _heights(goal: Goal, told: Any) -> list[Any]:
+    """The first objective, and how far each constraint is broken."""
+    if not hasattr(told, "items"):
+        return [told] + [math.nan] * len(goal.constraints)
+    try:
+        outputs = read_outputs(told)
+        return [np.ravel(goal.value(outputs))[0], *goal.excesses(outputs).values()]
+    except BadOutput:
+        return _heights(goal, math.nan)
+
+
 def _draw_trials(ax: "Axes", optimizer: Optimizer[Any], scales: list[Scale]) -> dict[str, Any]:
-    trials = evaluated(optimizer.result())
-    kinds: dict[str, tuple[list[Any], dict[str, Any]]] = {
-        "evaluated": ([t for t in trials if t.status == "complete"], {"marker": ".", "c": INK}),
+    result = optimizer.result()
+    trials, several = evaluated(result), result.goal.is_trade_off
+    kinds: dict[str, tuple[Sequence[Any], dict[str, Any]]] = {
+        "evaluated": ([t for t in trials if feasible(t)], {"marker": ".", "c": INK}),
+        "infeasible": ([t for t in trials if t.violations], {"marker": "+", "c": INFEASIBLE}),
         "failed": ([t for t in trials if t.status == "failed"], {"marker": "x", "c": FAILED}),
-        "best": ([] if optimizer.best is None else [optimizer.best], STAR),
+        "best": ([] if result.best is None else [result.best], STAR),
+        "front": (result.front if several else [], leading_style(len(result.front))),
+        "closest": ([] if result.closest is None else [result.closest], CLOSEST),
     }
     marks = {}
     for name, (chosen, style) in kinds.items():
         if settings := columns([trial.x for trial in chosen]):
             xs, ys = (scale.positions(settings[scale.name]) for scale in scales)
-            (marks[name],) = ax.plot(xs, ys, linestyle="none", **style)
+            marks[name] = mark(ax, xs, ys, style)
     return marks
 
 

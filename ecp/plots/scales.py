@@ -1,5 +1,6 @@
 """Where a parameter's values lie along an axis."""
 
+import contextlib
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real as Number
 from typing import TYPE_CHECKING, Any
@@ -8,16 +9,18 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.errors import require
 from ecp.optimizer import Optimizer
 from ecp.optimizer.saved import SavedStudy
-from ecp.plots.canvas import Study, literal, result_of
+from ecp.plots.canvas import Study, literal, result_of, whole_ticks
 from ecp.space import Choice, Dimension, Integer, Real, as_space
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis
 
 _MOST_TICKS = 12
+
+ABSENT: Any = object()
+"""Stands for a parameter that a point lacks. `None` will not do, since it can be an option."""
 
 
 @attrs.frozen
@@ -28,10 +31,13 @@ class Scale:
     dimension: Dimension
 
     def positions(self, values: Iterable[Any]) -> Array:
-        """Where each value lies."""
-        if isinstance(self.dimension, Choice):
-            values = map(self.dimension.index, values)
-        return np.array(list(values), dtype=float)
+        """Where each value lies, or NaN if it has no place on this axis."""
+        place = self.dimension.index if isinstance(self.dimension, Choice) else float
+        positions = np.full(len(values := list(values)), np.nan)
+        for row, value in enumerate(values):
+            with contextlib.suppress(TypeError, ValueError):
+                positions[row] = place(value)
+        return positions
 
     def grid(self, count: int) -> list[Any]:
         """Values from one end to the other: all of them, or `count` evenly spread."""
@@ -44,7 +50,6 @@ class Scale:
 
     def dress(self, axis: "Axis") -> None:
         """Give an axis the parameter's name, scale and ticks."""
-        ticker = require("matplotlib.ticker", extra="plot")
         axis.set_label_text(literal(self.name, 40))
         if isinstance(self.dimension, Choice):
             options = self.dimension.values
@@ -56,13 +61,14 @@ class Scale:
         elif self.dimension.log:
             axis.axes.set(**{"xscale" if axis.axes.xaxis is axis else "yscale": "log"})
         elif isinstance(self.dimension, Integer):
-            axis.set_major_locator(ticker.MaxNLocator(6, integer=True))
+            whole_ticks(axis)
 
 
 def columns(points: Sequence[Any]) -> dict[str, Sequence[Any]]:
     """Each parameter's values, by name. A box's coordinates are x0, x1, and so on."""
     if points and isinstance(points[0], dict):
-        return {name: [point[name] for point in points] for name in points[0]}
+        names = dict.fromkeys(name for point in points for name in point)
+        return {name: [point.get(name, ABSENT) for point in points] for name in names}
     return {f"x{axis}": values for axis, values in enumerate(np.transpose(points))}
 
 
@@ -73,7 +79,7 @@ def dimensions_of(run: Study) -> Mapping[str, Dimension]:
     if isinstance(run, SavedStudy):
         return as_space(run.space).dimensions
     settings = columns([trial.x for trial in result_of(run).trials])
-    return {name: _guess(values) for name, values in settings.items()}
+    return {name: _guess([v for v in row if v is not ABSENT]) for name, row in settings.items()}
 
 
 def _guess(values: Sequence[Any]) -> Dimension:

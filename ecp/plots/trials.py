@@ -7,19 +7,28 @@ import numpy as np
 
 from ecp.errors import suggest
 from ecp.plots.canvas import (
+    CLOSEST,
     FAILED,
+    INFEASIBLE,
     INK,
     STAR,
     Study,
     axes,
+    dots,
     drawable,
     evaluated,
     fit_scale,
+    leading_style,
     legend,
+    literal,
     new_axes,
     result_of,
+    value_of,
 )
-from ecp.plots.scales import Scale, columns, dimensions_of
+from ecp.plots.fronts import column_of
+from ecp.plots.progress import draw_estimate
+from ecp.plots.scales import ABSENT, Scale, columns, dimensions_of
+from ecp.result import Result
 from ecp.space import Dimension
 from ecp.trial import Trial
 
@@ -46,7 +55,7 @@ def candidates(run: Study, *, ax: "Axes | None" = None) -> "Axes":
     marks = {}
     for source in dict.fromkeys(trial.source for trial in trials):
         ids, drawn = zip(*((t.id, t.candidates) for t in trials if t.source == source), strict=True)
-        (marks[source],) = ax.plot(ids, drawn, ".", **_dots(len(trials)))
+        (marks[source],) = ax.plot(ids, drawn, ".", **dots(len(trials)))
     ax.set_yscale("symlog", linthresh=1, linscale=0.3)  # a proposer may draw none
     ax.set(xlabel="trial", ylabel="candidates drawn")
     ax.set_ylim(-0.3, max(ax.get_ylim()[1], 10))
@@ -58,20 +67,24 @@ def parameters(
     run: Study,
     names: str | Iterable[str] | None = None,
     *,
+    objective: str | None = None,
     ax: "Axes | Iterable[Axes] | None" = None,
 ) -> list["Axes"]:
-    """The value against each parameter. A star is the best trial, and a tick a failed one.
+    """The value against each parameter.
+
+    A star is the best trial, a grey cross an infeasible one, and a red tick a failed one. Gold
+    dots are the front of a trade-off. If no trial is feasible, a ring is the closest.
 
     Args:
         run: The run to draw.
         names: Which parameters. A box has x0, x1, and so on. By default, the first 24 that vary.
+        objective: Which objective of a trade-off. By default, the first.
         ax: Where to draw: one axes for each parameter.
     """
     result = result_of(run)
-    trials = evaluated(result)
-    settings = columns([trial.x for trial in trials])
-    if not trials:
+    if not evaluated(result):
         raise ValueError("There is nothing to draw yet. Evaluate a trial first.")
+    column = 0 if objective is None else column_of(objective, result.goal)
     dimensions = dimensions_of(run)
     scales = [Scale(name, dimensions[name]) for name in pick(names, dimensions)]
     panels = new_axes(len(scales)) if ax is None else [axes(a) for a in np.ravel(np.array(ax))]
@@ -80,20 +93,35 @@ def parameters(
             f"There are {len(scales)} parameters to draw, and {len(panels)} axes. Give one for "
             f"each, or choose some: names={scales[0].name!r}."
         )
-    values = drawable([trial.value for trial in trials])
-    failed = np.isnan(values)
-    best = None if result.best is None else trials.index(result.best)
-    for panel, scale in zip(panels, scales, strict=False):
-        positions = scale.positions(settings[scale.name])
+    draw_parameters(panels[: len(scales)], result, scales, column)
+    return panels[: len(scales)]
+
+
+def draw_parameters(
+    panels: Sequence["Axes"], result: Result[Any], scales: Sequence[Scale], column: int
+) -> None:
+    """Draw one objective against each scale's parameter."""
+    trials, several = evaluated(result), result.goal.is_trade_off
+    settings, size = columns([trial.x for trial in trials]), dots(len(trials))
+    values = drawable([value_of(trial, column) for trial in trials])
+    failed, infeasible = np.isnan(values), np.array([bool(t.violations) for t in trials])
+    leaders = [one] if (one := result.best or result.closest) else result.front
+    leading = np.isin([trial.id for trial in trials], [trial.id for trial in leaders])
+    style = CLOSEST if result.closest else leading_style(int(leading.sum())) if several else STAR
+    for panel, scale in zip(panels, scales, strict=True):
+        positions = scale.positions(settings.get(scale.name, [ABSENT] * len(trials)))
         scale.dress(panel.xaxis)
         fit_scale(panel, values)
-        panel.plot(positions, values, ".", color=INK, alpha=0.5, **_dots(len(trials)))
+        if infeasible.any():
+            panel.plot(positions[infeasible], values[infeasible], "+", color=INFEASIBLE, **size)
+        panel.plot(positions[~infeasible], values[~infeasible], ".", color=INK, alpha=0.5, **size)
         floor, ticks = panel.get_xaxis_transform(), np.unique(positions[failed])
         panel.plot(ticks, np.full(len(ticks), 0.02), "|", color=FAILED, transform=floor)
-        if best is not None:
-            panel.plot(positions[best], values[best], **STAR)
-        panel.set_ylabel("value")
-    return panels[: len(scales)]
+        if result.best is not None and result.error is not None:
+            draw_estimate(panel, positions[leading][0], float(drawable(result.fun)), result.error)
+        elif leading.any():
+            panel.plot(positions[leading], values[leading], **style)
+        panel.set_ylabel(literal(result.goal.labels[column], 28))
 
 
 def pick(names: str | Iterable[str] | None, dimensions: Mapping[str, Dimension]) -> list[str]:
@@ -110,8 +138,3 @@ def pick(names: str | Iterable[str] | None, dimensions: Mapping[str, Dimension])
 
 def _searched(run: Study) -> Sequence[Trial[Any]]:
     return [trial for trial in evaluated(result_of(run)) if trial.source != "added"]
-
-
-def _dots(count: int) -> dict[str, Any]:
-    """Many dots are small, and go into a PDF or an SVG as one image."""
-    return {"markersize": 6} if count <= 500 else {"markersize": 2, "rasterized": True}

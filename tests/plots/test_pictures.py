@@ -45,7 +45,7 @@ def test_an_ablation_converges_to_its_optimum_and_twins_share_a_line(ablation):
     ax = plots.convergence(ablation, "camel")
     gap = ablation.summary[1].median - ablation.problems["camel"].optimum
     assert (ax.get_yscale(), ax.lines[1].get_ydata()[-1]) == ("log", pytest.approx(gap))
-    assert labels(ax) == [r" _\$\frac{\$", "ecp = twin"]
+    assert labels(ax) == [r"random = _\$\frac{\$", "ecp = twin"]
     ax.figure.canvas.draw()
 
 
@@ -88,6 +88,20 @@ def test_a_penalty_does_not_squash_the_rest(values, scale):
     for ax in (plots.convergence(told(values)), *plots.parameters(told(values), "x0")):
         assert ax.get_yscale() == scale
         ax.figure.canvas.draw()
+
+
+def test_late_progress_is_not_flattened():
+    assert plots.convergence(told([20, 19, 18, 17, 2, 1])).get_yscale() == "log"
+
+
+def test_a_name_with_an_underscore_stays_in_the_legend():
+    assert labels(plots.convergence({HOSTILE: told([1])})) == [r" _\$\frac{\$"]
+
+
+def test_legends_show_the_preset_that_a_variant_equals():
+    ablation = ecp.ablate("holder", ecp.variants(*ecp.PRESETS["ecpv2"]), budget=30, runs=1)
+    assert labels(plots.convergence(ablation))[-1].startswith("ecpv2 = LowerBound+WorstMMemory")
+    assert labels(plots.tradeoff(ablation))[-1].startswith("ecpv2 = LowerBound+WorstMMemory")
 
 
 def test_a_run_without_values_can_be_drawn():

@@ -1,34 +1,11 @@
-import json
-import os
-import shutil
-import subprocess
-from html.parser import HTMLParser
-
 import pytest
 
 import ecp
 from ecp.report import render
+from tests.report.pages import Page, browse, needs_chromium
 from tests.support import bowl, finish, make
 
 HOSTILE = "<b>é</b></script><!--$x"
-
-
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.texts, self.data = [], [], None
-        self.feed(html)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append((tag, dict(attributes)))
-
-    def handle_data(self, text):
-        if self.tags and self.tags[-1][1].get("id") == "data" and text.strip():
-            self.data = json.loads(text)
-        self.texts.append(text)
-
-    def count(self, name):
-        return sum(tag == name for tag, _ in self.tags)
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +34,7 @@ def test_the_page_has_it_all_and_needs_nothing_else(study, html):
     assert columns["value"] == [trial.value for trial in study.trials]
     assert columns["status"][-1] == "pending"
     links = [a[key] for _, a in page.tags for key in ("src", "href") if key in a]
-    assert [link[:5] for link in links] == ["data:"] * 3
+    assert {link[:5] for link in links} == {"data:"}
 
 
 def test_text_stays_text(html):
@@ -67,17 +44,9 @@ def test_text_stays_text(html):
     assert dict(page.data["columns"])["reason"][0] == HOSTILE
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@needs_chromium
 def test_a_browser_shows_one_page_of_trials(html, tmp_path):
-    (tmp_path / "page.html").write_text(html)
-    flags = [
-        *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-        *("--disable-background-networking", "--disable-component-update", "--dump-dom"),
-        f"--user-data-dir={tmp_path / 'profile'}",
-        *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
-    ]
-    command = ["chromium", *flags, (tmp_path / "page.html").as_uri()]
-    page = Page(subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout)
+    page = browse(html, tmp_path)
     assert "1 to 100 of 250" in page.texts
     assert (page.count("tr") - Page(html).count("tr"), page.count("b")) == (100, 0)
 
@@ -89,7 +58,7 @@ def test_a_study_without_values_says_so():
 
 
 def test_a_wide_space_is_cut_and_says_so(monkeypatch):
-    monkeypatch.setattr("ecp.report.page._image", lambda *_: "")  # 24 panels are slow to paint
+    monkeypatch.setattr("ecp.report.pictures.image", lambda *_: "")  # 24 panels are slow to paint
     html = render(finish(make([(0, 1)] * 60, budget=3), bowl))
     assert "the first 24 that vary" in html
     assert "the first 50 of 60 parameters" in html

@@ -1,0 +1,216 @@
+"""Convergence: the progress of one run, of several, or of an ablation's variants."""
+
+import functools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ecp.ablation import Ablation, Summary
+from ecp.ablation.hypervolume import Frame
+from ecp.ablation.summary import sign_of
+from ecp.arrays import Array
+from ecp.goal import Goal
+from ecp.plots import progress
+from ecp.plots.canvas import (
+    STAR,
+    Study,
+    axes,
+    drawable,
+    fit_scale,
+    legend,
+    literal,
+    mark,
+    result_of,
+    whole_ticks,
+)
+from ecp.plots.comparisons import choose_problem, shortfall
+from ecp.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LOG_SPAN = 10
+"""Once a value has shrunk so many times, a linear scale hides that it still halves."""
+
+_LONGEST_LABEL = 60
+_VIOLATION = "least total violation (relative)"
+
+
+def convergence(
+    runs: Ablation | Study | Iterable[Study] | Mapping[Any, Study | Iterable[Study]],
+    problem: str | None = None,
+    *,
+    optimum: float | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The best value against evaluations: the median run, in a band that holds half of the runs.
+
+    Only trials that meet the constraints count. If there are none, it draws how near the closest
+    came. For a trade-off it draws the hypervolume. With noise the line is the luckiest draw, and
+    a star is the honest figure.
+
+    Args:
+        runs: An ablation, a run, a list of runs, or a dict of names to either.
+        problem: Which of an ablation's problems, if it has several.
+        optimum: If given, draw the distance to it, on a log scale. For an ablation, this is by
+            default the problem's optimum, where that is known.
+        ax: Where to draw.
+    """
+    if isinstance(runs, Ablation):
+        return _converge_variants(runs, choose_problem(runs, problem), optimum, ax)
+    groups = runs if isinstance(runs, Mapping) else {"": runs}
+    results = {str(name): [*map(result_of, _several(group))] for name, group in groups.items()}
+    ax = _converge_runs(results, optimum, ax)
+    if problem is not None:
+        ax.set_title(literal(problem))
+    return ax
+
+
+def _converge_variants(
+    ablation: Ablation, name: str, optimum: float | None, ax: "Axes | None"
+) -> "Axes":
+    problem = ablation.problems[name]
+    goal, sign = problem.goal, sign_of(problem)
+    optimum = problem.optimum if optimum is None else optimum
+    ax, lines, marks = axes(ax), {}, {}
+    length = max(run.evaluations for run in ablation.runs if run.problem == name)
+    for label, place, row in _distinct(ablation, name):
+        runs = ablation.select(name, row.variant)
+        table = _padded([run.curve(length) for run in runs])
+        lines[label] = _draw_median(ax, table, sign, optimum, label, place)
+        if goal.noisy:
+            height = drawable(row.median if optimum is None else abs(row.median - optimum))
+            marks["median answer, rechecked"] = mark(ax, length, height, STAR, c=f"C{place}")
+    _dress(ax, _quantity(goal, optimum), [*lines.values(), *marks.values()], optimum)
+    ax.set_title(literal(name))
+    legend(ax, lines | marks)
+    return ax
+
+
+def _converge_runs(
+    groups: Mapping[str, list[Result[Any]]], optimum: float | None, ax: "Axes | None"
+) -> "Axes":
+    results = [result for group in groups.values() for result in group]
+    goal = results[0].goal if results else Goal("minimize")
+    if len({r.goal.signs if r.goal.is_trade_off else None for r in results}) > 1:
+        raise ValueError("These runs have different objectives. Draw each kind by itself.")
+    quantity, curve, sign = _quantity(goal, optimum), progress.best_so_far, None
+    if any(r.closest for r in results) and not any(r.success for r in results):
+        alone = len(goal.constraints) == 1
+        quantity = f"least violation of {next(iter(goal.constraints))}" if alone else _VIOLATION
+        curve, sign, optimum = progress.violation_so_far, -1.0, None
+    elif goal.is_trade_off:
+        values: list[Any] = [trial.value for result in results for trial in result.front]
+        frame = Frame.around(values or [(0.0,) * len(goal.aims)], goal)
+        curve, sign = functools.partial(progress.hypervolume_so_far, frame=frame), 1.0
+    ax, lines = axes(ax), {}
+    marks: dict[str, Any] = {}
+    for place, (name, group) in enumerate(groups.items()):
+        curves = [curve(result) for result in group]
+        if not any(result.goal.constraints for result in group):
+            # To find nothing feasible is a poor result, but to fail throughout says nothing.
+            curves = [one for one in curves if np.isfinite(one).any()] or curves
+        better = sign or group[0].goal.signs[0]
+        lines[name] = _draw_median(ax, _padded(curves), better, optimum, name, place, own=False)
+        marks |= progress.mark_estimate(ax, group, optimum, lines[name].get_color())
+    _dress(ax, quantity, [*lines.values(), *marks.values()], optimum)
+    if len(results) == 1:
+        marks |= progress.mark_trials(ax, results[0], curves[0])
+    legend(ax, {name: line for name, line in lines.items() if name} | marks)
+    return ax
+
+
+def _quantity(goal: Goal, optimum: float | None) -> str:
+    if optimum is not None:
+        return "luckiest draw's gap to the optimum" if goal.noisy else "gap to the optimal value"
+    if goal.is_trade_off:
+        return "hypervolume of the draws" if goal.noisy else "hypervolume"
+    words = ["luckiest" if goal.noisy else "best", *["feasible"] * bool(goal.constraints)]
+    return " ".join([*words, goal.labels[0]])
+
+
+def _draw_median(
+    ax: "Axes",
+    table: Array,
+    sign: float,
+    optimum: float | None,
+    name: str,
+    place: int,
+    own: bool = True,
+) -> Any:
+    """A line and its band. `own` gives it the colour of its place, and not the axes' next."""
+    if optimum is not None:
+        table, sign = np.abs(table - optimum), -1.0
+    steps = np.arange(1, table.shape[1] + 1)
+    best, middle, worst = _quartiles(table, sign)
+    dashes = "-" if place < 10 else "--"  # the colours start over
+    colour = f"C{place}" if own else None
+    (line,) = ax.step(steps, middle, dashes, where="post", color=colour, label=literal(name))
+    if len(table) > 1:
+        shade = {"color": line.get_color(), "alpha": 0.15, "linewidth": 0}
+        ax.fill_between(steps, best, worst, step="post", **shade)  # type: ignore[arg-type]
+    return line
+
+
+def _quartiles(table: Array, sign: float) -> Array:
+    """From the best to the worst. A run that has no value yet ranks last, and is NaN."""
+    ordered = -sign * np.sort(-sign * table, axis=0)  # NaN sorts last
+    ranks = np.array([0.25, 0.5, 0.75]) * (len(table) - 1)
+    below, above = ordered[np.floor(ranks).astype(int)], ordered[np.ceil(ranks).astype(int)]
+    quartiles: Array = below + (ranks % 1)[:, None] * (above - below)
+    return quartiles
+
+
+def _dress(ax: "Axes", quantity: str, lines: Sequence[Any], optimum: float | None) -> None:
+    drawn = np.concatenate([[], *(np.asarray(line.get_ydata()) for line in lines)])
+    known = drawn[np.isfinite(drawn)]
+    if optimum is not None:
+        if (known > 0).any():
+            ax.set_yscale("log")
+    elif not quantity.startswith("hypervolume"):
+        fit_scale(ax, drawn)
+        if len(known) and 0 < _LOG_SPAN * known.min() < known.max():
+            ax.set_yscale("log")
+    # The evaluations before the first feasible one belong in the picture too.
+    ax.update_datalim([(1, 1)], updatey=False)
+    whole_ticks(ax.xaxis)
+    ax.set(xlabel="evaluations", ylabel=literal(quantity, 40))
+
+
+def _distinct(ablation: Ablation, problem: str) -> Iterator[tuple[str, int, Summary]]:
+    """Each variant's label, place and row. One with another's very points joins its label."""
+    rows = [row for row in ablation.summary if row.problem == problem]
+    for place, row in enumerate(rows):
+        if row.same_as is None:
+            twins = [row, *(other for other in rows if other.same_as == row.variant)]
+            yield _joint_label(twins) + shortfall(ablation, row), place, row
+
+
+def _joint_label(twins: list[Summary]) -> str:
+    """Presets come first, and are the last names to be left out."""
+    presets = [row.preset for row in twins if row.preset]
+    whole = " = ".join(dict.fromkeys([*presets, *(row.variant for row in twins)]))
+    if len(whole) <= _LONGEST_LABEL or len(twins) == 1:
+        return whole
+    short = " = ".join(dict.fromkeys([*presets, twins[0].preset or twins[0].variant]))
+    others = sum(not row.preset for row in twins[1:])
+    return f"{short} (and {others} identical)" if others else short
+
+
+def _several(runs: object) -> list[object]:
+    if not isinstance(runs, Iterable):
+        return [runs]
+    if not (listed := list(runs)):
+        raise ValueError("A list of runs is empty. Give at least one Optimizer or Result.")
+    return listed
+
+
+def _padded(curves: Sequence[Array]) -> Array:
+    """A row for each run. One that stopped early keeps its last value."""
+    table = np.full((len(curves), max(map(len, curves))), math.nan)
+    for row, curve in zip(table, curves, strict=True):
+        if len(curve):
+            row[: len(curve)], row[len(curve) :] = curve, curve[-1]
+    return drawable(table)
