@@ -6,8 +6,11 @@ import sys
 from typing import Any
 
 from ecp.checks import whole_number
+from ecp.cli.text import blaming, remedied
+from ecp.cli.words import read_json, read_named, read_result
 from ecp.errors import BudgetExhausted
-from ecp.programs.text import parse_number
+from ecp.goal import Goal, read_outputs
+from ecp.run.starts import enqueue_new
 
 NOTHING_LEFT = 3  # an exit status of its own, so that a script can tell it from a mistake
 
@@ -24,11 +27,17 @@ def register(subparsers: Any) -> None:
     parser.add_argument("study", help="the study's .toml file")
     parser.add_argument("id", type=int, help="the id that `ecp ask` printed")
     outcome = parser.add_mutually_exclusive_group(required=True)
-    outcome.add_argument("value", nargs="?", help="the value; nan makes it a failed trial")
+    outcome.add_argument(
+        "value",
+        nargs="*",
+        default=[],
+        help="the value, or the outputs as JSON or NAME=VALUE; nan fails it, and - reads stdin",
+    )
     outcome.add_argument("--fail", nargs="?", const="", metavar="REASON", help="it gave no value")
     outcome.add_argument("--cancel", action="store_true", help="it was never evaluated")
     outcome.add_argument("--requeue", action="store_true", help="hand it out again")
     parser.add_argument("--info", metavar="JSON", help="data to keep with the result")
+    parser.add_argument("--x", metavar="JSON", help="the parameters that were really run")
     parser.set_defaults(run=tell)
 
 
@@ -36,7 +45,9 @@ def ask(arguments: argparse.Namespace) -> int:
     from ecp.cli.studyfile import read_study_file
 
     count = whole_number(arguments.n, "-n")
-    with read_study_file(arguments.study).optimizer() as optimizer:
+    study = read_study_file(arguments.study)
+    with study.optimizer() as optimizer:
+        enqueue_new(optimizer, study.x0)
         try:
             trials = optimizer.ask(count, detach=True)
         except BudgetExhausted:
@@ -54,40 +65,43 @@ def tell(arguments: argparse.Namespace) -> None:
     from ecp.cli.studyfile import read_study_file
 
     study, number = read_study_file(arguments.study), arguments.id
-    value = None if arguments.value is None else _read_value(arguments.value)
-    info = None if arguments.info is None else _read_info(arguments.info)
-    if not study.database.exists():
-        raise ValueError(f"No trial has been asked yet. Begin with `ecp ask {study.path}`.")
-    with study.optimizer() as optimizer:
-        try:
+    told = read_result(arguments.value, study.goal) if arguments.value else None
+    info = None if arguments.info is None else read_json(arguments.info, "--info", '{"job": 7}')
+    x = None if arguments.x is None else read_named([arguments.x], "--x")
+    if x is not None and told is None:
+        raise ValueError("--x goes with a result. If there was none, give nan.")
+    with study.reopen() as optimizer, optimizer.transaction():
+        if isinstance(told, dict):
+            _check_outputs(told, study.goal)
+        if x is not None:
+            with blaming("--x"):
+                asked = next((t.x for t in optimizer.trials if t.id == number), None)
+                if asked is not None:
+                    optimizer.space.check(asked | x)
+        with remedied(
+            "`ecp status` lists the pending trials. See also `ecp retract` and `import`."
+        ):
             if arguments.requeue:
                 optimizer.requeue(number)
             elif arguments.cancel:
                 optimizer.cancel(number)
             elif arguments.fail is not None:
                 optimizer.fail(number, arguments.fail, info=info)
-            else:
-                optimizer.tell(number, value, info=info)
-        except ValueError as error:
-            # The first sentence is the cause. The rest is a remedy in Python's terms.
-            cause = str(error).partition(". ")[0]
+            elif (trial := optimizer.tell(number, told, info=info, x=x)).outputs and trial.reason:
+                print(f"ecp: Trial {number} has failed. {trial.reason}", file=sys.stderr)
+
+
+def _check_outputs(told: dict[str, Any], goal: Goal) -> None:
+    """Refuse a slip of the keyboard. Nothing is lost, since the result can be typed again."""
+    outputs = read_outputs(told)
+    for name in goal.names:
+        if name not in outputs:
             raise ValueError(
-                f"{cause}. `ecp status` lists the pending trials, and `ecp import` adds results."
-            ) from None
-
-
-def _read_value(text: str) -> float:
-    value = parse_number(text)
-    if value is None:
-        raise ValueError(
-            f"The value {text.strip()!r} is not a number. Write it like 1.5 or -1e-3, "
-            "or use --fail if there is none."
-        )
-    return value
-
-
-def _read_info(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except ValueError as error:
-        raise ValueError(f"""--info must be JSON, such as '{{"job": 7}}' ({error}).""") from None
+                f"The result lacks {name!r}, and has {', '.join(list(outputs)[:20]) or 'nothing'}. "
+                f"Add it, as {name}=nan if the evaluation did not give it."
+            )
+        if isinstance(outputs[name], str):
+            raise ValueError(
+                f"Output {name!r} is {outputs[name][:80]!r}, which is not a number. "
+                "Write it like 1.5, or like [1.5,2] for an array."
+            )

@@ -1,5 +1,6 @@
 """Values in spreadsheet cells: how they are written, and the many ways in which they come back."""
 
+import functools
 import json
 import re
 import unicodedata
@@ -14,6 +15,9 @@ RESERVED = ("id", "status", "value")
 
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _EITHER_WAY = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?")
+_ERROR = re.compile(r"#(N/A|NV|[A-ZÄÖÜ/0_]+[!?])|N/?A|Err:\d+", re.IGNORECASE)
+_SAME_SHAPE = str.maketrans("23456789", "11111111")
 _GROUPED = {
     ".": re.compile(r"[+\-−]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+\-−]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -43,18 +47,39 @@ def loosely(text: str) -> str:
     return " ".join(text.casefold().split()).removeprefix("'")
 
 
+def is_number(cell: str) -> bool:
+    return bool(_PLAIN.fullmatch(cell) or (cell and _possible_marks(cell)))
+
+
+def is_error(cell: str) -> bool:
+    """Whether it is a spreadsheet's way to say that there is no value, such as #N/A or #DIV/0!."""
+    return bool(_ERROR.fullmatch(cell.strip()))
+
+
+def unambiguous(number: float) -> str:
+    """A number as text that cannot be taken for one in the thousands."""
+    text = repr(number)
+    return f"{text}0" if _EITHER_WAY.fullmatch(text) else text
+
+
 class Numbers:
     """Reads the numbers of one file, whose other cells may show which decimal mark it uses."""
 
     def __init__(self, cells: Iterable[str], *, plain_points: bool, mark: str | None) -> None:
         self._given = mark
-        self._seen = {marks[0] for marks in map(_possible_marks, cells) if len(marks) == 1}
+        self._cells = cells
         self._plain_points = plain_points
+
+    @functools.cached_property
+    def _seen(self) -> set[str]:
+        shapes = {cell.translate(_SAME_SHAPE) for cell in self._cells}  # few, in however many rows
+        return {marks[0] for marks in map(_possible_marks, shapes) if len(marks) == 1}
 
     def read(self, cell: str) -> float:
         if not (cell := cell.strip()):
             raise ValueError("it is empty.")
-        marks = _possible_marks(cell)
+        if self._given != "," and _PLAIN.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell):
+            return float(cell)
         if self._given:
             marks = [self._given]
         elif _EITHER_WAY.fullmatch(cell.removeprefix("'")):
@@ -64,6 +89,8 @@ class Numbers:
                     f"{cell!r} may be a decimal fraction or a number in the thousands. "
                     "Say which with --decimal point or --decimal comma."
                 )
+        else:
+            marks = _possible_marks(cell)
         number = _read(cell, marks[0]) if marks else None
         if number is None:
             raise ValueError(f"{cell[:80]!r} is not a plain number. Write it like 1.5 or -1e-3.")
@@ -78,7 +105,9 @@ class Options:
         self._numbers = numbers
 
     def read(self, cell: str) -> Any:
-        for spelling in (cell, cell.strip(), as_cell(cell)):
+        if cell in self._cells:
+            return self._cells[cell]
+        for spelling in (cell.strip(), as_cell(cell)):
             if spelling in self._cells:
                 return self._cells[spelling]
         matches = [option for text, option in self._cells.items() if loosely(text) == loosely(cell)]

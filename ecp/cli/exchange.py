@@ -1,37 +1,44 @@
 """`ecp export` and `ecp import`: trials to and from a spreadsheet."""
 
 import argparse
+import contextlib
 import csv
 import io
-import math
+import json
 import sys
-from collections import Counter
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ecp.cli.cells import RESERVED, column_name, spellings
+from ecp.cli.cells import spellings
+from ecp.cli.sheets.columns import NOTES, Columns, write_data
 from ecp.cli.show import parameters
+from ecp.cli.text import counted
 from ecp.errors import StorageError
-from ecp.optimizer import Optimizer
+from ecp.optimizer.saved import SavedStudy
+from ecp.run.progress import open_bar
 from ecp.space import Choice, as_space
-from ecp.trial import Trial
+from ecp.spreadsheets import as_cell
 
-if TYPE_CHECKING:
-    from ecp.cli.sheet import Row
+ROWS_FOR_A_BAR = 10_000
 
 
 def register(subparsers: Any) -> None:
     summary = "print every trial as CSV"
     parser = subparsers.add_parser("export", help=summary, description=summary)
     parser.add_argument("study", help="the study's .toml file, or its database")
+    parser.add_argument("--all", action="store_true", help="with reasons, info and versions")
+    parser.add_argument("--front", action="store_true", help="only the front, or the best trial")
     parser.set_defaults(run=export)
 
-    summary = "add results from a CSV file: all of them, or none"
+    summary = "add results from a CSV file or a workbook: all of them, or none"
     parser = subparsers.add_parser("import", help=summary, description=summary)
     parser.add_argument("study", help="the study's .toml file")
-    parser.add_argument("results", help="a CSV file with a column for the value and each parameter")
+    parser.add_argument("results", help="a table with a column for each parameter and each result")
     parser.add_argument("--value", default="value", metavar="COLUMN", help="the results' heading")
     parser.add_argument("--decimal", choices=["point", "comma"], help="if the file does not show")
+    parser.add_argument("--sheet", metavar="NAME", help="if several of a workbook's sheets fit")
+    parser.add_argument("--skip-outside", action="store_true", help="skip rows outside the space")
     parser.set_defaults(run=import_)
 
 
@@ -39,74 +46,91 @@ def export(arguments: argparse.Namespace) -> None:
     from ecp.cli.studyfile import look_at
 
     study = look_at(arguments.study)
-    dimensions = as_space(study.space).dimensions
-    choices = {name: kind for name, kind in dimensions.items() if isinstance(kind, Choice)}
-    cells = {name: spellings(choice) for name, choice in choices.items()}
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     # A spreadsheet that splits at semicolons or tabs must not find a formula after one.
     quoting = csv.writer(sys.stdout, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-
-    def write(row: list[Any]) -> None:
+    for row in _table(study, arguments.front, arguments.all):
         splits = any(isinstance(cell, str) and set(cell) & set(";\t\r") for cell in row)
         (quoting if splits else writer).writerow(row)
 
-    write([*RESERVED, *map(column_name, dimensions)])
-    for trial in study.result.trials:
-        x = parameters(trial)
-        x |= {name: cells[name][choice.index(x[name])] for name, choice in choices.items()}
-        write([trial.id, trial.status, trial.value, *x.values()])
-
 
 def import_(arguments: argparse.Namespace) -> None:
-    from ecp.cli.sheet import read_sheet
+    from ecp.cli.sheets.merge import merge
+    from ecp.cli.sheets.reading import read_sheet
     from ecp.cli.studyfile import read_study_file
 
     study = read_study_file(arguments.study)
-    mark = {"point": ".", "comma": ","}.get(arguments.decimal)
     try:
-        rows = read_sheet(Path(arguments.results), study.space, arguments.value, mark)
+        rows, skipped = read_sheet(
+            Path(arguments.results),
+            study.space,
+            study.goal,
+            value=arguments.value,
+            mark={"point": ".", "comma": ","}.get(arguments.decimal),
+            sheet=arguments.sheet,
+            skip_outside=arguments.skip_outside,
+            watch=_watch,
+        )
         if not rows:
-            raise ValueError(f"{arguments.results} has no row with a result.")
+            inside = " inside the space" * bool(skipped)
+            raise ValueError(f"{arguments.results} has no row with a result{inside}.")
         with study.optimizer() as optimizer, optimizer.transaction():
-            new = _enter(rows, optimizer)
+            new = merge(_watch(rows, len(rows), "entering"), optimizer)
     except (ValueError, StorageError) as error:
         raise ValueError(f"{error} Nothing was imported.") from None
     known = f" The study had {len(rows) - new:,} more already." * (new < len(rows))
-    print(f"Imported {new:,} result{'s' * (new != 1)}.{known}")
+    print(f"Imported {counted(new, 'result')}.{known}")
+    if skipped:
+        listed = ", ".join(map(str, skipped[:20])) + ", ..." * (len(skipped) > 20)
+        print(f"Skipped {counted(len(skipped), 'row')} outside the space: {listed}")
 
 
-def _enter(rows: "list[Row]", optimizer: Optimizer[dict[str, Any]]) -> int:
-    """Enter each row that the study lacks, so that importing a file twice does no harm."""
-    space, trials = optimizer.space, {trial.id: trial for trial in optimizer.trials}
-    finished = [trial for trial in trials.values() if trial.status in ("complete", "failed")]
-    known = Counter((space.key(trial.x), trial.value) for trial in finished)
-    pending = {space.key(trial.x): trial for trial in optimizer.pending}
-    new = 0
-    for row in rows:
-        x = space.check(row.x)
-        value = row.value if row.value is not None and math.isfinite(row.value) else None
-        if row.id in trials and _is_rounded(x, trial := trials[row.id]):
-            x = trial.x
-            value = trial.value if _close(value, trial.value) else value
-        if known[space.key(x), value]:
-            known[space.key(x), value] -= 1
-            continue
-        new += 1
-        if asked := pending.pop(space.key(x), None):
-            optimizer.tell(asked, row.value)
-        else:
-            optimizer.add(x, row.value)
-    return new
+def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[Any]]:
+    result, dimensions = study.result, as_space(study.space).dimensions
+    goal, trials = result.goal, result.trials
+    if front:
+        trials = result.front if result.best is None else (result.best,)
+    columns = Columns(dimensions, goal)
+    outputs = list(dict.fromkeys([*goal.names, *(name for t in trials for name in t.outputs)]))
+    notes = ["violations"] * bool(goal.constraints) + list(NOTES) * everything
+    choices = {name: kind for name, kind in dimensions.items() if isinstance(kind, Choice)}
+    cells = {name: spellings(choice) for name, choice in choices.items()}
+
+    def spell(name: str, value: Any) -> Any:
+        if name in choices:
+            with contextlib.suppress(ValueError):  # an option that a revision has dropped
+                return cells[name][choices[name].index(value)]
+        if isinstance(value, str):
+            return as_cell(value)
+        return value if type(value) in (int, float) else json.dumps(value)
+
+    headings = [*columns.parameters.values(), *map(columns.of_output, outputs)]
+    yield ["id", "status", *columns.values, *headings, *map(columns.notes.get, notes)]
+    for trial in trials:
+        x, told, value = parameters(trial), trial.outputs, trial.value
+        if everything and trial.status == "retracted":
+            value = trial.former_value
+        values = value if isinstance(value, tuple) else [value] * len(columns.values)
+        fields = [getattr(trial, name) for name in notes]
+        if "violations" in notes:
+            fields[0] = fields[0] or None
+        yield [
+            *(trial.id, trial.status, *values[: len(columns.values)]),
+            *(spell(name, x[name]) if name in x else None for name in dimensions),
+            *(write_data(told[name]) if name in told else None for name in outputs),
+            *(None if field is None or field == "" else write_data(field) for field in fields),
+        ]
 
 
-def _is_rounded(x: dict[str, Any], trial: Trial[dict[str, Any]]) -> bool:
-    """Whether a point is a trial's own, after a spreadsheet has dropped its last digits."""
-    return all(_close(x[name], exact) for name, exact in trial.x.items())
-
-
-def _close(a: Any, b: Any) -> bool:
-    if isinstance(a, float) and isinstance(b, float):
-        return math.isclose(a, b, rel_tol=1e-6)
-    return type(a) is type(b) and bool(a == b)
+def _watch(items: Iterable[Any], count: int, doing: str) -> Iterator[Any]:
+    bar = open_bar(None if count >= ROWS_FOR_A_BAR else False, count, unit="row")
+    if bar is None:
+        yield from items
+        return
+    with bar:
+        bar.set_description(doing)
+        for item in items:
+            yield item
+            bar.update()

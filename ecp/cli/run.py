@@ -3,14 +3,22 @@
 import argparse
 import contextlib
 import sys
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
-from ecp.cli.show import as_text
+import numpy as np
+
+from ecp.cli.show import FRONT_ROWS, failure, findings, outdated_note
+from ecp.cli.text import blaming, command_line
 from ecp.optimizer import Optimizer
-from ecp.programs.command import Command
+from ecp.outcome import NotStarted
+from ecp.programs.versions import predating
 from ecp.result import Result
 from ecp.run.loop import RESULT_NOTE, Loop
 from ecp.run.plan import Plan
+from ecp.run.progress import standing
+from ecp.run.starts import enqueue_new
 from ecp.trial import Trial
 
 
@@ -24,62 +32,80 @@ def register(subparsers: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ecp.cli.studyfile import blaming, read_study_file
+    from ecp.cli.studyfile import read_study_file
 
     study = read_study_file(arguments.study)
-    if study.simulator is None:
-        raise ValueError(
-            f"{study.path} has no [simulator] to run. Add one, as `ecp init` shows, or evaluate "
-            "by hand with `ecp ask` and `ecp tell`."
-        )
     with blaming(study.path):
-        folder = f"{study.path.stem}-trials"
-        command = Command(**study.simulator, base=study.path.parent, folder=folder)
+        command = study.command()
         command.check(study.space)
-    plan = Plan(
-        command,
-        workers=study.workers if arguments.workers is None else arguments.workers,
-        target=study.target,
-        max_time=study.max_time,
-        callback=None if arguments.quiet else lambda trial: _report(trial, optimizer),
-        progress=False,
-    )
+        plan = Plan(
+            command,
+            workers=study.workers if arguments.workers is None else arguments.workers,
+            target=study.target,
+            max_time=study.max_time,
+            callback=None if arguments.quiet else lambda trial: _report(trial, optimizer),
+            progress=False,
+        ).serving(study.goal)
     with study.optimizer() as optimizer:
+        enqueue_new(optimizer, study.x0)
         evaluated = optimizer.result().nfev
         start = f"Resuming after {evaluated:,} of" if evaluated else "Starting"
-        where = study.path.with_name(folder)
-        print(
-            f"{start} {optimizer.budget:,} trials, {plan.workers} at a time, in {where}", flush=True
-        )
+        where = study.path.with_name(command.folder.name)
+        print(f"{start} {optimizer.budget:,} trials, {plan.workers} at a time, in {where}")
+        _note_outdated(optimizer.trials, command.version, study.path)
         try:
             result = Loop(plan, optimizer).run()
         except Exception as error:
             with contextlib.suppress(AttributeError, ValueError):
                 error.__notes__.remove(RESULT_NOTE)  # advice for Python, not for the shell
+            if isinstance(error, NotStarted):
+                error.add_note("That used no budget. Once it is mended, the same command resumes.")
             raise
-    return _conclude(result)
+    code = _conclude(result, study.path)
+    if result.nfev > evaluated and not arguments.quiet:  # the first note has scrolled away
+        _note_outdated(result.trials, command.version, study.path)
+    return code
+
+
+def _note_outdated(trials: Sequence[Trial[Any]], version: str, path: Path) -> None:
+    if outdated := predating(trials, version):
+        print(outdated_note(outdated, path))
+    sys.stdout.flush()
 
 
 def _report(trial: Trial[Any], optimizer: Optimizer[Any]) -> None:
     budget, result = optimizer.budget, optimizer.result()
-    best = result.best
     line = f"[{result.nfev:>{len(str(budget))}}/{budget}] trial {trial.id:<4}"
-    if trial.value is None or best is None:
-        line += f" failed: {trial.reason.splitlines()[0]}"
-    else:
-        line += f" {trial.value:<13.6g} best {best.value:.6g}{'  (new)' * (best.id == trial.id)}"
+    if trial.value is None:
+        cause = trial.info.get("unread", trial.reason).partition("\n")[0]
+        print(f"{line} failed: {cause}", flush=True)
+        return
+    line += "".join(f" {value:<13.6g}" for value in np.atleast_1d(trial.value))
+    line += f" {standing(result).replace('=', ' ')}"
+    if any(leader.id == trial.id for leader in ([result.best] if result.best else result.front)):
+        line += "  (new)"
+    elif trial.violations:
+        line += f"  (breaks {', '.join(trial.violations)})"
     print(line, flush=True)
 
 
-def _conclude(result: Result[Any]) -> int:
+def _conclude(result: Result[Any], path: Path) -> int:
     pending = sum(trial.status == "pending" for trial in result.trials)
-    failed = result.reason == "failing" or (result.best is None and result.nfev > 0 and not pending)
+    found = findings(result, FRONT_ROWS)
+    failed = result.reason == "failing" or (not found and result.nfev > 0 and not pending)
     if result.reason == "running":
         print(f"Nothing is left to ask. Pending in another run or from `ecp ask`: {pending}.")
     elif result.reason == "interrupted":
         print("\nThe run was interrupted. The same command resumes it.")
+    elif failed and (failures := [t for t in result.trials if t.status == "failed"]):
+        print(
+            f"{result.message}{failure(failures[-1]).removeprefix(failures[-1].reason)}",
+            file=sys.stderr,
+        )
+        retry = command_line("retry", path)
+        print(f"Once that is mended, `{retry}` queues the failed trials again.", file=sys.stderr)
     else:
-        print(result.message, file=sys.stderr if failed else sys.stdout)
-    if result.best is not None:
-        print(as_text(result.best))
+        print(result.message.replace("noisy=True", "noisy = true"))
+    if found:
+        print(found)
     return 130 if result.reason == "interrupted" else int(failed)

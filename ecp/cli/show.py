@@ -1,17 +1,25 @@
-"""Trials as JSON for programs, and as text for people."""
+"""Trials and results as JSON for programs, and as text for people."""
 
 import json
+import math
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ecp.cli.text import command_line, counted
+from ecp.programs.versions import list_ids
+from ecp.result import Result
 from ecp.trial import Trial
+
+FRONT_ROWS = 10  # in a summary
+_MOST_ENTRIES = 6  # of an array, in text
 
 
 def as_json(trial: Trial[Any]) -> dict[str, Any]:
     """The fields that `--json` promises."""
     x = trial.x
-    return {
+    fields = {
         "id": trial.id,
         "x": x.tolist() if isinstance(x, np.ndarray) else x,
         "value": trial.value,
@@ -19,6 +27,22 @@ def as_json(trial: Trial[Any]) -> dict[str, Any]:
         "reason": trial.reason,
         "info": trial.info,
     }
+    if outputs := trial.outputs:
+        fields |= {"outputs": _strict(outputs), "violations": _strict(trial.violations)}
+    return fields | ({"outside": True} if trial.outside else {})
+
+
+def best_as_json(result: Result[Any]) -> dict[str, Any] | None:
+    """The best trial. With noise, its value and outputs are estimates."""
+    if result.best is None:
+        return None
+    fields = as_json(result.best)
+    if result.goal.noisy:
+        fields |= {"value": result.fun, "error": _strict(result.error)}
+        fields |= {"observed": result.best.value}
+        if result.outputs:
+            fields |= {"outputs": _strict(result.outputs), "violations": {}}
+    return fields
 
 
 def parameters(trial: Trial[Any]) -> dict[str, Any]:
@@ -27,7 +51,80 @@ def parameters(trial: Trial[Any]) -> dict[str, Any]:
     return x if isinstance(x, dict) else {f"x{i}": value for i, value in enumerate(x.tolist())}
 
 
-def as_text(trial: Trial[Any]) -> str:
-    """A trial's value, and then a line for each parameter at full precision."""
+def details(trial: Trial[Any], outputs: dict[str, Any] | None = None) -> list[str]:
+    """A line for each parameter at full precision, and one for each output."""
     lines = [f"  {k} = {json.dumps(v, ensure_ascii=False)}" for k, v in parameters(trial).items()]
-    return "\n".join([f"best: {trial.value!r} (trial {trial.id})", *lines])
+    if outputs := outputs or trial.outputs:
+        broken = {k: f"  (breaks its limit by {v:.3g})" for k, v in trial.violations.items()}
+        lines.append("outputs:")
+        lines += [f"  {k} = {_entry(v)}{broken.get(k, '')}" for k, v in outputs.items()]
+    return lines
+
+
+def findings(result: Result[Any], most: int | None = None) -> str:
+    """The best trial, up to `most` trials of the front, or the closest. Empty if there is none."""
+    if (best := result.best) is not None:
+        value = repr(result.fun)
+        if result.error is not None:
+            error = f"± {result.error:.2g}" if result.error < math.inf else "with no error bar yet"
+            value = f"{result.fun:.6g} {error}, estimated"
+        return "\n".join([f"best: {value} (trial {best.id})", *details(best, result.outputs)])
+    if (closest := result.closest) is not None:
+        heading = f"closest: {closest.value!r} (trial {closest.id}), which breaks a constraint"
+        return "\n".join([heading, *details(closest)])
+    return _front(result, most) if result.front else ""
+
+
+def failure(trial: Trial[Any]) -> str:
+    """Why a trial failed, and where to see more."""
+    info = trial.info if isinstance(trial.info, dict) else {}
+    lines = [trial.reason, info.get("unread"), "folder" in info and f"  in {info['folder']}"]
+    return "\n".join(map(str, filter(None, lines)))
+
+
+def outdated_note(ids: list[int], path: str | Path, is_database: bool = False) -> str:
+    """What to say of the trials that predate a change to the simulator."""
+    retract = command_line("retract", "STUDY.toml" if is_database else path)
+    return (
+        f"note: {counted(len(ids), 'trial')} predate{'s' * (len(ids) == 1)} a change to the "
+        "simulator's command or templates. If that change matters, retract the old results:\n"
+        f"  {retract} {list_ids(ids)}"
+    )
+
+
+def _front(result: Result[Any], most: int | None) -> str:
+    front = result.front
+    count = min(len(front), most or len(front))
+    shown = [front[i] for i in np.linspace(0, len(front) - 1, count).round().astype(int)]
+    rows = [["trial", *result.goal.labels, *parameters(front[0])]]
+    for trial in shown:
+        rows.append(
+            [
+                str(trial.id),
+                *map(_short, (*np.atleast_1d(trial.value), *parameters(trial).values())),
+            ]
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    part = f", of which {count} are shown. `ecp best` has all" * (count < len(front))
+    lines = ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
+    return "\n".join([f"front: {counted(len(front), 'trial')}{part}", *lines])
+
+
+def _short(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+
+
+def _entry(value: Any) -> str:
+    if not isinstance(value, np.ndarray):
+        return repr(value)[:200]
+    rest = [f"... {len(value):,} in all"] * (len(value) > _MOST_ENTRIES)
+    return f"[{', '.join([*map(_short, value[:_MOST_ENTRIES].tolist()), *rest])}]"
+
+
+def _strict(data: Any) -> Any:
+    """With `null` for the numbers that JSON lacks."""
+    if isinstance(data, dict):
+        return {name: _strict(entry) for name, entry in data.items()}
+    if isinstance(data, list | np.ndarray):
+        return [_strict(entry) for entry in data]
+    return None if isinstance(data, float) and not math.isfinite(data) else data

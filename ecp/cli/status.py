@@ -1,20 +1,37 @@
-"""`ecp status` and `ecp best`: look at a study, even while it runs."""
+"""`ecp status`, `ecp best` and `ecp show`: look at a study, even while it runs."""
 
 import argparse
 import json
+import sys
 from collections import Counter
 from typing import Any
 
-from ecp.cli.show import as_json, as_text
+from ecp.cli.show import (
+    FRONT_ROWS,
+    as_json,
+    best_as_json,
+    details,
+    failure,
+    findings,
+    outdated_note,
+)
+from ecp.cli.text import command_line
+from ecp.cli.words import read_ids
+from ecp.programs.versions import predating
+from ecp.result import Result
+from ecp.trial import EVALUATED
 
 
 def register(subparsers: Any) -> None:
     for name, run, summary in (
         ("status", status, "show how far a study has come"),
-        ("best", best, "show the best trial so far"),
+        ("best", best, "show the best trial so far, or a trade-off's front"),
+        ("show", show, "show one trial"),
     ):
         parser = subparsers.add_parser(name, help=summary, description=summary)
         parser.add_argument("study", help="the study's .toml file, or its database")
+        if run is show:
+            parser.add_argument("id", type=int, help="the trial's id")
         parser.add_argument("--json", action="store_true", help="print JSON")
         parser.set_defaults(run=run)
 
@@ -23,8 +40,18 @@ def status(arguments: argparse.Namespace) -> None:
     from ecp.cli.studyfile import look_at
 
     study = look_at(arguments.study)
-    result = study.result
+    result, goal = study.result, study.result.goal
     counts = Counter(trial.status for trial in result.trials)
+    outdated, note = _outdated(result, arguments.study)
+    occasional = {
+        "retracted": counts["retracted"],
+        "retried": counts["retried"],
+        "outside": sum(t.outside for t in result.trials if t.status in EVALUATED),
+        "infeasible": sum(bool(trial.violations) for trial in result.trials),
+        "outdated": outdated,
+        "closest": result.closest and as_json(result.closest),
+        "front": [trial.id for trial in result.front if goal.is_trade_off],
+    }
     summary = {
         "direction": study.direction,
         "budget": study.budget,
@@ -32,25 +59,69 @@ def status(arguments: argparse.Namespace) -> None:
         "remaining": max(study.budget - result.nfev - counts["pending"], 0),
         **{state: counts[state] for state in ("complete", "failed", "pending", "cancelled")},
         "added": result.diagnostics.sources.get("added", 0),
-        "best": result.best and as_json(result.best),
+        "best": best_as_json(result),
+        **{key: entry for key, entry in occasional.items() if entry},
     }
     if arguments.json:
         print(json.dumps(summary))
         return
-    print(f"{study.direction}: {result.nfev:,} of {study.budget:,} evaluated")
-    shown = [key for key in ("failed", "cancelled", "added") if summary[key]]
-    print(", ".join(f"{summary[key]:,} {key}" for key in ["complete", *shown]))
+    aims = [f"{'minimize' if aim.sign < 0 else 'maximize'} {aim.label}" for aim in goal.aims]
+    print(f"{', '.join(aims) or study.direction}: {result.nfev:,} of {study.budget:,} evaluated")
+    kinds = ("infeasible", "failed", "cancelled", "retracted", "retried", "outside", "added")
+    print(", ".join(f"{summary[key]:,} {key}" for key in ["complete", *filter(summary.get, kinds)]))
     if pending := [str(trial.id) for trial in result.trials if trial.status == "pending"]:
         print(f"pending: {', '.join(pending[:20])}{', ...' * (len(pending) > 20)}")
-    print("best: none yet" if result.best is None else as_text(result.best))
-    for trial in [trial for trial in result.trials if trial.reason][-1:]:
-        print(f"last failure (trial {trial.id}): {trial.reason}")
+    print(findings(result, FRONT_ROWS) or "best: none yet")
+    for trial in [trial for trial in result.trials if trial.status == "failed" and trial.reason][
+        -1:
+    ]:
+        print(f"last failure (trial {trial.id}): {failure(trial)}")
+    if result.diagnostics.noise_seen and not goal.noisy:
+        print("note: The results look noisy. Set noisy = true for an honest estimate.")
+    if note:
+        print(note)
 
 
-def best(arguments: argparse.Namespace) -> None:
+def best(arguments: argparse.Namespace) -> int:
     from ecp.cli.studyfile import look_at
 
-    trial = look_at(arguments.study).result.best
-    if trial is None:
-        raise ValueError(f"No trial has a value yet. See `ecp status {arguments.study}`.")
-    print(json.dumps(as_json(trial)) if arguments.json else as_text(trial))
+    result = look_at(arguments.study).result
+    if not (text := findings(result)):
+        raise ValueError(
+            f"No trial has a value yet. See `{command_line('status', arguments.study)}`."
+        )
+    if not arguments.json:
+        print(text)
+    elif result.closest is not None:
+        print(json.dumps(as_json(result.closest)))
+    else:
+        print(json.dumps(best_as_json(result) or [as_json(trial) for trial in result.front]))
+    if note := _outdated(result, arguments.study)[1]:
+        print(note, file=sys.stderr)
+    if not result.success:
+        print("ecp: No trial meets the constraints yet. This one is the closest.", file=sys.stderr)
+    return int(not result.success)
+
+
+def show(arguments: argparse.Namespace) -> None:
+    from ecp.cli.studyfile import look_at
+
+    trials = look_at(arguments.study).result.trials
+    trial = trials[read_ids([str(arguments.id)], len(trials))[0]]
+    if arguments.json:
+        print(json.dumps(as_json(trial)))
+        return
+    value = "" if trial.value is None else f", {trial.value!r}"
+    print(f"trial {trial.id}: {trial.status}{value}{', outside the study' * trial.outside}")
+    print("\n".join(details(trial)))
+    if trial.reason:
+        print(f"reason: {trial.reason}")
+    if trial.info is not None:
+        print(f"info: {json.dumps(trial.info, ensure_ascii=False)}")
+
+
+def _outdated(result: Result[Any], path: str) -> tuple[list[int], str]:
+    from ecp.cli.studyfile import is_database, simulator_version
+
+    ids = predating(result.trials, simulator_version(path))
+    return ids, outdated_note(ids, path, is_database(path)) if ids else ""

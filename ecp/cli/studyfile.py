@@ -1,50 +1,52 @@
 """The TOML file that describes a study, and the database beside it."""
 
 import contextlib
-import re
-import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import attrs
 
 from ecp.checks import describe, whole_number
-from ecp.cli.text import read_text
-from ecp.errors import suggest
+from ecp.cli.goalfile import take_goal
+from ecp.cli.text import blaming, command_line, read_text
+from ecp.cli.tomltext import FLAG, LIST, NUMBER, TABLE, TEXT, WHOLE, Keys, check_table, parse
+from ecp.goal import Goal
 from ecp.optimizer import Direction, Optimizer
-from ecp.optimizer.saved import SavedStudy, read_study
-from ecp.space import Dimension, Real, as_space
+from ecp.optimizer.arguments import Revise
+from ecp.optimizer.saved import SavedStudy, read_study, read_study_as
+from ecp.programs.command import Command
+from ecp.run.starts import read_starts
+from ecp.space import Dimension, Real
 from ecp.storage.codec import dump_space, load_dimension
-from ecp.storage.definition import check_same_study
 
 MAX_MEGABYTES = 1
 
-_WHOLE, _NUMBER = ("a whole number", int, float), ("a number", int, float)
-_TEXT, _FLAG = ("a string", str), ("true or false", bool)
-_LIST, _TABLE = ("a list in [brackets]", list), ("a table", dict)
-_Keys = Mapping[str, tuple[Any, ...]]
-
-_STUDY: _Keys = {
-    "budget": _WHOLE,
-    "direction": _TEXT,
-    "workers": _WHOLE,
-    "seed": _WHOLE,
-    "strategies": _TEXT,
-    "target": _NUMBER,
-    "max_time": _NUMBER,
-    "space": _TABLE,
-    "simulator": _TABLE,
+_STUDY: Keys = {
+    "budget": WHOLE,
+    "direction": ("a string", str, list),
+    "objective": ("an output's name, a table or a list", str, dict, list),
+    "noisy": FLAG,
+    "workers": WHOLE,
+    "seed": WHOLE,
+    "strategies": TEXT,
+    "target": NUMBER,
+    "max_time": NUMBER,
+    "x0": ("a table, or a list of tables", dict, list),
+    "constraints": TABLE,
+    "space": TABLE,
+    "simulator": TABLE,
 }
-_RANGE: _Keys = {"low": _NUMBER, "high": _NUMBER, "log": _FLAG, "integer": _FLAG}
-_CHOICE: _Keys = {"choices": _LIST}
-_SIMULATOR: _Keys = {
-    "command": _LIST,
-    "templates": _LIST,
-    "pattern": _TEXT,
-    "key": _TEXT,
-    "file": _TEXT,
-    "timeout": _NUMBER,
+_RANGE: Keys = {"low": NUMBER, "high": NUMBER, "log": FLAG, "integer": FLAG}
+_CHOICE: Keys = {"choices": LIST}
+_SIMULATOR: Keys = {
+    "command": LIST,
+    "templates": LIST,
+    "pattern": TEXT,
+    "key": TEXT,
+    "outputs": TABLE,
+    "file": TEXT,
+    "timeout": NUMBER,
 }
 
 
@@ -54,30 +56,82 @@ class StudyFile:
 
     path: Path
     budget: int
-    direction: Direction
+    goal: Goal
     space: dict[str, Dimension]
     workers: int = 1
     seed: int | None = None
     strategies: str = "auto"
     target: float | None = None
     max_time: float | None = None
+    x0: list[dict[str, Any]] = attrs.Factory(list)
     simulator: dict[str, Any] | None = None
+
+    @property
+    def direction(self) -> Direction:
+        return cast(Direction, self.goal.direction)
 
     @property
     def database(self) -> Path:
         """Where the trials are kept."""
         return self.path.with_suffix(".db")
 
-    def optimizer(self, *, stored: bool = True) -> Optimizer[dict[str, Any]]:
+    @property
+    def has_begun(self) -> bool:
+        return self.database.exists() and self.database.stat().st_size > 0
+
+    def command(self) -> Command:
+        """The simulator, with its templates as they are now."""
+        if self.simulator is None:
+            raise ValueError(
+                "there is no [simulator] to run. Add one, as `ecp init` shows, or evaluate by "
+                "hand with `ecp ask` and `ecp tell`."
+            )
+        return Command(**self.simulator, base=self.path.parent, folder=f"{self.path.stem}-trials")
+
+    def optimizer(
+        self, *, stored: bool = True, revise: Revise = False
+    ) -> Optimizer[dict[str, Any]]:
         """Open the study, or begin it."""
-        return Optimizer(
-            self.space,
-            budget=self.budget,
-            direction=self.direction,
-            strategies=self.strategies,
-            seed=self.seed,
-            storage=self.database if stored else None,
-        )
+        with self.in_the_shells_words():
+            return Optimizer(
+                self.space,
+                budget=self.budget,
+                direction=self.direction,
+                objective=self.goal.aims or None,
+                constraints=self.goal.constraints,
+                noisy=self.goal.noisy,
+                strategies=self.strategies,
+                seed=self.seed,
+                storage=self.database if stored else None,
+                revise=revise,
+            )
+
+    def reopen(self) -> Optimizer[dict[str, Any]]:
+        """Open a study that must have trials."""
+        if not self.has_begun:
+            raise ValueError(
+                f"No trial has been asked yet. Begin with `{command_line('ask', self.path)}` "
+                f"or `{command_line('run', self.path)}`."
+            )
+        return self.optimizer()
+
+    @contextlib.contextmanager
+    def in_the_shells_words(self) -> Iterator[None]:
+        """Make the remedy for a changed study a command that works as it is printed."""
+        try:
+            yield
+        except ValueError as error:
+            difference, changed, _ = str(error).partition("\nUndo the change")
+            if changed:
+                revise = command_line("revise", self.path)
+                error.args = (
+                    f"{difference}\nUndo the change, or go on in one of two ways:\n"
+                    f"  revise the study, which keeps every trial: `{revise}`\n"
+                    f"  start afresh: move {self.database} away, or rename {self.path}\n"
+                    f"To carry results into a fresh study: {command_line('export', self.database)} "
+                    "> old.csv, then ecp import NEW.toml old.csv",
+                )
+            raise
 
 
 def read_study_file(path: str | Path) -> StudyFile:
@@ -89,100 +143,58 @@ def read_study_file(path: str | Path) -> StudyFile:
         raise ValueError(f"There is no file {path}. Check the name, or write one with `ecp init`.")
     text = read_text(path, MAX_MEGABYTES)
     with blaming(path):
-        table = _parse(text)
-        _check(table, _STUDY, "", needs=("budget", "direction", "space"))
+        table = parse(text)
+        check_table(table, _STUDY, "", ("budget", "space"), _redirect)
         if "simulator" in table:
-            _check(table["simulator"], _SIMULATOR, " in [simulator]", needs=("command",))
+            check_table(table["simulator"], _SIMULATOR, " in [simulator]", ("command",), _redirect)
         table["space"] = {name: _dimension(name, entry) for name, entry in table["space"].items()}
         table["workers"] = whole_number(table.get("workers", 1), "workers")
-        study = StudyFile(path=path, **table)
-        dump_space(study.optimizer(stored=False).space)  # these two check all the rest
-    return study
+        goal, x0 = take_goal(table, path.parent, _redirect), table.pop("x0", [])
+        study = StudyFile(path=path, goal=goal, **table)
+        space = study.optimizer(stored=False).space
+        dump_space(space)  # these two check all the rest
+        with blaming("x0"):
+            return attrs.evolve(study, x0=read_starts(x0, space))
 
 
 def look_at(path: str | Path) -> SavedStudy:
     """The state of a study, given its TOML file or its database. Nothing is written."""
-    path = Path(path)
-    if path.suffix.lower() == ".db" or _is_sqlite(path):
+    if is_database(path):
         return read_study(path)
     study = read_study_file(path)
     blank = study.optimizer(stored=False)
-    if not study.database.exists() or not study.database.stat().st_size:
+    if not study.has_begun:
         return SavedStudy(study.space, study.direction, blank.budget, blank.seed, blank.result())
-    saved = read_study(study.database)
-    check_same_study(
-        study.database,
-        {"space": dump_space(as_space(saved.space)), "direction": saved.direction},
-        {"space": dump_space(blank.space), "direction": study.direction},
-    )
+    with study.in_the_shells_words():
+        saved = read_study_as(study.database, study.space, study.goal)
     result = saved.result
     if result.reason == "budget" and result.nfev < blank.budget:
         result = attrs.evolve(result, reason="running")
     return attrs.evolve(saved, budget=blank.budget, result=result)
 
 
-@contextlib.contextmanager
-def blaming(place: object) -> Iterator[None]:
-    """Put the place of a mistake in front of the complaint about it."""
-    try:
-        yield
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{place}: {error}") from None
+def simulator_version(path: str | Path) -> str:
+    """The version of a study file's simulator as it is now, or "" if that cannot be known."""
+    if not is_database(path):
+        with contextlib.suppress(OSError, TypeError, ValueError):
+            return read_study_file(path).command().version
+    return ""
 
 
-def _is_sqlite(path: Path) -> bool:
+def is_database(path: str | Path) -> bool:
+    path = Path(path)
+    if path.suffix.lower() == ".db":
+        return True
     if not path.is_file():
         return False
     with path.open("rb") as file:
         return file.read(16) == b"SQLite format 3\0"
 
 
-def _parse(text: str) -> dict[str, Any]:
-    try:
-        table = tomllib.loads(text)
-    except RecursionError:
-        raise ValueError("its brackets are nested too deeply.") from None
-    except tomllib.TOMLDecodeError as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1].strip()[:200] if place else ""
-        raise ValueError(f"{error}.\n  {line}{_hint(line)}".rstrip()) from None
-    # An old code page does no harm in a comment. In a name or a value, it would be a guess.
-    if stray := re.search(r"\\udc([89a-f][0-9a-f])", repr(table)):
-        byte = chr(0xDC00 + int(stray[1], 16))
-        lines = enumerate(text.split("\n"), 1)
-        number = max(lines, key=lambda line: byte in line[1].partition("#")[0])[0]
-        raise ValueError(f"line {number} is not Unicode text. Save the file as UTF-8.")
-    return table
-
-
-def _hint(line: str) -> str:
-    if re.search("[“”‘’„]", line):
-        return "\nUse straight quotes."
-    if re.search(r'"[^"]*\\', line):
-        return "\nPut text with backslashes in 'single quotes'."
-    if re.search(r"[^\S \t]", line):
-        return "\nThe line holds a no-break space. Type a plain one."
-    if re.search(r"= *-?\d+,\d", line):
-        return "\nWrite numbers with a decimal point, and no commas."
-    return ""
-
-
-def _check(table: Mapping[str, Any], keys: _Keys, where: str, needs: tuple[str, ...]) -> None:
-    for key, value in table.items():
-        if key not in keys:
-            raise ValueError(f"there is no key {key!r}{where}. {_redirect(key, keys)}")
-        wanted, *types = keys[key]
-        if type(value) not in types:
-            raise ValueError(f"{key}{where} must be {wanted}, not {describe(value)}.")
-    for key in needs:
-        if key not in table:
-            raise ValueError(f"{key} is missing{where}. `ecp init` writes an example.")
-
-
-def _redirect(key: str, keys: _Keys) -> str:
+def _redirect(key: str) -> str:
     if key in _STUDY:
         return "Move it to the top of the file, above the first [table]."
-    return "Move it under [simulator]." if key in _SIMULATOR else suggest(key, keys)
+    return "Move it under [simulator]." if key in _SIMULATOR else ""
 
 
 def _dimension(name: str, entry: Any) -> Dimension:
@@ -191,11 +203,10 @@ def _dimension(name: str, entry: Any) -> Dimension:
     if not isinstance(entry, dict):
         raise ValueError(
             f"{name} in [space] must look like {{ low = 0, high = 1 }} or "
-            f'{{ choices = ["a", "b"] }}, not {describe(entry)}. '
-            f"{_redirect(name, {}) if name in {*_STUDY, *_SIMULATOR} else ''}".rstrip()
+            f'{{ choices = ["a", "b"] }}, not {describe(entry)}. {_redirect(name)}'.rstrip()
         )
-    where = f" in the parameter {name!r}"
-    _check(entry, {**_RANGE, **_CHOICE}, where, needs=() if "choices" in entry else ("low", "high"))
+    needs = () if "choices" in entry else ("low", "high")
+    check_table(entry, {**_RANGE, **_CHOICE}, f" in the parameter {name!r}", needs, _redirect)
     if "choices" in entry and len(entry) > 1:
         raise ValueError(f"{name!r} has both choices and a range's keys. Keep one or the other.")
     return load_dimension(entry)

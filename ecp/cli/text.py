@@ -1,5 +1,9 @@
-"""Read the files that people hand to the command, however they were saved."""
+"""Read the files that people hand to the command, and word what it says back."""
 
+import contextlib
+import os
+import shlex
+from collections.abc import Iterator
 from pathlib import Path
 
 from ecp.programs.text import decode
@@ -15,8 +19,46 @@ def read_text(path: Path, most_megabytes: int) -> str:
     if max(size, len(data)) > most:
         raise ValueError(f"{path} is over the limit of {most_megabytes} MB. Is it the right file?")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError(f"{path} is a workbook or an archive. Save it as text: CSV for a table.")
+        raise ValueError(
+            f"{path} is an archive, or a workbook that cannot be read here. "
+            "Save a table as CSV, or for `ecp import`, as .xlsx."
+        )
     text = decode(data)
     if "\0" in text:
         raise ValueError(f"{path} is not a text file. Is it the right file?")
     return text.rstrip("\x1a")  # the end-of-file mark of old Windows tools
+
+
+def command_line(*words: object) -> str:
+    """An `ecp` command that works when it is pasted into a shell."""
+
+    def quote(word: str) -> str:
+        if os.name == "nt":
+            return f'"{word}"' if " " in word else word
+        return shlex.quote(word)
+
+    # A file's name must not be taken for an option.
+    texts = [os.path.join(".", w) if w.startswith("-") else w for w in map(str, words)]
+    return " ".join(["ecp", *map(quote, texts)])
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+@contextlib.contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Put the place of a mistake in front of the complaint about it."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
+@contextlib.contextmanager
+def remedied(remedy: str) -> Iterator[None]:
+    """Keep the first sentence of a refusal, which is its cause. The rest speaks of Python."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{str(error).partition('. ')[0].rstrip('.')}. {remedy}") from None

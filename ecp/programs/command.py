@@ -19,6 +19,7 @@ from ecp.outcome import NotStarted, Outcome, Stop, read_timeout
 from ecp.programs.causes import explain
 from ecp.programs.sources import PathLike, Source, read_sources
 from ecp.programs.templates import Template, check_placeholders, fill
+from ecp.programs.versions import version_of
 from ecp.space import Dimension
 
 _SCRIPTS = (".py", ".sh", ".r", ".jl", ".m", ".pl", ".rb", ".js", ".tcl", ".jar", ".ps1")
@@ -52,6 +53,9 @@ class Command:
         timeout: Seconds after which the program is killed.
         folder: Where the trials' folders go.
         base: The folder in which relative paths start. By default, the current one.
+
+    Attributes:
+        version: A digest of the command, its scripts and its templates. Each trial records it.
 
     >>> Command(["ngspice", "-b", "filter.cir"], pattern=r"cost = (\\S+)", timeout=60)
     Command(['ngspice', '-b', 'filter.cir'])
@@ -89,6 +93,10 @@ class Command:
         self._arguments = [self._anchor(i, word) for i, word in enumerate(self.command)]
         words = [fill(word, {"here": self.base}) for word in self._arguments]
         self._needed = [word for word in words if os.path.isabs(word) and os.path.exists(word)]
+        scripts = [Path(word) for word in self._needed if word.lower().endswith(_SCRIPTS)]
+        texts = [path.read_bytes().decode("latin-1") for path in scripts if path.is_file()]
+        texts += [template.text for template in self._templates]
+        self.version = version_of([*self.command, *texts])
 
     def __call__(self, x: Any) -> Any:
         """Evaluate one point, in a folder named `call`, `call-2` and so on.

@@ -36,6 +36,18 @@ def read_column(column: str | int, text: str) -> list[float]:
     return numbers
 
 
+def read_curve(name: str, text: str) -> list[float]:
+    """A table's only column, or else the one under `name`."""
+    if (width := len(_first_table(text.split("\n")).first)) == 1:
+        return read_column(1, text)
+    if name not in text:
+        raise ValueError(
+            f"wrote {width} columns, and none is called {name!r}. "
+            'Say which to take, as in { file = "measured.csv", column = 2 }'
+        )
+    return read_column(name, text)
+
+
 def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " " and '"' not in line:
         return line.split()

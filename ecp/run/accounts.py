@@ -7,7 +7,7 @@ Every outcome comes through here, from the serial loop, from workers and from ex
 | a result, NaN included | is told | goes on |
 | a crash, an exception or a timeout | fails | goes on, unless `on_error` says otherwise |
 | it never ran, or the machine let it down | stays pending | stops with the cause |
-| a streak of crashes that chance cannot explain | is tried again by the next run | stops |
+| a streak of crashes that chance cannot explain | fails, and the next run retries it | stops |
 | a result that the study cannot take | fails, and keeps it | stops with the cause |
 """
 
@@ -19,15 +19,15 @@ from typing import Any, Generic
 import numpy as np
 
 from ecp.checks import describe, plain_json
-from ecp.goal import read_outputs
-from ecp.goal.outputs import MissingOutput
 from ecp.optimizer import Optimizer
 from ecp.outcome import Outcome
 from ecp.run.plan import OnError
 from ecp.run.streak import Streak
-from ecp.trial import Trial, X
+from ecp.trial import EVALUATED, Trial, X
 
 NONES_TO_WARN = 3
+# How the reason begins when an evaluation ran to its end, and the goal cannot use its result.
+_ANSWERS = ("the value was", "Output ", "The value of", "The objective raised")
 
 
 class Accounts(Generic[X]):
@@ -45,9 +45,23 @@ class Accounts(Generic[X]):
     ) -> None:
         self._optimizer: Optimizer[X] = optimizer
         self._on_error, self._stop = on_error, stop
-        statuses = [trial.status for trial in optimizer.trials]
-        self.streak = Streak(statuses.count("complete"), statuses.count("failed"))
+        self.streak = Streak()
         self._entered = self._nones = 0
+        self._warned = False
+
+    def open(self) -> None:
+        """Give back the budget of a streak that ended the last run, by trying its points again.
+
+        Each gets one such try, so that points which really fail cannot hold a study up.
+        """
+        with self._optimizer.transaction():
+            trials = {trial.id: trial for trial in self._optimizer.trials}
+            for trial in trials.values():
+                if trial.status in EVALUATED and trial.source != "added" and not trial.outside:
+                    self._count(trial)
+            if self.streak.beyond_chance:
+                self._optimizer.retry([n for n in self.streak.ids if trials[n].retry_of is None])
+        self.streak.restart()
 
     def enter(self, trial: Trial[X], outcome: Outcome) -> Trial[X] | None:
         """Return the finished trial, or `None` if it stays pending."""
@@ -56,7 +70,10 @@ class Accounts(Generic[X]):
         if not outcome.evaluated:
             return None
         try:
-            finished = self._fail(trial, outcome) if outcome.reason else self._tell(trial, outcome)
+            if outcome.reason and outcome.value is None:
+                finished = self._optimizer.fail(trial, outcome.reason, info=outcome.info)
+            else:
+                finished = self._tell(trial, outcome)
         except Exception as error:
             first = self._stop(error)
             if not outcome.reason:
@@ -65,33 +82,34 @@ class Accounts(Generic[X]):
                     "Tell it to the study, to spare evaluating it again."
                 )
             return None
-        if outcome.reason or finished.reason.startswith(MissingOutput.OPENING):
-            self.streak.extend(finished)
-        else:
-            self.streak.end()
-        self._watch_for_none(outcome)
+        self._count(finished)
+        self._watch(finished, outcome)
         return finished
 
+    def _count(self, trial: Trial[X]) -> None:
+        """A crash extends the streak. NaN does not: it is how a sound program says "no value"."""
+        if trial.status == "failed" and not trial.reason.startswith(_ANSWERS):
+            self.streak.extend(trial.id)
+        else:
+            self.streak.end()
+
     def _tell(self, trial: Trial[X], outcome: Outcome) -> Trial[X]:
+        # Outputs are told even if some are missing, since another goal may not need those.
+        info = outcome.info | {"unread": outcome.reason} if outcome.reason else outcome.info
         try:
-            return self._optimizer.tell(trial, outcome.value, info=outcome.info)
+            return self._optimizer.tell(trial, outcome.value, info=info)
         except (TypeError, ValueError) as refusal:
             if (kept := _as_json(outcome.value)) is None:
                 raise
-            info = (outcome.info or {}) | {"result": kept}
+            info = (info or {}) | {"result": kept}
             failed = self._optimizer.fail(trial, str(refusal), info=info)
             self._stop(refusal).add_note(
                 f"Trial {trial.id} is stored as failed. Its info keeps what it gave, as 'result'."
             )
             return failed
 
-    def _fail(self, trial: Trial[X], outcome: Outcome) -> Trial[X]:
-        if outcome.value is not None:
-            with contextlib.suppress(ValueError):  # too many numbers, which the folder still has
-                return _fail_with_outputs(self._optimizer, trial, outcome)
-        return self._optimizer.fail(trial, outcome.reason, info=outcome.info)
-
-    def _watch_for_none(self, outcome: Outcome) -> None:
+    def _watch(self, trial: Trial[X], outcome: Outcome) -> None:
+        """Warn, once, of a mistake that would otherwise go on in silence."""
         self._entered += 1
         self._nones += outcome.value is None and not outcome.reason
         if self._entered == self._nones == NONES_TO_WARN:
@@ -100,12 +118,12 @@ class Accounts(Generic[X]):
                 "Does it lack a `return`? For a point that has no value, return math.nan.",
                 stacklevel=1,
             )
-
-
-def _fail_with_outputs(optimizer: Optimizer[X], trial: Trial[X], outcome: Outcome) -> Trial[X]:
-    failed = trial.closed("failed", None, outcome.info, outcome.reason, read_outputs(outcome.value))
-    with optimizer.transaction():
-        return optimizer._life.settle(failed)
+        if outcome.reason and trial.status == "complete" and not self._warned:
+            self._warned = True
+            cause = outcome.reason.partition("\n")[0]
+            warnings.warn(
+                f"Trial {trial.id} lacks an output that nothing uses: {cause}", stacklevel=1
+            )
 
 
 def _as_json(result: Any) -> Any:

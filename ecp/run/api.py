@@ -1,17 +1,21 @@
 """`minimize` and `maximize`."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from ecp.arrays import Array
 from ecp.goal import Goal, Limit, ObjectiveLike
 from ecp.optimizer import Direction, Optimizer, Seed, Storage
+from ecp.optimizer.arguments import Revise
 from ecp.presets import Strategies
+from ecp.programs.command import Command
+from ecp.programs.versions import list_ids, predating
 from ecp.result import Result
 from ecp.run.loop import Loop
 from ecp.run.plan import OnError, Plan
 from ecp.run.starts import enqueue_new, read_starts
-from ecp.space import BoxLike, NamedLike
+from ecp.space import BoxLike, NamedLike, as_space
 from ecp.trial import Trial
 
 if TYPE_CHECKING:
@@ -37,6 +41,7 @@ class _Options(TypedDict, total=False):
     max_time: float | None
     callback: Callable[[Trial[Any]], object] | None
     storage: Storage
+    revise: Revise
     progress: bool | None
 
 
@@ -69,6 +74,7 @@ def minimize(
     max_time: float | None = None,
     callback: Callable[[Trial[Any]], object] | None = None,
     storage: Storage = None,
+    revise: Revise = False,
     progress: bool | None = None,
 ) -> Result[Any]:
     """Find the lowest value of `fun` in `budget` evaluations.
@@ -103,6 +109,8 @@ def minimize(
         max_time: Start no evaluation after this many seconds.
         callback: Called with each finished `Trial`. Return `True` to stop.
         storage: The path of a study file. The same call then goes on where it left off.
+        revise: Let a stored study take this space, and keep its trials. If a parameter is added,
+            pass a dict of the value that it had.
         progress: Whether to show a bar. By default, on a terminal and in a notebook.
 
     >>> result = minimize(lambda x: (x[0] - 2) ** 2, [(-5, 5)], budget=50, seed=0)
@@ -141,6 +149,7 @@ def maximize(
     max_time: float | None = None,
     callback: Callable[[Trial[Any]], object] | None = None,
     storage: Storage = None,
+    revise: Revise = False,
     progress: bool | None = None,
 ) -> Result[Any]:
     """Find the highest value of `fun` in `budget` evaluations. All else is as in `minimize`."""
@@ -163,9 +172,11 @@ def _optimize(
     x0: Any,
     feasible: Callable[[Any], object] | None,
     storage: Storage,
+    revise: Revise,
     **how: Any,
 ) -> Result[Any]:
     plan = Plan(**how).serving(Goal.of(direction, objective, constraints, noisy))
+    starts = [] if x0 is None else read_starts(x0, as_space(space))
     optimizer: Optimizer[Any] = Optimizer(
         space,
         budget=budget,
@@ -177,8 +188,14 @@ def _optimize(
         seed=seed,
         feasible=feasible,
         storage=storage,
+        revise=revise,
     )
     with optimizer:
-        if x0 is not None:
-            enqueue_new(optimizer, read_starts(x0, optimizer.space))
+        enqueue_new(optimizer, starts)
+        if isinstance(plan.fun, Command) and (old := predating(optimizer.trials, plan.fun.version)):
+            warnings.warn(
+                f"Trials {list_ids(old)} predate a change to the command or its templates. If that "
+                "change matters, retract them with Optimizer.retract, or start a new study.",
+                stacklevel=3,
+            )
         return Loop(plan, optimizer).run()

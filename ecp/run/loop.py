@@ -12,6 +12,7 @@ from ecp.errors import BudgetExhausted, StorageError
 from ecp.goal import SIGNS
 from ecp.optimizer import Optimizer
 from ecp.outcome import Outcome
+from ecp.programs.command import Command
 from ecp.result import Reason, Result
 from ecp.run.accounts import Accounts
 from ecp.run.interrupts import Shield
@@ -43,6 +44,8 @@ class Loop(Generic[X]):
         self._accounts: Accounts[X] = Accounts(optimizer, plan.on_error, self._stop_for)
         self._noisy = optimizer.result().goal.noisy
         self._next_label = -math.inf
+        if isinstance(plan.fun, Command):
+            optimizer.simulator_version = plan.fun.version
         self._deadline = time.monotonic() + (math.inf if plan.max_time is None else plan.max_time)
 
     def run(self) -> Result[X]:
@@ -52,6 +55,10 @@ class Loop(Generic[X]):
             stack.enter_context(self._shield.installed())
             budget = optimizer.budget
             pool = stack.enter_context(contextlib.closing(self._plan.pool(optimizer.space, budget)))
+            if self._target_reached():  # in an earlier run of this study
+                self._reason = "target"
+            else:
+                self._accounts.open()
             self._bar = open_bar(self._plan.progress, budget, budget - optimizer.remaining)
             if self._bar is not None:
                 stack.callback(self._bar.close)
@@ -67,8 +74,6 @@ class Loop(Generic[X]):
         return self._conclude()
 
     def _iterate(self, pool: "Pool | Serial") -> None:
-        if self._target_reached():  # in an earlier run of this study
-            self._reason = "target"
         while True:
             try:
                 self._fill(pool)
@@ -84,7 +89,7 @@ class Loop(Generic[X]):
         for _ in range(pool.vacant()):
             if self._reason or self._optimizer.done:
                 return
-            if self._accounts.streak.beyond_chance:
+            if self._accounts.streak.ends_the_run:
                 # Crashes come back sooner than values, so those in flight get their say.
                 self._reason = None if pool else "failing"
                 return

@@ -1,5 +1,6 @@
 """The points that a study begins with."""
 
+import contextlib
 from collections import Counter
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from ecp.optimizer import Optimizer
 from ecp.space import Space
 from ecp.space.named import NamedSpace
+from ecp.trial import EVALUATED
 
 
 def read_starts(x0: Any, space: Space[Any]) -> list[Any]:
@@ -25,10 +27,15 @@ def read_starts(x0: Any, space: Space[Any]) -> list[Any]:
 
 def enqueue_new(optimizer: Optimizer[Any], points: list[Any]) -> None:
     """Enqueue the points that an earlier run of the study has not."""
+    if not points:
+        return
     space = optimizer.space
     with optimizer.transaction():
-        asked = [trial.x for trial in optimizer.trials if trial.status != "cancelled"]
-        known = Counter(map(space.key, asked + optimizer.enqueued))
+        known = Counter(map(space.key, optimizer.enqueued))
+        for trial in optimizer.trials:
+            if trial.status in ("pending", *EVALUATED):
+                with contextlib.suppress(TypeError, ValueError):  # outside a revised space
+                    known[space.key(space.check(trial.asked))] += 1
         for x in points:
             known[space.key(x)] -= 1
             if known[space.key(x)] < 0:

@@ -6,6 +6,7 @@ import json
 import os
 from pathlib import Path
 
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -20,6 +21,7 @@ EXPECTED = [
     (1.125, {"r": 20000, "stages": 4, "kind": "a"}),
     (None, {"r": 0.75, "stages": 2, "kind": "a"}),
 ]
+NOTED = "value,r,stages,kind,note\n0.5,7,1,a,new rig\n"
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
@@ -43,6 +45,14 @@ def contents(path="study.db"):
         (GERMAN.replace("20000", "20\u202f000").replace("-", "\N{MINUS SIGN}"), "utf-8"),
         (CLEAN.replace("1234.5", '"1,234.5"').replace("20000", '"20,000"'), "utf-8"),
         ("Bench results, March,,\n\n" + CLEAN.replace("\n", "\n,,,\n\n"), "utf-8"),
+        ("# " + CLEAN.replace("\nnan", "\n# a new day, dry\n#N/A"), "utf-8"),
+        (CLEAN.replace("value,r,", "Value [dB],r (Ω),"), "utf-8"),
+        (CLEAN.replace("kind\n", "kind\n1/s,m2,-,\n"), "utf-8"),
+        (CLEAN.replace("kind\n", "kind,note\n").replace("é\n", 'é,"wet,\n2, or 3"\n'), "utf-8"),
+        (
+            "value,r,stages,kind,status\n-.25,1234.5,1,café,ok\n1.125,2e4,4,a,\n9,.75,2,a,FAIL",
+            "utf-8",
+        ),
         (CLEAN.upper().replace(",", " , "), "utf-8"),
         (CLEAN.replace("\n", ",notes,\n").replace(",4,", ",4.0,"), "utf-8"),
     ],
@@ -59,7 +69,14 @@ def test_a_sheet_reads_the_same_however_it_was_saved(ecp, text, encoding):
         (CLEAN + "1,0.1,1,a", "row 5, column 'r': 0.1 is outside"),
         (CLEAN + "1,1,1.5,a", "row 5, column 'stages': 1.5 is not a whole number"),
         (CLEAN + "1,1,1,b", "row 5, column 'kind': 'b' is not one of"),
-        (CLEAN + "#DIV/0!,1,1,a", "row 5, column 'value': '#DIV/0!' is not a plain number"),
+        (CLEAN + "1,#DIV/0!,1,a", "row 5, column 'r': '#DIV/0!' is not a plain number"),
+        (CLEAN + "1,0.1,1,a", "--skip-outside"),
+        (NOTED + '1,1,1,a,"\n2,2,2,a,"\n3,3,3,a,x', "row 3 has a quote"),
+        (NOTED + '1,1,",a,x\n2,2,",a,x\n', "row 3 has a quote"),
+        (NOTED + '1,1,1,a,"2 bolt\n2,2,2,a,y\n3,3,3,a,a 3"', "row 3 has a quote"),
+        ("r,stages,kind,value,note\n1,1,a,1,250.5", "row 2 has 1,250.5"),
+        ("r,stages,kind,value,note\n1,1,a,2.5,x\n1,1,a,12,5", "row 3 has 12,5"),
+        ("kind,stages,r,value,note\na,1,1.5,2\na,1,1,250.5,7", "row 3 has 1,250.5"),
         (CLEAN + "5%,1,1,a", "row 5, column 'value'"),
         (CLEAN + ",1,1,a", "row 5: it has no value"),
         (CLEAN + "1,1", "row 5, column 'stages': it is empty"),
@@ -146,3 +163,56 @@ def test_every_option_reads_back_as_itself(options):
     choice = Choice(options)
     reader = Options(choice, Numbers([], plain_points=True, mark=None))
     assert repr([reader.read(cell) for cell in spellings(choice)]) == repr(options)
+
+
+def test_a_workbook_is_read_from_the_sheet_that_fits(ecp):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes on r"])
+    sheet = book.create_sheet("March")
+    sheet.append(["value", "r", "stages", "kind"])
+    for value, x in EXPECTED:
+        sheet.append(["#DIV/0!" if value is None else value, *x.values()])
+    book.save("lab.xlsx")
+    assert (ecp("import study.toml lab.xlsx").code, contents()) == (0, EXPECTED)
+    book.copy_worksheet(sheet)
+    book.save("lab.xlsx")
+    assert "--sheet" in ecp("import study.toml lab.xlsx").err
+    assert "had 3 more" in ecp("import study.toml lab.xlsx --sheet March").out
+
+
+def test_a_column_of_numbers_beside_the_value_is_no_slip(ecp):
+    load(ecp, "r,stages,kind,value,kelvin\n1,1,a,7,293.5\n2,1,a,7.5,290")
+    load(ecp, "r,stages,kind,value,kelvin\n3,1,a,8,293.5", "--decimal point")
+    assert [value for value, _ in contents()] == [7, 7.5, 8]
+
+
+def test_rows_outside_the_space_can_be_skipped(ecp):
+    out = load(ecp, CLEAN + "1,0.1,1,a\n1,1,1,b", "--skip-outside").out
+    assert ("2 rows outside the space: 5, 6" in out, contents()) == (True, EXPECTED)
+
+
+@pytest.mark.parametrize("ids", [True, False])
+def test_a_point_that_the_lab_rounded_tells_its_trial_as_it_was_run(ecp, ids):
+    asked = [json.loads(line)["x"] for line in ecp("ask study.toml -n 3").out.splitlines()]
+    ran = [x | {"r": float(f"{x['r']:.2g}")} for x in asked]
+    rows = [
+        f"{i},pending," * ids + f"{i},{x['r']},{x['stages']},{x['kind']}" for i, x in enumerate(ran)
+    ]
+    for _ in range(2):
+        load(ecp, "\n".join(["id,status," * ids + "value,r,stages,kind", *rows]))
+        assert contents() == list(enumerate(ran))
+
+
+def test_everything_comes_back_from_a_full_export(ecp):
+    ecp("ask study.toml -n 4")
+    ecp("tell study.toml 0 1.5 --info", '{"job": [7, "=a;b"]}')
+    ecp("tell study.toml 1 --fail", '=blew "up"\n1,2,3,4,5,6,7,8,9')
+    ecp("tell study.toml 2 -9 --info", '"12"')
+    ecp("retract study.toml 2 --reason typo")
+    ecp("tell study.toml 3 nan")
+    exported = ecp("export study.toml --all").out
+    Path("all.csv").write_text(exported, "utf-8")
+    Path("copy.toml").write_text(LAB, "utf-8")
+    assert ecp("import copy.toml all.csv").code == 0
+    assert ecp("export copy.toml --all").out == exported
+    assert ecp("import study.toml all.csv").out.startswith("Imported 0")

@@ -64,24 +64,37 @@ def test_what_cannot_be_sent_uses_no_budget():
     assert statuses(caught) == ["pending"]
 
 
-def test_a_licence_that_expires_stops_the_run():
+def test_a_licence_that_expires_stops_the_run_and_costs_no_budget():
     calls = itertools.count()
 
     def fun(x):
         return x[0] if next(calls) < 20 else {}["licence"]
 
-    result = ecp.minimize(fun, LINE, budget=200, on_error="skip", seed=0)
+    options = {"budget": 40, "on_error": "skip", "seed": 0, "storage": "study.db"}
+    result = ecp.minimize(fun, LINE, **options)
     assert (result.reason, next(calls), "licence" in result.message) == ("failing", 32, True)
+    resumed = ecp.minimize(sum, LINE, **options)
+    assert (resumed.nfev, resumed.diagnostics.failed) == (40, 0)
+    assert [trial.retry_of for trial in resumed.trials[32:44]] == list(range(20, 32))
+
+
+def test_python_revises_a_study_and_hears_of_an_edited_command():
+    ecp.minimize(python("print({{x0}})"), LINE, budget=2, x0=[1], storage="study.db")
+    with pytest.warns(UserWarning, match="Trials 0 1 predate"):
+        result = ecp.minimize(
+            python("print(2 * {{x0}})"), [(0, 0.9)], budget=3, storage="study.db", revise=True
+        )
+    assert (result.nfev, result.trials[0].outside) == (3, True)
 
 
 @pytest.mark.parametrize("rate", [0.2, 0.5, 0.8])
 def test_failures_by_chance_seldom_stop_a_run(rate):
     def stops(seed):
-        rng, streak = random.Random(seed), Streak(0, 0)
+        rng, streak = random.Random(seed), Streak()
         streak.end()
         for _ in range(300):
-            streak.extend(None) if rng.random() < rate else streak.end()
-            if streak.beyond_chance:
+            streak.extend(0) if rng.random() < rate else streak.end()
+            if streak.ends_the_run:
                 return True
         return False
 

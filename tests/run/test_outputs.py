@@ -41,12 +41,14 @@ def test_with_an_objective_the_outputs_are_the_last_json_object():
     assert "no JSON object" in only_trial(printing(b"4"), objective="a").reason
 
 
-@pytest.mark.parametrize("objective", ["a", "b"])
-def test_an_output_that_cannot_be_read_fails_the_trial_and_the_others_are_kept(objective):
+def test_an_output_that_cannot_be_read_fails_the_trial_and_the_others_are_kept():
     command = printing(b"a=1 b=****", outputs={"a": r"a=(\S+)", "b": r"b=(\S+)"})
-    trial = only_trial(command, objective=objective)
-    assert (trial.status, trial.outputs) == ("failed", {"a": 1})
-    assert "'****' as its value, which is not a number (output 'b')" in trial.reason
+    trial = only_trial(command, objective="b", storage="study.db")
+    assert (trial.status, trial.outputs, "'b'" in trial.reason) == ("failed", {"a": 1}, True)
+    assert "'****' as its value, which is not a number (output 'b')" in trial.info["unread"]
+    assert only_trial(command, objective="a", storage="study.db").value == 1
+    with pytest.warns(UserWarning, match="output 'b'"):
+        assert only_trial(command, objective="a").value == 1
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,87 @@
+"""`ecp revise`, `ecp retract` and `ecp retry`: changes of mind."""
+
+import argparse
+import re
+from typing import Any
+
+from ecp.cli.text import command_line, counted, remedied
+from ecp.cli.words import read_ids, read_named
+from ecp.programs.versions import list_ids
+
+
+def register(subparsers: Any) -> None:
+    def add(name: str, run: Any, summary: str) -> Any:
+        parser = subparsers.add_parser(name, help=summary, description=summary)
+        parser.add_argument("study", help="the study's .toml file")
+        parser.set_defaults(run=run)
+        return parser
+
+    parser = add("revise", revise, "adopt the file's space, and keep every trial")
+    parser.add_argument(
+        "values", nargs="*", metavar="NAME=VALUE", help="what an added parameter was so far"
+    )
+    parser.add_argument("--dry-run", action="store_true", help="only show what would change")
+
+    parser = add("retract", retract, "take wrong results back, and free their budget")
+    parser.add_argument("ids", nargs="+", metavar="ID", help="ids, or ranges such as 3-7")
+    parser.add_argument("--reason", default="", help="why, for the record")
+
+    parser = add("retry", retry, "have failed trials run again, at no cost in budget")
+    parser.add_argument("ids", nargs="*", metavar="ID", help="default: all that failed")
+
+
+def revise(arguments: argparse.Namespace) -> None:
+    from ecp.cli.studyfile import read_study_file
+    from ecp.optimizer.saved import preview_revision
+
+    study, values = read_study_file(arguments.study), read_named(arguments.values, "A value")
+    if not study.has_begun:
+        print("The study has not begun, so there is nothing to revise.")
+        return
+    try:
+        revision = preview_revision(study.database, study.space, study.goal, values)
+    except ValueError as error:
+
+        def for_the_shell(match: re.Match[str]) -> str:
+            return f"`{command_line('revise', study.path, *arguments.values, f'{match[1]}=VALUE')}`"
+
+        raise ValueError(re.sub(r"revise=\{'(.*)': \.\.\.\}", for_the_shell, str(error))) from None
+    if not revision.changes:
+        print("The study is as its file says, so there is nothing to revise.")
+        return
+    if not arguments.dry_run:
+        study.optimizer(revise=values or True).close()
+    print("Revising would change:" if arguments.dry_run else "Revised:")
+    print("\n".join(f"  {change}" for change in revision.changes))
+    if revision.leaving:
+        print(f"Outside the study, kept but never the best: trials {list_ids(revision.leaving)}")
+    if revision.returning:
+        print(f"Inside again: trials {list_ids(revision.returning)}")
+
+
+def retract(arguments: argparse.Namespace) -> None:
+    from ecp.cli.studyfile import read_study_file
+
+    with read_study_file(arguments.study).reopen() as optimizer:
+        ids = read_ids(arguments.ids, len(optimizer.trials))
+        with remedied("`ecp tell` with --cancel withdraws a pending trial."):
+            trials = optimizer.retract(ids, arguments.reason)
+        left = optimizer.remaining
+    print(f"Retracted {counted(len(trials), 'trial')}. The budget has {left:,} left.")
+
+
+def retry(arguments: argparse.Namespace) -> None:
+    from ecp.cli.studyfile import read_study_file
+
+    study = read_study_file(arguments.study)
+    with study.reopen() as optimizer, optimizer.transaction():
+        trials = optimizer.trials
+        failed = [trial.id for trial in trials if trial.status == "failed" and not trial.outside]
+        ids = read_ids(arguments.ids, len(trials)) if arguments.ids else failed
+        with remedied("`ecp retract` takes a result back, and frees its budget."):
+            again = optimizer.retry(ids)
+    if not again:
+        print("No trial has failed, so there is nothing to retry.")
+        return
+    following = command_line("run" if study.simulator else "ask", study.path)
+    print(f"Queued {counted(len(again), 'point')} again, at no cost. Go on with `{following}`.")

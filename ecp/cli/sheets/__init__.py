@@ -1,0 +1,1 @@
+"""From a file to the study: grids of text, their headings, rows of results, and trials."""
