@@ -10,7 +10,8 @@ from ecp.integrations.gest import ECPGenerator
 
 
 def simulate(point):
-    return {"f": (point["x"] - point["centre"]) ** 2 + (point["shape"] == "square")}
+    f = (point["x"] - point["centre"]) ** 2 + (point["shape"] == "square")
+    return {"f": f, "reach": point["x"]}
 
 
 if __name__ == "__main__":
@@ -18,6 +19,7 @@ if __name__ == "__main__":
         variables={"x": [-5, 5], "shape": {"round", "square"}},
         constants={"centre": 2.0},
         objectives={"f": "MINIMIZE"},
+        constraints={"reach": ["LESS_THAN", 1.0]},
     )
     ensemble = Ensemble(
         libE_specs=LibeSpecs(comms="local", nworkers=3, gen_on_manager=True),

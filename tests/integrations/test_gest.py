@@ -8,7 +8,7 @@ from pathlib import Path
 import gest_api
 import numpy as np
 import pytest
-from gest_api.vocs import VOCS, ContinuousVariable
+from gest_api.vocs import VOCS, BaseConstraint, ContinuousVariable
 
 import ecp
 from ecp.integrations.gest import ECPGenerator
@@ -119,10 +119,9 @@ def test_a_result_that_lost_its_id_still_settles_its_point():
 @pytest.mark.parametrize(
     ("bad", "error", "complaint"),
     [
-        ({"x": 0, "y": 0, "f": 1, "_id": 99}, ValueError, "no point with _id 99"),
-        ({"x": 0, "y": 0}, ValueError, "has no 'f'"),
-        ({"x": 0, "f": 1}, ValueError, "'y': the point has no value"),
-        ({"x": 9, "y": 0, "f": 1}, ValueError, "'x': 9.0 is outside"),
+        ({"f": 1, "_id": 99}, ValueError, "has no 'x'.*the '_id' of a point"),
+        ({"x": 0, "f": 1}, ValueError, "has no 'y'"),
+        ({"x": "left", "y": 0, "f": 1}, TypeError, "'x' must be one real number"),
         ({"x": 0, "y": 0, "f": "low"}, TypeError, "'f' must be one real number"),
         ("x", TypeError, "a list of dicts"),
     ],
@@ -132,18 +131,17 @@ def test_one_bad_result_refuses_the_whole_call(bad, error, complaint):
     (point,) = generator.suggest()
     with pytest.raises(error, match=complaint):
         generator.ingest([point | {"f": 1.0}, bad])
-    generator.ingest([point | {"f": 2.0}])
-    with pytest.raises(ValueError, match=r"already complete, with value 2\.0"):
-        generator.ingest([point | {"f": 3.0}])
+    assert [trial.status for trial in generator.result().trials] == ["pending"]
+    generator.ingest([point | {"f": 1.0}])
+    assert generator.result().fun == 1
 
 
 @pytest.mark.parametrize(
     ("fields", "complaint"),
     [
-        ({"objectives": {"f": "MINIMIZE", "g": "MAXIMIZE"}}, "one objective, and the VOCS has 2"),
-        ({"objectives": {}}, "one objective, and the VOCS has 0"),
+        ({"objectives": {}}, "has no objective"),
         ({"goal": "EXPLORE"}, "cannot explore"),
-        ({"constraints": {"c": ["LESS_THAN", 0]}}, r"constraints on outputs: \['c'\]"),
+        ({"constraints": {"c": BaseConstraint()}}, "'c' must be 'LESS_THAN'"),
         ({"variables": {"t": "CONTEXTUAL"}}, "cannot choose 't'"),
         ({"variables": {"v": ContinuousVariable(domain=[0, 1], dtype=(float, (3,)))}}, "an array"),
         ({"variables": {"x": [0, math.inf]}}, "'x': bounds must be finite"),
@@ -154,6 +152,68 @@ def test_what_it_cannot_do_is_refused(fields, complaint):
         new_generator(**fields)
 
 
+def test_constraints_are_outputs_with_limits():
+    limits = {"a": ["LESS_THAN", 1], "b": ["GREATER_THAN", 2], "c": ["BOUNDS", 3, 4]}
+    generator = new_generator(constraints=limits, observables={"time"})
+    broken, met = generator.suggest(2)
+    generator.ingest([broken | {"f": 0, "a": 1.5, "b": [5, 1], "c": 6, "time": 9}])
+    result = generator.result()
+    assert result.goal.constraints == {
+        "a": ecp.AtMost(1),
+        "b": ecp.AtLeast(2),
+        "c": ecp.Between(3, 4),
+    }
+    assert (result.best, result.closest.violations) == (None, {"a": 0.5, "b": 1, "c": 2})
+    generator.ingest([met | {"f": 7, "a": 1, "b": [2, 2], "c": 3}])
+    assert (generator.result().best.id, generator.result().fun) == (met["_id"], 7)
+
+
+def test_it_finds_the_optimum_on_a_constraint():
+    generator = new_generator(budget=60, strategies="auto", constraints={"c": ["LESS_THAN", 0]})
+    for _ in range(60):
+        generator.ingest([p | {"c": p["x"] + p["y"] + 1} for p in evaluate(generator.suggest())])
+    result = generator.result()
+    assert result.outputs["c"] <= 0
+    assert result.fun == pytest.approx(2, abs=1)
+
+
+def test_several_objectives_give_a_front_in_the_variables_own_values():
+    generator = new_generator(
+        {"size": {8, 64, 512}, "metal": {"tin", "gold"}},
+        objectives={"cost": "MINIMIZE", "power": "MAXIMIZE"},
+        constraints={"cost": ["LESS_THAN", 100]},
+        strategies="auto",
+    )
+    points = generator.suggest(6)
+    generator.ingest(
+        [p | {"cost": p["size"] + (p["metal"] == "gold"), "power": p["size"]} for p in points]
+    )
+    assert [(trial.x, trial.value) for trial in generator.result().front] == [
+        ({"size": 8, "metal": "tin"}, (8, 8)),
+        ({"size": 64, "metal": "tin"}, (64, 64)),
+    ]
+
+
+def test_with_noise_it_reports_what_an_optimizer_does():
+    settings = {"budget": 20, "noisy": True, "seed": 0}
+    generator = ECPGenerator(VOCS(variables=PLANE, objectives={"f": "MINIMIZE"}), **settings)
+    optimizer = ecp.Optimizer(PLANE, direction="minimize", objective="f", **settings)
+    for noise in np.random.default_rng(0).normal(0, 0.1, 20):
+        (point,), trial = generator.suggest(), optimizer.ask()
+        generator.ingest([point | {"f": bowl(point) + noise}])
+        optimizer.tell(trial, {"f": bowl(trial.x) + noise})
+    ours, theirs = generator.result(), optimizer.result()
+    assert (ours.goal.noisy, ours.nfev) == (True, 20)
+    assert (ours.x, ours.fun, ours.error) == (theirs.x, theirs.fun, theirs.error)
+
+
+def test_with_noise_points_may_repeat():
+    vocs = VOCS(variables={"x": {"a", "b"}}, objectives={"f": "MINIMIZE"})
+    generator = ECPGenerator(vocs, budget=20, noisy=True, strategies="random", seed=0)
+    generator.ingest([point | {"f": 1.0} for point in generator.suggest(9)])
+    assert (generator.result().nfev, len(generator.result().trials)) == (9, 9)
+
+
 def test_it_runs_under_libensemble(tmp_path):
     script = Path(__file__).with_name("run_libensemble.py")
     subprocess.run([sys.executable, script], cwd=tmp_path, check=True, timeout=120)
@@ -161,4 +221,4 @@ def test_it_runs_under_libensemble(tmp_path):
     history = history[history["sim_ended"]]
     assert len(history) == len(set(history["_id"])) == 50
     assert set(history["shape"]) == {"round", "square"}
-    assert history["f"].min() < 0.1
+    assert history["f"][history["reach"] <= 1].min() < 1.5

@@ -23,7 +23,7 @@ UNIT = {"x": FloatDistribution(0, 1)}
 class TestOptunasOwnCases(
     pytest_samplers.BasicSamplerTestCase,
     pytest_samplers.RelativeSamplerTestCase,
-    pytest_samplers.SingleOnlySamplerTestCase,
+    pytest_samplers.MultiObjectiveSamplerTestCase,
 ):
     @pytest.fixture
     def sampler(self):
@@ -146,14 +146,14 @@ def test_a_trial_out_of_range_or_between_steps_is_left_out(spy, stray):
 
 def test_trials_with_no_usable_value_count_as_failures(spy):
     study = new_study([spy])
-    good, failed, pruned, infinite, infeasible = (study.ask(UNIT) for _ in range(5))
+    good, failed, pruned, infinite, hopeless = (study.ask(UNIT) for _ in range(5))
     pruned.report(-5.0, step=0)
-    infeasible.set_constraint("weight", 0.5)
+    hopeless.set_constraint("weight", math.inf)
     good.set_constraint("weight", -0.5)
     study.tell(pruned, state=TrialState.PRUNED)
     study.tell(failed, state=TrialState.FAIL)
     study.tell(infinite, -math.inf)
-    study.tell(infeasible, -9.0)
+    study.tell(hopeless, -9.0)
     study.tell(good, 2.0)
     study.ask(UNIT)
     assert spy.known == {good.params["x"]: -2.0}
@@ -280,12 +280,6 @@ def test_under_hyperband_it_learns_from_every_bracket(spy):
     for finished in range(1, 12):
         study.optimize(objective, n_trials=1 + (finished == 1))
         assert len(spy.known) == finished
-
-
-def test_several_objectives_are_refused():
-    study = new_study(directions=["minimize", "maximize"])
-    with pytest.raises(ValueError, match="one objective, and this study has 2"):
-        study.ask(UNIT)
 
 
 @pytest.mark.parametrize(

@@ -1,22 +1,26 @@
 """Optuna's side of the adapter: what a study asks of its sampler."""
 
 import threading
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler
-from optuna.study import Study, StudyDirection
-from optuna.trial import FrozenTrial
+from optuna.study import Study
+from optuna.trial import FrozenTrial, TrialState
 
+from ecp.checks import describe
 from ecp.integrations.optuna._axes import to_dimension, to_value
+from ecp.integrations.optuna._goal import StudyGoal
 from ecp.integrations.optuna._mirror import Mirror
-from ecp.optimizer import Direction, Optimizer, Seed
+from ecp.optimizer import Optimizer, Seed
 from ecp.presets import Strategies
+from ecp.result import Result
 
 
 class ECPSampler(BaseSampler):
-    """Chooses the parameters of a study that has one objective.
+    """Chooses the parameters of a study, which may have several objectives and constraints.
 
     It searches all the parameters that the study has used so far together, conditional ones
     included, and learns from every trial in the study, wherever that came from.
@@ -24,6 +28,9 @@ class ECPSampler(BaseSampler):
     Args:
         budget: How many trials you plan for the study, earlier ones included. The search paces
             itself by this, and goes on if the study does.
+        noisy: Whether the same parameters can give other values. `result` is then an estimate.
+        constraints_func: As in Optuna's own samplers: gives a finished trial's constraints, each
+            of which holds at 0 or less. From Optuna 5 on, `trial.set_constraint` does the same.
         strategies: The name of a preset, or a list of strategies.
         seed: The same seed and the same values give the same trials, if they run one at a time.
 
@@ -34,11 +41,29 @@ class ECPSampler(BaseSampler):
     2
     """
 
-    def __init__(self, *, budget: int, strategies: Strategies = "auto", seed: Seed = None) -> None:
+    def __init__(
+        self,
+        *,
+        budget: int,
+        noisy: bool = False,
+        constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
+        strategies: Strategies = "auto",
+        seed: Seed = None,
+    ) -> None:
         # The space is not known yet, but bad settings should be refused here and not in a trial.
         probe = Optimizer(
-            [(0, 1)], budget=budget, direction="minimize", strategies=strategies, seed=seed
+            [(0, 1)],
+            budget=budget,
+            direction="minimize",
+            noisy=noisy,
+            strategies=strategies,
+            seed=seed,
         )
+        if constraints_func is not None and not callable(constraints_func):
+            raise TypeError(
+                f"constraints_func must be a function of a trial, not {describe(constraints_func)}."
+            )
+        self._noisy, self._constraints_func = noisy, constraints_func
         self._budget, self._strategies, self._seed = probe.budget, probe.strategies, probe.seed
         self._mirror: Mirror | None = None
         self._mirrored: object = None  # which study that is
@@ -48,25 +73,16 @@ class ECPSampler(BaseSampler):
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
         """Every parameter that the study has used, in the range that it had last."""
-        latest: dict[str, BaseDistribution] = {}
-        for earlier in _trials(study):
-            latest |= earlier.distributions
-        return dict(sorted(latest.items()))
+        return _latest_distributions(_trials(study))
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
         """Ask for a point, having caught up with the study."""
-        direction = _direction(study)
         if not search_space:
             return {}
         with self._lock:
-            trials, mirror = _trials(study), self._mirror
-            identity = study.study_name, trials[0].datetime_start  # names alone can repeat
-            if not mirror or (self._mirrored, mirror.distributions) != (identity, search_space):
-                mirror = self._new_mirror(search_space, direction, self._rng(trial))
-                self._mirror, self._mirrored = mirror, identity
-            mirror.catch_up(other for other in trials if other.number != trial.number)
+            mirror = self._catch_up(study, _trials(study), search_space, trial.number)
             return mirror.propose(trial.number)
 
     def sample_independent(
@@ -80,11 +96,34 @@ class ECPSampler(BaseSampler):
 
         The study's first trial starts where the strategies would. Later ones draw at random.
         """
-        direction, rng = _direction(study), self._rng(trial, param_name)
+        rng = self._rng(trial.number, param_name)
         if trial.number == 0:
-            alone = self._new_mirror({param_name: param_distribution}, direction, rng)
+            alone = self._new_mirror({param_name: param_distribution}, StudyGoal.of(study, []), rng)
             return alone.propose(trial.number)[param_name]
         return to_value(param_distribution, to_dimension(param_distribution).decode(rng.random()))
+
+    def after_trial(
+        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
+    ) -> None:
+        """Store what `constraints_func` says of the trial, where Optuna looks for it."""
+        if self._constraints_func is not None:
+            # Imported here, since Optuna means to drop it in version 7, with its own such argument.
+            from optuna.samplers._base import _process_constraints_after_trial
+
+            _process_constraints_after_trial(self._constraints_func, study, trial, state)
+
+    def result(self, study: Study) -> Result[dict[str, Any]]:
+        """Sum up a study, with its trials' numbers as ids.
+
+        With `noisy=True`, this holds the estimate and its error, where `study.best_trial` is only
+        the luckiest draw. Outputs are named `"value"` (or `"value 0"`, `"value 1"` and so on) and
+        `"constraint "` followed by the key.
+        """
+        with self._lock:
+            trials = _trials(study)
+            if not (space := _latest_distributions(trials)):
+                raise ValueError("No trial of this study has a parameter yet. Run one first.")
+            return self._catch_up(study, trials, space, len(trials)).result(trials)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_lock"}
@@ -92,16 +131,38 @@ class ECPSampler(BaseSampler):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=threading.Lock())
 
+    def _catch_up(
+        self,
+        study: Study,
+        trials: list[FrozenTrial],
+        space: dict[str, BaseDistribution],
+        number: int,
+    ) -> Mirror:
+        """A mirror of all trials but `number`. It is a new one if the space or the goal is."""
+        identity = study.study_name, trials[0].datetime_start  # names alone can repeat
+        mirror, goal = self._mirror, StudyGoal.of(study, trials)
+        wanted = identity, space, goal
+        if not mirror or (self._mirrored, mirror.distributions, mirror.goal) != wanted:
+            mirror = self._new_mirror(space, goal, self._rng(number))
+            self._mirror, self._mirrored = mirror, identity
+        mirror.catch_up(trial for trial in trials if trial.number != number)
+        return mirror
+
     def _new_mirror(
-        self, space: dict[str, BaseDistribution], direction: Direction, rng: np.random.Generator
+        self, space: dict[str, BaseDistribution], goal: StudyGoal, rng: np.random.Generator
     ) -> Mirror:
         return Mirror(
-            space, budget=self._budget, direction=direction, strategies=self._strategies, rng=rng
+            space,
+            goal,
+            budget=self._budget,
+            noisy=self._noisy,
+            strategies=self._strategies,
+            rng=rng,
         )
 
-    def _rng(self, trial: FrozenTrial, name: str = "") -> np.random.Generator:
+    def _rng(self, number: int, name: str = "") -> np.random.Generator:
         """A generator that differs by trial, so that workers with one seed do not act alike."""
-        return np.random.default_rng([self._seed, trial.number, *map(ord, name)])
+        return np.random.default_rng([self._seed, number, *map(ord, name)])
 
 
 def _trials(study: Study) -> list[FrozenTrial]:
@@ -109,10 +170,8 @@ def _trials(study: Study) -> list[FrozenTrial]:
     return Study.get_trials(study, deepcopy=False)
 
 
-def _direction(study: Study) -> Direction:
-    if len(study.directions) > 1:
-        raise ValueError(
-            f"ECPSampler optimizes one objective, and this study has {len(study.directions)}. "
-            "Combine them into one number, or use a sampler such as NSGAIISampler."
-        )
-    return "maximize" if study.direction == StudyDirection.MAXIMIZE else "minimize"
+def _latest_distributions(trials: list[FrozenTrial]) -> dict[str, BaseDistribution]:
+    latest: dict[str, BaseDistribution] = {}
+    for trial in trials:
+        latest |= trial.distributions
+    return dict(sorted(latest.items()))

@@ -1,31 +1,26 @@
-"""A `method` for `scipy.optimize.minimize`."""
+"""SciPy's side of the adapter: the arguments of `minimize`, and its result."""
 
 import inspect
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from scipy import optimize
 
 from ecp.arrays import Array
 from ecp.checks import describe, whole_number
-from ecp.errors import BudgetExhausted, NoFeasiblePoint, require, suggest
+from ecp.errors import BudgetExhausted, NoFeasiblePoint, suggest
+from ecp.integrations.scipy._constraints import OBJECTIVE, Constraints
 from ecp.optimizer import Optimizer, Seed
 from ecp.presets import Strategies
 
-if TYPE_CHECKING:
-    from scipy import optimize
-else:
-    optimize = require("scipy.optimize", extra="scipy")
-
-__all__ = ["method"]
-
-_OPTIONS = ("maxfev", "maxiter", "strategies", "seed", "disp")
+_OPTIONS = ("maxfev", "maxiter", "noisy", "strategies", "seed", "disp")
 _UNUSED = ("jac", "hess", "hessp", "tol")
 
 # Values of `OptimizeResult.status`. The last is the one that SciPy's own methods use.
-_FINISHED, _NO_VALUE, _NO_FEASIBLE_POINT, _CALLBACK = 0, 1, 2, 99
+_FINISHED, _NO_VALUE, _NO_FEASIBLE_POINT, _INFEASIBLE, _CALLBACK = 0, 1, 2, 3, 99
 
 
 def method(
@@ -38,6 +33,7 @@ def method(
     callback: Callable[..., object] | None = None,
     maxfev: int | None = None,
     maxiter: int | None = None,
+    noisy: bool = False,
     strategies: Strategies = "auto",
     seed: Seed = None,
     disp: bool = False,
@@ -45,13 +41,16 @@ def method(
 ) -> optimize.OptimizeResult:
     """Minimize `fun` within finite bounds. Give this to `scipy.optimize.minimize` as `method`.
 
-    `x0` is evaluated first, if the constraints allow it. They must be inequalities, and cheap:
-    they are tested on many candidates, and `fun` is called only where they hold. `callback` gets
-    the best point so far after each evaluation. The rest are SciPy's `options`:
+    Constraints must be cheap inequalities, unless they are wrapped in `Expensive`: they are tested
+    on many candidates, and `fun` is called only where they hold. `x0` is evaluated first, if they
+    allow it. `callback` gets the best point so far after each evaluation. The rest are SciPy's
+    `options`:
 
     Args:
         maxfev: The budget of evaluations.
         maxiter: The same, since an iteration is one evaluation. Of the two, the lower holds.
+        noisy: Whether the same point can give other values. The result's `fun` is then an
+            estimate, and its `error` the standard error.
         strategies: The name of a preset, or a list of strategies.
         seed: The same seed and the same values give the same points.
         disp: Whether to print a summary at the end.
@@ -67,60 +66,85 @@ def method(
         if value is not None:
             _warn(_complaint(name))
     x0 = np.atleast_1d(np.asarray(x0, dtype=float))
-    box, feasible = _read_bounds(bounds, len(x0)), _read_constraints(constraints, len(x0))
+    box, limits = _read_bounds(bounds, len(x0)), Constraints(constraints, len(x0))
     stops = _read_callback(callback)
     optimizer = Optimizer(
         box,
         budget=_read_budget(maxfev=maxfev, maxiter=maxiter),
         direction="minimize",
+        objective=OBJECTIVE if limits.modelled else None,
+        constraints=limits.modelled,
+        noisy=noisy,
         strategies=strategies,
         seed=seed,
-        feasible=feasible,
+        feasible=limits.allow if limits.cheap else None,
     )
     start = np.clip(x0, box[:, 0], box[:, 1])
-    if feasible is None or feasible(start.copy()):
+    if limits.allow(start):
         optimizer.enqueue(start)
     if (start != x0).any():
         _warn("x0 is outside the bounds, so the nearest point inside takes its place.")
 
-    status, message = _run(optimizer, lambda x: fun(x, *args), stops)
+    def ends_run(nfev: int) -> bool:
+        if stops is None or not (leader := _leader(optimizer, limits, noisy)):
+            return False
+        return stops(optimize.OptimizeResult(leader, nit=nfev, nfev=nfev))
+
+    status, message = _run(optimizer, lambda x: limits.join(fun(x.copy(), *args), x), ends_run)
     result = optimizer.result()
+    if status == _FINISHED and not result.success:
+        status = _NO_VALUE if result.closest is None else _INFEASIBLE
     if disp:
         print(result)
+    unknown = dict.fromkeys(["fun", "maxcv", "error"] if noisy else ["fun", "maxcv"], math.nan)
     return optimize.OptimizeResult(
         message=message or result.message,
         success=status == _FINISHED,
         status=status,
-        fun=result.fun if result.success else math.nan,
-        x=result.x if result.success else start,
+        **(_leader(optimizer, limits, noisy) or {"x": start, **unknown}),
         nit=result.nfev,
         nfev=result.nfev,
     )
 
 
 def _run(
-    optimizer: Optimizer[Array], fun: Callable[[Array], Any], stops: Callable[[Any], bool]
+    optimizer: Optimizer[Array], evaluate: Callable[[Array], Any], ends_run: Callable[[int], bool]
 ) -> tuple[int, str | None]:
-    """Spend the budget. Return the status, and a message if the optimizer's own will not do."""
+    """Spend the budget. Return why it ended, and a message if the optimizer's own will not do."""
     nfev = 0
     while True:
         try:
             trial = optimizer.ask()
         except BudgetExhausted:
-            return _NO_VALUE if optimizer.best is None else _FINISHED, None
+            return _FINISHED, None
         except NoFeasiblePoint:
             message = (
                 "The constraints turned down every new point tried. They must allow about one "
-                "point in ten thousand, or more: check their signs, or narrow the bounds."
+                "point in ten thousand, or more: check their signs, narrow the bounds, or wrap "
+                "them in Expensive."
             )
             if not nfev:
                 raise NoFeasiblePoint(message) from None
             return _NO_FEASIBLE_POINT, message
-        optimizer.tell(trial, fun(trial.x))
+        optimizer.tell(trial, evaluate(trial.x))
         nfev += 1
-        best = optimizer.best
-        if best and stops(optimize.OptimizeResult(x=best.x, fun=best.value, nit=nfev, nfev=nfev)):
+        if ends_run(nfev):
             return _CALLBACK, "The callback ended the run."
+
+
+def _leader(optimizer: Optimizer[Array], limits: Constraints, noisy: bool) -> dict[str, Any]:
+    """The best point, or else the closest to the constraints. Empty if no point has a value."""
+    if not noisy and (best := optimizer.best):  # a whole result takes longer as the trials grow
+        return {"x": best.x, "fun": best.value, "maxcv": limits.violation(best.outputs)}
+    result = optimizer.result()
+    if result.success:
+        x, value, outputs = result.x, result.fun, result.outputs
+    elif closest := result.closest:
+        x, value, outputs = closest.x, closest.value, closest.outputs
+    else:
+        return {}
+    error = {"error": math.nan if result.error is None else result.error} if noisy else {}
+    return {"x": x, "fun": value, "maxcv": limits.violation(outputs), **error}
 
 
 def _read_budget(**limits: int | None) -> int:
@@ -149,54 +173,10 @@ def _read_bounds(bounds: Any, dimension: int) -> Array:
         ) from None
 
 
-def _read_constraints(constraints: Any, dimension: int) -> Callable[[Array], bool] | None:
-    if constraints is None:
-        return None
-    if isinstance(constraints, Mapping | str) or not isinstance(constraints, Iterable):
-        constraints = [constraints]
-    tests = [_read_constraint(constraint, dimension) for constraint in constraints]
-    return (lambda x: all(holds(x) for holds in tests)) if tests else None
-
-
-def _read_constraint(constraint: Any, dimension: int) -> Callable[[Array], bool]:
-    match constraint:
-        case optimize.LinearConstraint(A=matrix, lb=low, ub=high):
-            if matrix.shape[1] != dimension:
-                raise ValueError(
-                    f"A LinearConstraint has {matrix.shape[1]} columns, and x0 has {dimension} "
-                    "variables. Give it one column for each."
-                )
-            return _between(lambda x: matrix @ x, low, high)
-        case optimize.NonlinearConstraint(fun=fun, lb=low, ub=high):
-            return _between(fun, low, high)
-        case {"type": str(kind), "fun": fun} if kind.lower() in ("eq", "ineq") and callable(fun):
-            args = constraint.get("args", ())
-            return _between(lambda x: fun(x, *args), 0, 0 if kind.lower() == "eq" else math.inf)
-    raise TypeError(
-        "A constraint is a LinearConstraint, a NonlinearConstraint or a dict such as "
-        f"{{'type': 'ineq', 'fun': g}}, not {describe(constraint)}."
-    )
-
-
-def _between(fun: Callable[[Array], Any], low: Any, high: Any) -> Callable[[Array], bool]:
-    low, high = np.asarray(low, dtype=float), np.asarray(high, dtype=float)
-    if (low == high).any():
-        raise ValueError(
-            "ecp cannot keep to an equality constraint, since no candidate would meet it. "
-            "Solve it for one variable inside the objective, or widen it to an inequality."
-        )
-
-    def holds(x: Array) -> bool:
-        values = np.ravel(fun(x))
-        return bool(((low <= values) & (values <= high)).all())
-
-    return holds
-
-
-def _read_callback(callback: Callable[..., object] | None) -> Callable[[Any], bool]:
+def _read_callback(callback: Callable[..., object] | None) -> Callable[[Any], bool] | None:
     """A function that reports to `callback` in the form that it takes, and says whether to stop."""
     if callback is None:
-        return lambda state: False
+        return None
     if not callable(callback):
         raise TypeError(f"callback must be a function, not {describe(callback)}.")
     try:

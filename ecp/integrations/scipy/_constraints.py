@@ -1,0 +1,145 @@
+"""SciPy's constraints: cheap ones as a test of candidates, and expensive ones as outputs."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+from scipy import optimize
+
+from ecp.arrays import Array
+from ecp.checks import POSITIVE, describe, real_number
+from ecp.goal import Between, Limit, Outputs
+
+OBJECTIVE = "fun"
+"""The name of the objective among the outputs."""
+
+
+@attrs.frozen
+class Expensive:
+    """Marks a constraint to be evaluated once a trial, after the objective, and modelled.
+
+    Args:
+        constraint: A dict, a `NonlinearConstraint` or a `LinearConstraint`, or a list of them.
+        within: How closely an equality must hold. An inequality must hold exactly.
+    """
+
+    constraint: Any
+    within: float = attrs.field(default=1e-6, kw_only=True, validator=POSITIVE)
+
+
+@attrs.frozen(eq=False)
+class _Range:
+    """Any of SciPy's constraints, as low ≤ fun(x) ≤ high."""
+
+    fun: Callable[[Array], Any]
+    low: Array
+    high: Array
+
+    def values(self, x: Array) -> Array:
+        """Copies both ways, since `fun` may change its argument, or reuse what it returned."""
+        values = np.array(self.fun(x.copy()), dtype=float).ravel()
+        if self.low.ndim and len(values) not in (1, len(self.low)):
+            raise ValueError(
+                f"A constraint returned {len(values)} values, and has bounds for {len(self.low)}. "
+                "Give it bounds for each value, or one pair for all."
+            )
+        if len(values) == 1:  # such as a NaN, which stands for all
+            return values.repeat(self.low.size)
+        return values
+
+    def holds(self, x: Array) -> bool:
+        values = self.values(x)
+        return bool(((self.low <= values) & (values <= self.high)).all())
+
+
+class Constraints:
+    """The `constraints` of a call to `minimize`.
+
+    Attributes:
+        cheap: Those that every evaluated point meets.
+        modelled: The limits of the expensive ones, by the names of their outputs.
+    """
+
+    def __init__(self, given: Any, dimension: int) -> None:
+        self.cheap: list[_Range] = []
+        self.modelled: dict[str, Limit] = {}
+        self._expensive: dict[str, _Range] = {}
+        for index, (constraint, within) in enumerate(_flatten(given)):
+            bounded = _read(constraint, dimension)
+            equalities = bounded.low == bounded.high
+            if within is None:
+                if equalities.any():
+                    raise ValueError(
+                        "ecp cannot test candidates against an equality constraint, since none "
+                        "would meet it. Wrap it in ecp.integrations.scipy.Expensive, solve it for "
+                        "one variable inside the objective, or widen it to an inequality."
+                    )
+                self.cheap.append(bounded)
+                continue
+            if np.any(getattr(constraint, "keep_feasible", False)):
+                raise ValueError(
+                    "An Expensive constraint is known only where it has been evaluated, so it "
+                    "cannot be kept feasible. Drop keep_feasible, or drop Expensive."
+                )
+            name, room = f"constraint {index}", within * equalities
+            self._expensive[name] = bounded
+            self.modelled[name] = Between(bounded.low - room, bounded.high + room)
+
+    def allow(self, x: Array) -> bool:
+        """Whether the cheap constraints hold."""
+        return all(constraint.holds(x) for constraint in self.cheap)
+
+    def join(self, value: Any, x: Array) -> Any:
+        """What to tell for an objective's value. If that failed, nothing more is spent on `x`."""
+        if not self._expensive or value is None:
+            return value
+        if not math.isfinite(value := real_number(value, "The objective's value")):
+            return value
+        return {OBJECTIVE: value} | {name: c.values(x) for name, c in self._expensive.items()}
+
+    def violation(self, outputs: Outputs) -> float:
+        """SciPy's `maxcv`: the most by which any entry breaks its bounds as they were given."""
+        excesses = (
+            np.maximum(bounded.low - outputs[name], outputs[name] - bounded.high)
+            for name, bounded in self._expensive.items()
+        )
+        return max([0.0, *(float(excess.max()) for excess in excesses)])
+
+
+def _flatten(given: Any, within: float | None = None) -> list[tuple[Any, float | None]]:
+    """Each constraint, with its `within` if it is expensive."""
+    if given is None:
+        return []
+    if isinstance(given, Expensive):
+        return _flatten(given.constraint, given.within)
+    if isinstance(given, Mapping | str) or not isinstance(given, Iterable):
+        return [(given, within)]
+    return [pair for entry in given for pair in _flatten(entry, within)]
+
+
+def _read(constraint: Any, dimension: int) -> _Range:
+    match constraint:
+        case optimize.LinearConstraint(A=matrix, lb=low, ub=high):
+            if matrix.shape[1] != dimension:
+                raise ValueError(
+                    f"A LinearConstraint has {matrix.shape[1]} columns, and x0 has {dimension} "
+                    "variables. Give it one column for each."
+                )
+            return _between(lambda x: matrix @ x, low, high)
+        case optimize.NonlinearConstraint(fun=fun, lb=low, ub=high):
+            return _between(fun, low, high)
+        case {"type": str(kind), "fun": fun} if kind.lower() in ("eq", "ineq") and callable(fun):
+            args = constraint.get("args", ())
+            return _between(lambda x: fun(x, *args), 0, 0 if kind.lower() == "eq" else math.inf)
+    raise TypeError(
+        "A constraint is a LinearConstraint, a NonlinearConstraint or a dict such as "
+        f"{{'type': 'ineq', 'fun': g}}, not {describe(constraint)}."
+    )
+
+
+def _between(fun: Callable[[Array], Any], low: Any, high: Any) -> _Range:
+    """As in SciPy, a bound with one entry stands for all."""
+    bounds = (np.asarray(bound, dtype=float).squeeze() for bound in (low, high))
+    return _Range(fun, *np.broadcast_arrays(*bounds))
