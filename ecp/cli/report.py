@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-SUMMARY = "write a study's best point, pictures, failures and trials as one HTML page"
+SUMMARY = "write a study's best design or front, pictures, failures and trials as one HTML page"
 
 
 def register(subparsers: Any) -> None:
@@ -17,8 +17,9 @@ def register(subparsers: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from ecp.cli.studyfile import look_at
-    from ecp.report import render
+    from ecp.cli.studyfile import look_at, simulator_version
+    from ecp.report.page import page_of
+    from ecp.report.subject import Subject
 
     study = look_at(arguments.study)
     page = arguments.out or arguments.study.with_suffix(".html")
@@ -28,5 +29,6 @@ def run(arguments: argparse.Namespace) -> None:
     if page.is_file() and (page.suffix not in (".html", ".htm") or page.samefile(arguments.study)):
         raise ValueError(f"{page} exists, and is not a page. Give --out another name.")
     page.parent.mkdir(parents=True, exist_ok=True)
-    page.write_text(render(study, title=arguments.study.stem), encoding="ascii")
+    subject = Subject.of(study, simulator_version(arguments.study))
+    page.write_text(page_of(subject, title=arguments.study.stem), encoding="ascii")
     print(f"Wrote {page}")

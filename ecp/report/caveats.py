@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ecp.plots.canvas import evaluated
+from ecp.programs.versions import list_ids, predating
 from ecp.report.markup import some_ids
 from ecp.report.subject import Subject
 
@@ -10,15 +10,12 @@ _LISTED = 12
 
 
 def caveats(subject: Subject) -> Iterator[str]:
-    trials, counted = subject.result.trials, evaluated(subject.result)
-    versions = [trial.simulator_version for trial in counted if trial.simulator_version]
-    now = subject.simulator_version or "".join(versions[-1:])
-    sentences = []
-    if older := [t.id for t in counted if t.simulator_version not in ("", now)]:
+    trials, sentences = subject.result.trials, []
+    if older := predating(trials, subject.simulator_version):
         sentences.append(
             f"The simulator has changed since {_name(older)}, and old and new results are ranked "
-            "together. If the old ones are wrong, take them back with "
-            "<code>ecp retract STUDY ID...</code> or <code>retract</code>."
+            "together. If the old ones are wrong, take them back: "
+            f"<code>ecp retract STUDY {list_ids(older)}</code>"
         )
     if outside := [trial.id for trial in trials if trial.outside]:
         sentences.append(f"Outside the revised study, and in the table only: {_name(outside)}.")
