@@ -4,11 +4,15 @@ import json
 import math
 import operator
 import reprlib
+import sys
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import attrs
 import numpy as np
+
+_SCALARS = frozenset({float, int, str, bool, type(None)})
 
 
 def describe(thing: object) -> str:
@@ -66,14 +70,39 @@ def plain_json(data: Any, name: str) -> Any:
         ) from None
 
 
+def warn(message: str) -> None:
+    """Warn at the line from which the user's code called the library."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("ecp."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def without_pandas(x: Any) -> Any:
+    """A pandas Series, or a DataFrame's only row, as a dict. Anything else stays as it is."""
+    if not hasattr(x, "iloc"):
+        return x
+    rows = x.to_dict("records") if hasattr(x, "columns") else [x.to_dict()]
+    if len(rows) != 1:
+        raise ValueError(f"Expected one point, and the table has {len(rows):,}. Give one row.")
+    return rows[0]
+
+
 def detached(value: Any) -> Any:
     """A copy of a value's lists, dicts, sets and arrays. Other objects stay the same objects."""
     kind = type(value)
+    if kind is np.ndarray or kind is set:
+        return value.copy()
     if kind is dict:
+        if _SCALARS.issuperset(map(type, value.values())):  # as nearly every point is
+            return value.copy()
         return {name: detached(item) for name, item in value.items()}
-    if kind is list or kind is tuple:
-        return kind(map(detached, value))
-    return value.copy() if kind is np.ndarray or kind is set else value
+    if kind is list:
+        return list(map(detached, value))
+    if kind is tuple:
+        copy = tuple(map(detached, value))
+        return value if all(map(operator.is_, copy, value)) else copy
+    return value
 
 
 Validator = Callable[[Any, "attrs.Attribute[Any]", Any], None]

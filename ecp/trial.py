@@ -27,7 +27,7 @@ def _comparable_outputs(outputs: Mapping[str, Any] | None) -> dict[str, str]:
     return {name: repr(_comparable(value)) for name, value in (outputs or {}).items()}
 
 
-@attrs.frozen(repr=False)
+@attrs.frozen(repr=False, slots=False)  # a frozen class is made twice as fast without slots
 class Trial(Generic[X]):
     """A point, what became of it, and how it was chosen.
 

@@ -13,6 +13,8 @@ from ecp.errors import suggest
 MAX_OUTPUTS = 100_000
 """The most numbers in one trial's outputs."""
 
+_DEEPEST = 100  # levels of nested data, well within what Python can copy and write
+
 Outputs = Mapping[str, Any]
 """Names to floats and one-dimensional float arrays. Anything else that was told is plain JSON."""
 
@@ -33,14 +35,20 @@ class MissingOutput(BadOutput):
 
 def read_outputs(told: Any) -> dict[str, Any]:
     """Copy a mapping of outputs into standard form. Only too many numbers are refused."""
-    outputs = {str(name): _read(value) for name, value in told.items()}
-    sizes = {name: _size(value) for name, value in outputs.items()}
+    entries = {str(name): value for name, value in told.items()}
+    # Arrays are measured first, since a large table takes long to convert.
+    _check_size({name: v.size for name, v in entries.items() if isinstance(v, np.ndarray)})
+    outputs = {name: _read(value) for name, value in entries.items()}
+    _check_size({name: _size(value) for name, value in outputs.items()})
+    return outputs
+
+
+def _check_size(sizes: dict[str, int]) -> None:
     if (total := sum(sizes.values())) > MAX_OUTPUTS:
         raise ValueError(
             f"The outputs hold {total:,} numbers, and the limit is {MAX_OUTPUTS:,}. The largest is "
             f"{max(sizes, key=sizes.__getitem__)!r}: thin it out, or save it to a file of your own."
         )
-    return outputs
 
 
 def numbers_of(outputs: Outputs, name: str) -> Array:
@@ -84,19 +92,24 @@ def as_numbers(given: Any) -> float | tuple[float, ...]:
 
 
 def _read(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value)
     if value is None:
         return math.nan
     try:
         if np.ndim(value) == 0:
             return real_number(value, "An output")
         if np.ndim(value) == 1:
-            return _read_array(value)
+            array = _read_array(value)
+            array.setflags(write=False)  # strategies are given the record's own
+            return array
     except (TypeError, ValueError, RuntimeError):
         pass
     try:
-        return plain_json(value, "An output")
+        data = plain_json(value, "An output")
     except TypeError:
         return describe(value)
+    return data if len(_levels(data)) <= _DEEPEST else describe(value)
 
 
 def _read_array(value: Any) -> Array:
@@ -108,5 +121,13 @@ def _read_array(value: Any) -> Array:
 
 def _size(value: Any) -> int:
     if isinstance(value, list | dict):
-        return sum(map(_size, value.values() if isinstance(value, dict) else value))
+        return sum(not isinstance(item, list | dict) for level in _levels(value) for item in level)
     return len(value) if isinstance(value, np.ndarray) else 1
+
+
+def _levels(data: Any) -> list[list[Any]]:
+    """The items of nested data, by depth."""
+    levels = [[data]]
+    while nested := [item for item in levels[-1] if isinstance(item, list | dict)]:
+        levels.append([x for n in nested for x in (n.values() if isinstance(n, dict) else n)])
+    return levels

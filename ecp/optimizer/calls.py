@@ -1,7 +1,6 @@
 """The ask/tell optimizer: the calls that users make, and the checks on what they pass."""
 
 import sys
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, Self, cast, overload
@@ -9,7 +8,7 @@ from typing import Any, Self, cast, overload
 import attrs
 
 from ecp.arrays import Array
-from ecp.checks import describe, plain_json, whole_number
+from ecp.checks import describe, plain_json, warn, whole_number, without_pandas
 from ecp.errors import BudgetExhausted
 from ecp.goal import Goal, Limit, ObjectiveLike
 from ecp.goal.outputs import MissingOutput
@@ -288,9 +287,9 @@ class Optimizer(Views[X]):
     def _moved(self, trial: Trial[X], x: Any) -> Trial[X]:
         """The trial, at the point that was really run."""
         asked: Any = trial.x
-        point = self._check(
-            asked | dict(x) if isinstance(asked, dict) and hasattr(x, "keys") else x
-        )
+        if isinstance(asked, dict) and isinstance(x := without_pandas(x), Mapping):
+            x = asked | dict(x)
+        point = self._check(x)
         if not trial.outside and self.space.key(point) == self.space.key(asked):
             return trial
         return attrs.evolve(trial, x=point, asked=asked, outside=False)
@@ -304,7 +303,7 @@ class Optimizer(Views[X]):
         if trial.reason.startswith(MissingOutput.OPENING):
             self._may_warn = False
             if not sys._getframe(2).f_globals.get("__name__", "").startswith("ecp."):
-                warnings.warn(f"Trial {trial.id} has failed. {trial.reason}", stacklevel=3)
+                warn(f"Trial {trial.id} has failed. {trial.reason}")
         elif trial.value is not None:
             self._may_warn = False
         return trial

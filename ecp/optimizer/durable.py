@@ -40,6 +40,13 @@ class DurableLifecycle(Lifecycle[Any]):
     are added or dropped.
     """
 
+    _tables: Tables[Any]
+    _snapshots: Snapshots
+    _drawn: int  # the candidates that the trials on record have used
+    _has_the_goal: bool  # the study's goal is written as this optimizer's is
+    _scored_by_function: bool  # the study's goal has a function
+    _rescored: list[Trial[Any]]  # the trials whose score in the file is another
+
     def __init__(
         self, setup: Setup[Any], path: Path, revise: Mapping[str, Any] | None = None
     ) -> None:
@@ -121,6 +128,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self._write_progress(edition=_new_edition())
         write_text(self._database, "snapshot", "null")
         self._ceiling = self._ceiling and self.budget
+        self._claiming |= self._has_the_goal  # a retracted trial may have fixed an output's length
         self._load(self._progress, afresh=True)
 
     def requeue(self, ids: list[int]) -> None:
@@ -216,7 +224,11 @@ class DurableLifecycle(Lifecycle[Any]):
             write_text(self._database, "definition", json.dumps(self._definition))
             self._has_the_goal, self._scored_by_function = True, self.setup.goal.has_function
             edition = _new_edition()
-        if self._has_the_goal and self._rescored:
+        if (
+            self._has_the_goal
+            and self._rescored
+            and (self._claiming or not self._scored_by_function)
+        ):
             for trial in self._rescored:
                 self._tables.write_score(trial)
             self._rescored.clear()
@@ -293,9 +305,9 @@ class DurableLifecycle(Lifecycle[Any]):
             setup = attrs.evolve(setup, space=as_space(entries))
         self._start(setup)
         self.ledger.owner, self._drawn = definition["owner"], 0
-        self._rescored: list[Trial[Any]] = []  # those whose score in the file is another
+        self._rescored = []
         self._snapshots = Snapshots(setup)
-        self._tables: Tables[Any] = Tables(self._database, setup.space, definition)
+        self._tables = Tables(self._database, setup.space, definition)
 
     def _holder_name(self) -> str:
         if self._holder is None or self._holder.pid != os.getpid():

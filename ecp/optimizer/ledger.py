@@ -111,13 +111,13 @@ class Ledger(Generic[X]):
             random_search=candidates > 0 and not steered,
             noise_seen=noise_seen,
         )
-        nfev, reason = self.spent - len(self.pending), "running" if self.pending else reason
+        nfev = self.spent - sum(trial.source != "added" for trial in self.pending.values())
         return Result(
             best=self.best,
             nfev=nfev,
             trials=tuple(self.kept()),
             direction=self.goal.direction,
-            reason=reason,
+            reason="running" if self.pending else reason,
             diagnostics=diagnostics,
             goal=self.goal,
             front=tuple(self._standings.front),

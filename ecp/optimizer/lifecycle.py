@@ -45,6 +45,10 @@ class Lifecycle(Generic[X]):
         requeued: An ordered set of the ids of pending trials to hand out again.
     """
 
+    budget: int
+    enqueued: deque[X]
+    requeued: dict[int, None]
+
     def __init__(self, setup: Setup[X]) -> None:
         self._lock = threading.RLock()
         self._start(setup)
@@ -173,7 +177,7 @@ class Lifecycle(Generic[X]):
     def _start(self, setup: Setup[X]) -> None:
         """Become a study with no trials."""
         self.setup: Setup[X] = setup
-        self.budget: int = setup.budget
+        self.budget = setup.budget
         self.ledger: Ledger[X] = Ledger(setup.space, setup.goal, setup.keep_history)
         self.vacancies: Vacancies[X] = Vacancies(
             setup.space, setup.feasible, repeats=setup.goal.noisy
@@ -187,10 +191,10 @@ class Lifecycle(Generic[X]):
             keep_history=setup.keep_history,
             goal=setup.goal,
         )
-        self.enqueued: deque[X] = deque()
-        self.requeued: dict[int, None] = {}
+        self.enqueued = deque()
+        self.requeued = {}
         # Chance does not hit a real point twice, so points drawn from one need not be remembered.
-        endless = setup.space.domain.size == math.inf
+        endless = self.vacancies.size == math.inf
         self._forgets: bool = endless and not self.search.history.keeps_points
         self._dry = False  # the search has failed to find a new point
 
@@ -240,7 +244,7 @@ class Lifecycle(Generic[X]):
                 "feasible turned down every new point tried. Check that it can be true. If it "
                 "seldom is, narrow the space, or give a feasible point with x0 or enqueue(x)."
             )
-        self._dry = True  # a range can be so narrow that it holds only a few floats
+        self._dry = True
         raise self._nothing_left("exhausted")
 
     def _nothing_left(self, reason: Reason) -> BudgetExhausted:

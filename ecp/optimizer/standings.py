@@ -55,6 +55,7 @@ class Standings(Generic[X]):
 
     def _enter_infeasible(self, trial: Trial[X]) -> None:
         if self._any_feasible():
+            self._infeasible.clear()
             return
         for name, excess in self._goal.excesses(told_outputs(trial) or {}).items():
             self._sizes[name] = max(self._sizes[name], min(abs(excess), LARGEST))

@@ -5,6 +5,8 @@ from collections.abc import Callable, Hashable
 from typing import Generic
 
 from ecp.arrays import Array
+from ecp.checks import detached
+from ecp.optimizer.floats import FloatGrid
 from ecp.space import Space
 from ecp.trial import X
 
@@ -16,6 +18,7 @@ class Vacancies(Generic[X]):
 
     Attributes:
         constrained: Whether there is a `feasible`.
+        size: How many points the space has.
     """
 
     def __init__(
@@ -25,13 +28,16 @@ class Vacancies(Generic[X]):
         self.constrained = feasible is not None
         self._space: Space[X] = space
         self._feasible: Callable[[X], object] | None = feasible
+        self._floats: FloatGrid[X] = FloatGrid(space)
+        self.size = self._floats.size
         self._taken: dict[Hashable, int] = {}
         self._last: tuple[Array, X] | None = None
         self._swept = 0  # no grid point before this one is vacant
 
-    def admits(self, point: Array) -> bool:
-        """Whether a position in the unit cube is new and feasible."""
-        x = self._space.decode(point)
+    def admits(self, point: Array, x: X | None = None) -> bool:
+        """Whether a position in the unit cube is new and feasible. `x` is it, decoded."""
+        if x is None:
+            x = self._space.decode(point)
         self._last = point, x
         return (self._repeats or self._space.key(x) not in self._taken) and self.allows(x)
 
@@ -42,7 +48,7 @@ class Vacancies(Generic[X]):
 
     def allows(self, x: X) -> bool:
         """Whether a point is feasible."""
-        return self._feasible is None or bool(self._feasible(x.copy()))
+        return self._feasible is None or bool(self._feasible(detached(x)))
 
     def take(self, x: X) -> None:
         key = self._space.key(x)
@@ -56,7 +62,7 @@ class Vacancies(Generic[X]):
 
     def exhausted(self) -> bool:
         """Whether the space is finite, and known to have no point left."""
-        size = self._space.domain.size
+        size = self.size
         if self._repeats or not self._taken:
             return False
         if self._feasible is None or size > _SWEEP:
@@ -65,12 +71,18 @@ class Vacancies(Generic[X]):
 
     def sweep(self) -> Array | None:
         """The first vacant point of a finite space, which chance may take too long to hit."""
-        domain = self._space.domain
-        if domain.size == math.inf:
+        if self.size == math.inf:
             return None
-        end = min(domain.size, self._swept + len(self._taken) + _SWEEP)
+        end = min(self.size, self._swept + len(self._taken) + _SWEEP)
         while self._swept < end:
-            if self.admits(point := domain.grid_point(self._swept)):
+            point, x = self._grid_point(self._swept)
+            if self.admits(point, x):
                 return point
             self._swept += 1
         return None
+
+    def _grid_point(self, index: int) -> tuple[Array, X]:
+        space = self._space
+        if space.domain.size < math.inf:
+            return (point := space.domain.grid_point(index)), space.decode(point)
+        return space.encode(x := self._floats.point(index)), x

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.checks import describe
-from ecp.space.dimensions import Dimension, Real, check_range
+from ecp.checks import describe, without_pandas
+from ecp.space.dimensions import Dimension, Real, check_range, warn_of_flags, within
 from ecp.space.domain import Domain, check_dimension
 
 
@@ -34,17 +34,21 @@ class Box:
         }
 
     def check(self, x: Any) -> Array:
+        if (row := without_pandas(x)) is not x:  # by name if it has ours, or else as it stands
+            names = [f"x{i}" for i in range(len(self.low))]
+            x = [row[name] for name in (names if row.keys() == set(names) else row)]
         try:
-            point: Array = np.atleast_1d(x).astype(float, casting="same_kind")
+            given = np.atleast_1d(x)
+            point: Array = given.astype(float, casting="same_kind")
         except (TypeError, ValueError):
             raise TypeError(f"A point in a box is a list of numbers, not {describe(x)}.") from None
         if point.shape != self.low.shape:
             raise ValueError(f"A point here has shape {self.low.shape}, not {point.shape}.")
         for i in np.flatnonzero(~((self.low <= point) & (point <= self.high))):
-            raise ValueError(
-                f"Dimension {i}: {point[i]} is outside [{self.low[i]}, {self.high[i]}]. "
-                "Widen the space to use it."
-            )
+            try:
+                point[i] = within(point.item(i), self.low.item(i), self.high.item(i), given)
+            except ValueError as error:
+                raise ValueError(f"Dimension {i}: {error}") from None
         return point + 0.0  # makes −0.0 and 0.0 the same point
 
     def decode(self, point: Array) -> Array:
@@ -71,6 +75,9 @@ def _read_bounds(bounds: Any) -> Array:
             f"A space is a list of (low, high) pairs or a dict of them, not {describe(bounds)}."
         )
     check_dimension(len(bounds))
+    if isinstance(bounds, list | tuple):
+        for i, pair in enumerate(bounds):
+            warn_of_flags(i, pair)
     with contextlib.suppress(TypeError, ValueError), np.errstate(all="ignore"):
         table = np.asarray(bounds).astype(float, casting="safe")
         widths = np.diff(table)

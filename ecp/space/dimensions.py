@@ -8,7 +8,10 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.checks import describe, real_number
+from ecp.checks import describe, detached, real_number, warn
+
+_ROUNDING = 1e-12  # of a range, or of a bound on a log scale: what a few float operations lose
+_LAST_DIGITS = 4  # the same in units in the last place, for a narrow range far from 0
 
 
 def check_range(low: float, high: float, log: bool = False) -> None:
@@ -22,6 +25,33 @@ def check_range(low: float, high: float, log: bool = False) -> None:
         raise ValueError(f"low ({low}) is above high ({high}). Swap them.")
     if log and low <= 0:
         raise ValueError(f"a log scale needs low above 0, not {low}. Raise low, or drop log.")
+
+
+def warn_of_flags(label: object, pair: Any) -> None:
+    """`[False, True]` is a range of reals, which is hardly ever meant."""
+    is_pair = isinstance(pair, list | tuple | np.ndarray) and np.iterable(pair) and len(pair) == 2
+    if is_pair and all(isinstance(bound, bool | np.bool_) for bound in pair):
+        warn(
+            f"Dimension {label!r}: {list(map(bool, pair))} is taken as a range of real numbers. "
+            "For a flag, write ecp.Choice([False, True]), in a dict of names."
+        )
+
+
+def within(number: float, low: float, high: float, given: Any, log: bool = False) -> float:
+    """A number in a range. A rounding error past a bound counts as the bound.
+
+    `given` is the number as it came, perhaps in single precision.
+    """
+    bound = low if number < low else high
+    if not low <= number <= high:
+        scale = min(bound, high - low) if log else high - low
+        slack = max(_ROUNDING * scale, _LAST_DIGITS * math.ulp(bound))
+        if getattr(given, "dtype", None) == np.float32:
+            slack = max(slack, abs(bound) * float(np.finfo(np.float32).eps))
+        if abs(number - bound) <= slack:
+            return bound
+    _inside(number, low, high)
+    return number
 
 
 def _inside(value: Any, low: float, high: float) -> None:
@@ -57,9 +87,7 @@ class Real:
         check_range(self.low, self.high, self.log)
 
     def check(self, value: Any) -> float:
-        number = real_number(value, "the value")
-        _inside(number, self.low, self.high)
-        return number
+        return within(real_number(value, "the value"), self.low, self.high, value, self.log)
 
     def decode(self, unit: float) -> float:
         if not 0 < unit < 1:
@@ -130,7 +158,7 @@ def _options(values: Iterable[Any]) -> tuple[Any, ...]:
     if isinstance(values, str | bytes | Set | Mapping) or not isinstance(values, Iterable):
         # A set's order differs between processes, and the points would differ with it.
         raise TypeError(f"Choice takes a list, such as ['a', 'b'], not {describe(values)}.")
-    return tuple(value.item() if isinstance(value, np.generic) else value for value in values)
+    return tuple(v.item() if isinstance(v, np.generic) else detached(v) for v in values)
 
 
 def _identity(value: Any) -> Any:

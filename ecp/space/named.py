@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.checks import describe
+from ecp.checks import describe, without_pandas
 from ecp.errors import suggest
-from ecp.space.dimensions import Choice, Dimension, Real
+from ecp.space.dimensions import Choice, Dimension, Real, warn_of_flags
 from ecp.space.domain import Domain, check_dimension
 
 
@@ -26,7 +26,7 @@ class NamedSpace:
         self.domain = Domain(np.ones(len(self._free)), discrete)
 
     def check(self, x: Any) -> dict[str, Any]:
-        if not isinstance(x, Mapping):
+        if not isinstance(x := without_pandas(x), Mapping):
             raise TypeError(f"A point in a named space is a dict, not {describe(x)}.")
         for name in x.keys() - self.dimensions.keys():
             raise ValueError(f"There is no dimension {name!r}. {suggest(name, self.dimensions)}")
@@ -58,6 +58,7 @@ def _read_entry(name: str, entry: Any) -> Dimension:
         raise TypeError(f"A dimension's name must be a string, not {describe(name)}.")
     with _naming(name):
         if not isinstance(entry, Dimension):
+            warn_of_flags(name, entry)
             try:
                 low, high = entry[:]
                 entry = Real(low, high)

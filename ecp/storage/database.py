@@ -71,6 +71,8 @@ class Database:
     that users copy, and hosts that share the file need no shared memory.
     """
 
+    _connection: sqlite3.Connection
+
     def __init__(self, path: Path, *, writable: bool) -> None:
         self.path, self._writable = path, writable
         self._file: os.stat_result | None = None

@@ -3,7 +3,8 @@
 A revision rewrites no trial, so it can be undone by another. The definition holds what is needed:
 
 - `assumed`: for each parameter that was added, pairs of a count and a value. A trial that lacks
-  the parameter had the value of the first pair whose count is above its id.
+  the parameter had the value of the first pair whose count is above its id. A point in the queue
+  has no id, and takes the last value.
 - `fixed`: for a parameter that was dropped, the value that it has had since, if the user gave one.
 """
 
@@ -32,7 +33,7 @@ class Placement(Generic[X]):
         self._assumed, self._fixed = definition["assumed"], definition["fixed"]
         self._names = list(space.dimensions) if definition["revisions"] else None
 
-    def place(self, recorded: Any, trial_id: float) -> tuple[X, bool]:
+    def place(self, recorded: Any, trial_id: int | None) -> tuple[X, bool]:
         """The point, and whether it lies outside. Raises if no study could have recorded it."""
         x, outside = recorded, False
         if self._names is not None:
@@ -48,12 +49,12 @@ class Placement(Generic[X]):
                 raise
             return x, True
 
-    def completed(self, recorded: Any, trial_id: float) -> dict[str, Any]:
+    def completed(self, recorded: Any, trial_id: int | None) -> dict[str, Any]:
         """A point by name, with the parameters that were added after it was recorded."""
         values = by_name(recorded)
         for name, spans in self._assumed.items():
-            for count, value in spans:
-                if trial_id < count:
+            for count, value in spans[-1:] if trial_id is None else spans:
+                if trial_id is None or trial_id < count:
                     values.setdefault(name, value)
         return values
 

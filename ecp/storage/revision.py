@@ -21,7 +21,7 @@ def revise(
     given: Mapping[str, Any],
     values: Mapping[str, Any],
 ) -> dict[str, Any]:
-    """The definition with the `given` space. Points in the queue get the added parameters.
+    """The definition with the `given` space.
 
     `values` has what an added parameter was before, and what a dropped one is from now on. To
     give another value later corrects the first.
@@ -48,11 +48,14 @@ def revise(
 
     count, placement = count_trials(database), Placement(space, definition)
     for name in added:
-        held = {name: fixed.pop(name)} if name in fixed else {}
-        if _is_lacking(database, placement, name):
-            value = _value_for(name, held | values)
-            assumed.setdefault(name, []).append([count, value])
-            _complete_queue(database, name, value)
+        held = ({name: fixed.pop(name)} if name in fixed else {}) | values
+        if name in held:
+            assumed.setdefault(name, []).append([count, held[name]])
+        elif _is_lacking(database, placement, name):
+            raise ValueError(
+                f"Parameter {name!r} is new, and the trials so far do not say what it was. Give "
+                f"the value that it had, as in revise={{{name!r}: ...}}."
+            )
 
     if differences(definition, given):
         earlier = {key: definition[key] for key in ("space", "direction")}
@@ -69,22 +72,7 @@ def _check_kind(space: Space[Any], name: str, value: Any) -> None:
 
 
 def _is_lacking(database: Database, placement: Placement[Any], name: str) -> bool:
-    rows = database.execute(
-        "SELECT id, x FROM trials UNION ALL SELECT ?, x FROM enqueued", math.inf
-    )
-    return any(name not in placement.completed(json.loads(x), id) for id, x in rows.fetchall())
-
-
-def _value_for(name: str, values: Mapping[str, Any]) -> Any:
-    if name not in values:
-        raise ValueError(
-            f"Parameter {name!r} is new, and the trials so far do not say what it was. Give the "
-            f"value that it had, as in revise={{{name!r}: ...}}."
-        )
-    return values[name]
-
-
-def _complete_queue(database: Database, name: str, value: Any) -> None:
-    for position, text in database.execute("SELECT position, x FROM enqueued").fetchall():
-        x = json.dumps({name: value} | by_name(json.loads(text)))
-        database.execute("UPDATE enqueued SET x = ? WHERE position = ?", x, position)
+    """Whether any recorded point has no value for a parameter."""
+    query = "SELECT x, id FROM trials UNION ALL SELECT x, NULL FROM enqueued"
+    rows = database.execute(query).fetchall()
+    return any(name not in placement.completed(json.loads(x), number) for x, number in rows)

@@ -1,7 +1,6 @@
 """The rows of a study file, as Python values."""
 
 import json
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any, Generic, get_args
 
@@ -141,7 +140,7 @@ class Tables(Generic[X]):
         """The points in the queue, by position. Those outside the space wait for it to widen."""
         rows = self._database.execute("SELECT position, x FROM enqueued ORDER BY position")
         try:
-            placed = {row: self._placement.place(json.loads(x), math.inf) for row, x in rows}
+            placed = {row: self._placement.place(json.loads(x), None) for row, x in rows}
         except (TypeError, ValueError, LookupError) as error:
             raise self._database.damaged(f"an enqueued point: {error}") from None
         return {position: x for position, (x, outside) in placed.items() if not outside}

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pickle
+import shutil
 import sqlite3
 import tempfile
 from pathlib import Path
@@ -10,7 +11,10 @@ from pathlib import Path
 import pytest
 
 import ecp
+from tests.storage.recording import FOLDER
 from tests.support import SQUARE, bowl, finish, make
+
+BAD_GOAL = "UPDATE study SET value = json_set(value, '$.goal', 7) WHERE key = 'definition'"
 
 
 @contextlib.contextmanager
@@ -53,6 +57,8 @@ def scribble(path):
         (scribble, "damaged"),
         (lambda path: sql(path, "UPDATE trials SET x = '[9, 9]' WHERE id = 3"), "trial 3"),
         (lambda path: sql(path, "UPDATE trials SET status = 'done' WHERE id = 3"), "trial 3"),
+        (lambda path: sql(path, "UPDATE trials SET outputs = '{\"a\": {}}'"), "trial 0"),
+        (lambda path: sql(path, BAD_GOAL), "damaged"),
         (lambda path: sql(path, "DELETE FROM study WHERE key = 'progress'"), "damaged"),
         (lambda path: sql(path, "UPDATE study SET value = '{}'"), "damaged"),
         (lambda path: sql(path, "PRAGMA user_version = 3"), "format 3.*Upgrade"),
@@ -69,19 +75,22 @@ def test_a_spoilt_file_is_refused_and_left_alone(path, spoil, message):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs permission bits")
-def test_a_read_only_study_can_be_read_but_not_joined():
+@pytest.mark.parametrize("old", [False, True])
+def test_a_read_only_study_can_be_read_but_not_joined(old):
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
         path = Path(folder, "study.db")
-        finish(make(budget=5, storage=path), bowl).close()
-        before = path.read_bytes()
+        finish(make(budget=11, storage=path), bowl).close()
+        if old:
+            shutil.copy(FOLDER / "ecp-box.db", path)
+        saved, before = ecp.read_study(path), path.read_bytes()
         path.chmod(0o444)
         path.parent.chmod(0o555)
         if os.geteuid() == 0:  # who may write anything
             os.seteuid(65534)
             stack.callback(os.seteuid, 0)
         with pytest.raises(ecp.StorageError, match="read-only"):
-            make(storage=path)
-        assert ecp.read_study(path).result.nfev == 5
+            make(saved.space, storage=path)
+        assert ecp.read_study(path).result.nfev == 11
         assert path.read_bytes() == before
 
 
