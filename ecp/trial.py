@@ -125,6 +125,11 @@ class Trial(Generic[X]):
         )
 
 
+def own_point(trial: Trial[X]) -> X:
+    """The record's own point, not to be changed."""
+    return trial._x
+
+
 def told_outputs(trial: Trial[Any]) -> Mapping[str, Any] | None:
     """The record's own outputs, not to be changed. `None` if none were told."""
     return trial._outputs

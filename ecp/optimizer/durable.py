@@ -21,6 +21,7 @@ import attrs
 
 from ecp.errors import StorageError
 from ecp.optimizer.lifecycle import Lifecycle, Setup
+from ecp.optimizer.scores import StoredScores
 from ecp.optimizer.snapshots import Snapshots
 from ecp.space import as_space
 from ecp.storage import holders
@@ -29,7 +30,7 @@ from ecp.storage.database import Database
 from ecp.storage.definition import UNREVISED
 from ecp.storage.goals import dump_goal
 from ecp.storage.opening import read_definition, reconcile, upgrade
-from ecp.storage.tables import Tables, read_entry, read_text, score_of, write_text
+from ecp.storage.tables import Tables, read_entry, read_text, write_text
 from ecp.trial import Trial, told_outputs, was_moved
 
 
@@ -42,17 +43,15 @@ class DurableLifecycle(Lifecycle[Any]):
 
     _tables: Tables[Any]
     _snapshots: Snapshots
+    _scores: StoredScores
     _drawn: int  # the candidates that the trials on record have used
-    _has_the_goal: bool  # the study's goal is written as this optimizer's is
-    _scored_by_function: bool  # the study's goal has a function
-    _rescored: list[Trial[Any]]  # the trials whose score in the file is another
 
     def __init__(
         self, setup: Setup[Any], path: Path, revise: Mapping[str, Any] | None = None
     ) -> None:
         super().__init__(setup)
-        self._given, self._space, self._goal = setup, dump_space(setup.space), dump_goal(setup.goal)
-        self._definition: dict[str, Any] = {}
+        self._given, self._space = setup, dump_space(setup.space)
+        self._owner: str | None = None
         self._progress: dict[str, Any] = {}
         self._outdated = False  # the study has been revised to other parameters
         self._committed = 0  # the highest revision that is known to have reached the disk
@@ -118,7 +117,7 @@ class DurableLifecycle(Lifecycle[Any]):
                 trial = attrs.evolve(trial, outside=self._tables.write_point(trial))
             self._tables.write_outcome(trial)
             # Nobody could score these outputs by a function that only another process has.
-            self._claiming |= self._scored_by_function and told_outputs(trial) is not None
+            self._claiming |= self._scores.by_function and told_outputs(trial) is not None
         return super().settle(trial)
 
     def amend(self, voided: list[Trial[Any]]) -> None:
@@ -128,7 +127,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self._write_progress(edition=_new_edition())
         write_text(self._database, "snapshot", "null")
         self._ceiling = self._ceiling and self.budget
-        self._claiming |= self._has_the_goal  # a retracted trial may have fixed an output's length
+        self._claiming |= self._scores.is_own  # a retracted trial may have fixed an output's length
         self._load(self._progress, afresh=True)
 
     def requeue(self, ids: list[int]) -> None:
@@ -176,7 +175,7 @@ class DurableLifecycle(Lifecycle[Any]):
                 self._inside = False
 
     def _begin_or_join(self, revise: Mapping[str, Any] | None) -> None:
-        database, given = self._database, {"space": self._space} | self._goal
+        database, given = self._database, {"space": self._space} | dump_goal(self._given.goal)
         if database.is_blank():
             database.create_tables()
             began = {"seed": self.setup.seed, "budget": self.budget, "owner": self.ledger.owner}
@@ -202,7 +201,8 @@ class DurableLifecycle(Lifecycle[Any]):
 
     def _save(self) -> None:
         self._stale = True
-        self._write_progress(edition=self._write_goal())
+        changed = self._scores.write(self._database, self._tables, claim=self._claiming)
+        self._write_progress(edition=_new_edition() if changed else self._progress["edition"])
         write_text(self._database, "snapshot", self._snapshots.dump(self.search))
 
     def _write_progress(self, edition: str) -> None:
@@ -215,26 +215,6 @@ class DurableLifecycle(Lifecycle[Any]):
             "search": self._search_summary(),
         }
         write_text(self._database, "progress", dump_state(self._progress))
-
-    def _write_goal(self) -> str:
-        """Make this goal the study's if that is due, with its scores. Return the edition."""
-        edition: str = self._progress["edition"]
-        if self._claiming and not self._has_the_goal:
-            self._definition |= self._goal
-            write_text(self._database, "definition", json.dumps(self._definition))
-            self._has_the_goal, self._scored_by_function = True, self.setup.goal.has_function
-            edition = _new_edition()
-        if (
-            self._has_the_goal
-            and self._rescored
-            and (self._claiming or not self._scored_by_function)
-        ):
-            for trial in self._rescored:
-                self._tables.write_score(trial)
-            self._rescored.clear()
-            if self._scored_by_function:  # for whoever has another function of the same name
-                edition = _new_edition()
-        return edition
 
     def _catch_up(self) -> None:
         progress, known = read_entry(self._database, "progress"), self._progress
@@ -253,7 +233,7 @@ class DurableLifecycle(Lifecycle[Any]):
     def _load(self, progress: dict[str, Any], afresh: bool) -> None:
         self._replay(afresh)
         snapshot = self._snapshots.load(read_text(self._database, "snapshot"))
-        if self._rescored and self.setup.goal.has_function:  # another, though of the same name
+        if self._scores.by_another_function:
             snapshot = None
         if snapshot is not None:
             try:
@@ -281,19 +261,14 @@ class DurableLifecycle(Lifecycle[Any]):
         for recorded in self._tables.changed_trials():
             if recorded.id not in self.ledger.pending:
                 self._drawn += recorded.candidates
-            trial = self._recall(recorded)
-            scored = self.setup.goal.aims and told_outputs(trial) is not None
-            if scored and score_of(trial) != score_of(recorded):
-                self._rescored.append(trial)
+            self._scores.compare(recorded, self._recall(recorded))
 
     def _restart(self) -> None:
         """Become the file's study with no trials. The space is the file's, and the goal is not."""
         definition, entries, goal = read_definition(self._database)
-        if definition["owner"] != self._definition.get("owner", definition["owner"]):
+        if self._owner not in (None, definition["owner"]):
             raise self._database.replaced()
-        self._definition = definition
-        self._has_the_goal = all(definition[key] == own for key, own in self._goal.items())
-        self._scored_by_function = goal.has_function
+        self._owner = definition["owner"]
         self._outdated = _parameters(definition["space"]) != _parameters(self._space)
 
         setup = attrs.evolve(self._given, seed=definition["seed"], budget=definition["budget"])
@@ -305,7 +280,7 @@ class DurableLifecycle(Lifecycle[Any]):
             setup = attrs.evolve(setup, space=as_space(entries))
         self._start(setup)
         self.ledger.owner, self._drawn = definition["owner"], 0
-        self._rescored = []
+        self._scores = StoredScores(definition, goal, setup.goal)
         self._snapshots = Snapshots(setup)
         self._tables = Tables(self._database, setup.space, definition)
 

@@ -20,7 +20,7 @@ from ecp.result import Reason, Result
 from ecp.roles import Strategy
 from ecp.search import Proposal, Search
 from ecp.space import Space
-from ecp.trial import EVALUATED, Trial, X, told_outputs, was_moved
+from ecp.trial import EVALUATED, Trial, X, own_point, told_outputs, was_moved
 
 
 @attrs.frozen
@@ -87,11 +87,10 @@ class Lifecycle(Generic[X]):
 
     def open(self, trial: Trial[X]) -> Trial[X]:
         """Enter a new trial, as pending."""
-        x = trial.x
         self.ledger.open(trial)
         if trial.outside:
             return trial
-        self.vacancies.take(x)
+        self.vacancies.take(x := own_point(trial))
         # Encoded afresh, so that the search knows the point that is evaluated, to the last bit.
         self.search.history.pending[trial.id] = point = self.setup.space.encode(x)
         point.setflags(write=False)

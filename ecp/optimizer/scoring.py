@@ -27,7 +27,7 @@ class Scorer:
             info = plain_json(info, "info")
         if self._goal.aims and hasattr(told, "items"):
             return self.scored(trial, read_outputs(told), info)
-        number = self._read_number(told)
+        number = told if type(told) is float and not self._goal.aims else self._read_number(told)
         if math.isfinite(number):
             return trial.closed("complete", number, info)
         return trial.closed(

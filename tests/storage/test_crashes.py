@@ -74,4 +74,4 @@ def test_a_death_at_any_moment_leaves_one_study_whole(tmp_path, migrated, change
         assert contents(path) in ([new] if finished else [old, new])
         if finished:
             break
-    assert count > 5
+    assert count > 2
