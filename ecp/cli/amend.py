@@ -21,6 +21,7 @@ def register(subparsers: Any) -> None:
         "values", nargs="*", metavar="NAME=VALUE", help="what an added parameter was so far"
     )
     parser.add_argument("--dry-run", action="store_true", help="only show what would change")
+    parser.set_defaults(rest="values")
 
     parser = add("retract", retract, "take wrong results back, and free their budget")
     parser.add_argument("ids", nargs="+", metavar="ID", help="ids, or ranges such as 3-7")

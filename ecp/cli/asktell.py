@@ -26,8 +26,8 @@ def register(subparsers: Any) -> None:
     parser = subparsers.add_parser("tell", help=summary, description=summary)
     parser.add_argument("study", help="the study's .toml file")
     parser.add_argument("id", type=int, help="the id that `ecp ask` printed")
-    outcome = parser.add_mutually_exclusive_group(required=True)
-    outcome.add_argument(
+    outcome = parser.add_mutually_exclusive_group()
+    parser.add_argument(
         "value",
         nargs="*",
         default=[],
@@ -38,7 +38,7 @@ def register(subparsers: Any) -> None:
     outcome.add_argument("--requeue", action="store_true", help="hand it out again")
     parser.add_argument("--info", metavar="JSON", help="data to keep with the result")
     parser.add_argument("--x", metavar="JSON", help="the parameters that were really run")
-    parser.set_defaults(run=tell)
+    parser.set_defaults(run=tell, rest="value", refuse=parser.error)
 
 
 def ask(arguments: argparse.Namespace) -> int:
@@ -64,6 +64,11 @@ def ask(arguments: argparse.Namespace) -> int:
 def tell(arguments: argparse.Namespace) -> None:
     from ecp.cli.studyfile import read_study_file
 
+    instead = arguments.fail is not None or arguments.cancel or arguments.requeue
+    if instead and arguments.value:
+        arguments.refuse("a value is not allowed with --fail, --cancel or --requeue")
+    if not (instead or arguments.value):
+        arguments.refuse("a value, or one of --fail, --cancel and --requeue, is required")
     study, number = read_study_file(arguments.study), arguments.id
     told = read_result(arguments.value, study.goal) if arguments.value else None
     info = None if arguments.info is None else read_json(arguments.info, "--info", '{"job": 7}')

@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     words = sys.argv[1:] if argv is None else argv
-    arguments = _parser().parse_args([f" {w}" if _NEGATIVE.fullmatch(w) else w for w in words])
+    arguments = _parse([f" {word}" if _NEGATIVE.fullmatch(word) else word for word in words])
     try:
         code: int = arguments.run(arguments) or 0
         sys.stdout.flush()
@@ -48,6 +48,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"ecp: {_explain(error)}", file=sys.stderr)
         return 1
     return code
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    """argparse ends a list of words at the first option. A command's `rest` names one to go on."""
+    parser = _parser()
+    arguments, extra = parser.parse_known_args(words)
+    if extra:
+        if "rest" not in arguments or any(word.startswith("--") for word in extra):
+            parser.error(f"unrecognized arguments: {' '.join(extra)}")
+        vars(arguments)[arguments.rest] = [*vars(arguments)[arguments.rest], *extra]
+    return arguments
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,6 +1,8 @@
 """Take a column out of a table that a program wrote: CSV, or numbers with spaces between them."""
 
 import csv
+import itertools
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,6 +10,7 @@ from ecp.errors import suggest
 from ecp.programs.text import parse_number
 
 _COMMENTS = "#%!"
+_ERROR_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's, and no comment
 _DELIMITERS = ";\t, "  # the comma comes late, since it may be a decimal mark
 _HEAD = 1000  # the lines within which a table must begin
 
@@ -37,15 +40,29 @@ def read_column(column: str | int, text: str) -> list[float]:
 
 
 def read_curve(name: str, text: str) -> list[float]:
-    """A table's only column, or else the one under `name`."""
-    if (width := len(_first_table(text.split("\n")).first)) == 1:
-        return read_column(1, text)
-    if name not in text:
+    """The column under `name`, or else a table's only column."""
+    lines = text.split("\n")
+    if any(_positions(name, line, mark) for line in lines[:_HEAD] for mark in _DELIMITERS):
+        return read_column(name, text)
+    if (width := len(_first_table(lines).first)) > 1:
         raise ValueError(
             f"wrote {width} columns, and none is called {name!r}. "
             'Say which to take, as in { file = "measured.csv", column = 2 }'
         )
-    return read_column(name, text)
+    return read_column(1, text)
+
+
+def _headings(line: str, delimiter: str) -> list[str]:
+    return _cells(line.lstrip(f"{_COMMENTS} "), delimiter)
+
+
+def _positions(heading: str, line: str, delimiter: str) -> list[int]:
+    """Where a heading stands in a line: as it is written, or else in any letter case."""
+    if heading.casefold() not in line.casefold():
+        return []
+    cells = list(enumerate(_headings(line, delimiter)))
+    exact = [place for place, cell in cells if cell == heading]
+    return exact or [place for place, cell in cells if cell.casefold() == heading.casefold()]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -66,7 +83,7 @@ def _number(cell: str, delimiter: str) -> float | None:
 
 def _rows(lines: list[str], start: int, stop: int | None = None) -> Iterator[tuple[int, str]]:
     for index, line in enumerate(lines[start:stop], start):
-        if line.strip() and line.lstrip()[0] not in _COMMENTS:
+        if line.strip() and (line.lstrip()[0] not in _COMMENTS or _ERROR_CELL.match(line)):
             yield index, line
 
 
@@ -82,13 +99,13 @@ def _candidates(lines: list[str], start: int) -> Iterator[tuple[_Table, list[boo
 
 
 def _first_table(lines: list[str]) -> _Table:
-    """It begins at a row of numbers, or else at a label followed by numbers."""
+    """It begins at a row of numbers, or else at one that has labels too."""
     labelled = None
     for table, numeric in _candidates(lines, 0):
         words = [cell for cell, number in zip(table.first, numeric, strict=True) if not number]
         if numeric[0] and not any(map(str.isalnum, "".join(words))):  # or Fortran's ****
             return table
-        if labelled is None and all(numeric[1:]):
+        if labelled is None and (all(numeric[1:]) or table.delimiter != " "):
             labelled = table
     if labelled is None:
         raise ValueError("wrote no table of numbers")
@@ -96,18 +113,14 @@ def _first_table(lines: list[str]) -> _Table:
 
 
 def _under_heading(heading: str, lines: list[str]) -> tuple[_Table, list[int]]:
-    for index, line in enumerate(lines):
-        if heading not in line:
-            continue
-        for delimiter in _DELIMITERS:
-            headings = _cells(line.lstrip(f"{_COMMENTS} "), delimiter)
-            if positions := [i for i, cell in enumerate(headings) if cell == heading]:
-                below = (table for table, _ in _candidates(lines, index + 1))
-                if (table := next(below, None)) and len(table.first) == len(headings):
-                    return table, positions
+    for (index, line), delimiter in itertools.product(enumerate(lines), _DELIMITERS):
+        if positions := _positions(heading, line, delimiter):
+            table = next((table for table, _ in _candidates(lines, index + 1)), None)
+            if table and len(table.first) == len(_headings(line, delimiter)):
+                return table, positions
     table = _first_table(lines)
     above = [line for line in lines[: table.start] if any(map(str.isalpha, line))]
-    names = _cells(above[-1].lstrip(f"{_COMMENTS} "), table.delimiter) if above else []
+    names = _headings(above[-1], table.delimiter) if above else []
     hint = suggest(heading, names[:20]).rstrip(".")
     if len(names) != len(table.first):
         hint = "It has no heading for each column, so give the column's number"

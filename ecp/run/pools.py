@@ -39,6 +39,8 @@ class Pool:
                 f"executor must be a concurrent.futures.Executor, not {describe(executor)}. "
                 "For a Dask client, pass client.get_executor()."
             )
+        elif _dask_client(executor) is not None:
+            task.pack()  # whose refusal names a remedy, unlike Dask's
         self._executor = executor
         self._cleanup.callback(task.stop.set)
 

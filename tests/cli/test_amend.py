@@ -38,10 +38,10 @@ def test_after_init_and_an_edit_every_printed_command_works(ecp):
 
 def test_a_revision_shows_what_changes_and_asks_for_what_it_needs(ecp):
     ecp("ask study.toml")
-    ecp("tell study.toml 0 2.5 --x", '{"kind": "a", "r": 7}')
+    ecp("tell study.toml 0 --x", '{"kind": "a", "r": 7}', "-2.5")
     Path("study.toml").write_text(LAB.replace('"a"', '"b"') + "depth = [0, 1]", "utf-8")
     assert "`ecp revise study.toml depth=VALUE`" in ecp("revise study.toml").err
-    assert "never the best: trials 0" in ecp("revise study.toml depth=0.5 --dry-run").out
+    assert "never the best: trials 0" in ecp("revise study.toml --dry-run depth=0.5").out
     assert "depth" not in read_study("study.db").space
     ecp("revise study.toml depth=0.5")
     assert (status(ecp)["outside"], status(ecp)["best"]) == (1, None)

@@ -5,12 +5,14 @@ import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import attrs
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import ecp
 from ecp.programs.tables import read_column
+from ecp.result import Estimate
 from tests.run.test_command import only_trial, printing, python
 
 LINE = [(0, 1)]
@@ -83,6 +85,7 @@ def test_a_mistake_is_found_before_anything_runs(options, goal, message):
         ("load case\tv\nhard left\t1.5\nsoft\t-2\n", "v"),
         ("case,v\nleft,1.5\nright,-2\n", 2),
         ("Index f v(a,b)\n------\n0\t1\t1.5\t\n\nIndex f v(a,b)\n------\n1\t2\t-2\t\n", "v(a,b)"),
+        ("T,V,note\n1,1.5,dry run\n2,-2,wet\n", "v"),
         ("v\n1.5\n-2\n", "v"),
     ],
 )
@@ -96,6 +99,7 @@ def test_a_column_is_found(text, column):
         ("1 2\n2 ****\n", 2, "in line 2, which is not a number"),
         ("t v\n1 ****\n2 3\n", "v", "in line 2, which is not a number"),
         ("1 ****\n2 3\n", 2, "in line 1, which is not a number"),
+        ("v\n1\n#N/A\n2\n", "v", "in line 3"),
         ("1 2\n2\n", 2, "1 cells in line 2"),
         ("1 2\n", 3, "of 2 columns"),
         ("t volts\n1 2\n", "volt", "Did you mean 'volts'"),
@@ -132,6 +136,18 @@ def test_the_target_waits_for_a_trial_that_meets_the_constraints():
         options |= {"x0": [[0.1], [0.9], [0.6]], "executor": threads}
         result = ecp.minimize(lambda x: {"a": x[0]}, LINE, budget=9, **options)
     assert (result.reason, result.nfev, result.fun) == ("target", 3, 0.6)
+
+
+def test_with_noise_the_target_is_judged_by_the_estimate(monkeypatch):
+    """Every draw is lucky. The estimate has no error bar at first, and is then too high."""
+    estimates = {1: (0.0, math.inf), 2: (2.0, 0.1)}
+
+    def result(optimizer, plain=ecp.Optimizer.result):
+        estimate = Estimate(*estimates.get(len(optimizer.trials), (0.5, 0.1)), {})
+        return attrs.evolve(plain(optimizer), estimate=estimate)
+
+    monkeypatch.setattr(ecp.Optimizer, "result", result)
+    assert ecp.minimize(lambda x: 0.0, LINE, budget=9, noisy=True, target=1).nfev == 3
 
 
 @pytest.mark.parametrize(
