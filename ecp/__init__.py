@@ -20,7 +20,7 @@ from ecp.roles import (
     Stopper,
     Strategy,
 )
-from ecp.space import Choice, Integer, Real
+from ecp.space import Choice, Integer, Linear, Ordinal, Real
 from ecp.strategies import (
     CandidateLimit,
     ConstantExploration,
@@ -82,6 +82,7 @@ __all__ = [
     "Growth",
     "Integer",
     "KnownConstant",
+    "Linear",
     "LipschitzEstimate",
     "LowerBound",
     "Maximize",
@@ -90,6 +91,7 @@ __all__ = [
     "Minimize",
     "NoFeasiblePoint",
     "Optimizer",
+    "Ordinal",
     "Proposer",
     "RandomProjection",
     "Real",

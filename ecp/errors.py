@@ -11,7 +11,7 @@ class BudgetExhausted(RuntimeError):
 
 
 class NoFeasiblePoint(ValueError):
-    """The search found no point that `feasible` allows."""
+    """The search found no point that `feasible` allows, or its linear limits leave none."""
 
 
 class StorageError(OSError):

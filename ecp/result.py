@@ -30,7 +30,7 @@ _MESSAGES: dict[Reason, str] = {
     "target": "The target was reached.",
     "max_time": "The time limit was reached.",
     "callback": "The callback ended the run.",
-    "failing": "The run stopped to spare the budget, since its first trials all failed.",
+    "failing": "The run stopped to spare the budget, since one trial after another failed.",
     "interrupted": "The run was interrupted.",
     "error": "An error ended the run.",
 }

@@ -16,6 +16,7 @@ from ecp.history import History
 from ecp.space import Domain
 
 _LOG_LARGEST = math.log(LARGEST) - 1e-9
+_CEILING = 1e300  # past this, ε has too little room left to grow in
 
 
 @attrs.frozen(eq=False)
@@ -64,6 +65,14 @@ class Growth:
         if steps <= 0 or epsilon == 0 or self.factor == 1:
             return epsilon
         return math.exp(min(math.log(epsilon) + steps * math.log(self.factor), _LOG_LARGEST))
+
+    def towards(self, epsilon: float, target: float) -> "Growth":
+        """This growth, or none if ε is out of room or no float is as large as `target`."""
+        return Growth() if epsilon > _CEILING or target == math.inf else self
+
+    def goes_past(self, target: float) -> bool:
+        """Whether ε, once it has reached `target`, has room to grow on."""
+        return self.factor > 1 and target < _CEILING
 
     def reaches(self, epsilon: float, target: float) -> int | None:
         """The first candidate that can meet an ε of `target`, or `None` if none will."""

@@ -1,14 +1,14 @@
 """The ask/tell optimizer: the calls that users make, and the checks on what they pass."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Self, cast, overload
 
 import attrs
 
 from ecp.arrays import Array
-from ecp.checks import describe, plain_json, warn, whole_number, without_pandas
+from ecp.checks import plain_json, warn, whole_number, without_pandas
 from ecp.errors import BudgetExhausted
 from ecp.goal import Goal, Limit, ObjectiveLike
 from ecp.goal.outputs import MissingOutput
@@ -17,12 +17,13 @@ from ecp.optimizer.arguments import Revise, Seed, Storage, open_study, read_seed
 from ecp.optimizer.lifecycle import Setup
 from ecp.optimizer.views import Direction, Views
 from ecp.presets import Strategies, resolve
-from ecp.space import BoxLike, NamedLike, as_space
+from ecp.space import BoxLike, Feasible, Linear, NamedLike, as_space, split_feasible
 from ecp.trial import Trial, X
 
 MAX_BUDGET = 10**9
 
 Trials = list[Trial[X]] | list[int]
+Tests = Callable[[X], object] | Linear | Sequence[Callable[[X], object] | Linear] | None
 
 
 class Optimizer(Views[X]):
@@ -32,8 +33,8 @@ class Optimizer(Views[X]):
     is refused changes nothing.
 
     Args:
-        space: A box, as (low, high) pairs, or a dict of names to pairs, `Real`, `Integer` and
-            `Choice`.
+        space: A box, as (low, high) pairs, or a dict of names to pairs, `Real`, `Integer`,
+            `Ordinal` and `Choice`.
         budget: How many evaluations to ask for.
         direction: `"minimize"` or `"maximize"`.
         objective: For results that are dicts of outputs: the name of one, `SumOfSquares`,
@@ -43,7 +44,8 @@ class Optimizer(Views[X]):
         strategies: The name of a preset, or a list of strategies. By default `"auto"` if there is
             an `objective` or `noisy` is set, and otherwise `"ecpv2"`.
         seed: The same seed and the same values give the same points.
-        feasible: A cheap constraint that every asked point satisfies.
+        feasible: What every asked point satisfies: a `Linear` limit, a cheap function of the
+            point, or a list of these.
         storage: The path of a study file. A result is on disk when `tell` returns, the same call
             reopens the study, and several processes can share it.
         keep_history: If false, finished trials other than the best are dropped, so that memory
@@ -74,7 +76,7 @@ class Optimizer(Views[X]):
         noisy: bool = ...,
         strategies: Strategies | None = ...,
         seed: Seed = ...,
-        feasible: Callable[[dict[str, Any]], object] | None = ...,
+        feasible: Tests[dict[str, Any]] = ...,
         storage: Storage = ...,
         keep_history: bool = ...,
         revise: Revise = ...,
@@ -92,7 +94,7 @@ class Optimizer(Views[X]):
         noisy: bool = ...,
         strategies: Strategies | None = ...,
         seed: Seed = ...,
-        feasible: Callable[[Array], object] | None = ...,
+        feasible: Tests[Array] = ...,
         storage: Storage = ...,
         keep_history: bool = ...,
         revise: Revise = ...,
@@ -109,7 +111,7 @@ class Optimizer(Views[X]):
         noisy: bool = False,
         strategies: Strategies | None = None,
         seed: Seed = None,
-        feasible: Callable[[Any], object] | None = None,
+        feasible: Feasible = None,
         storage: Storage = None,
         keep_history: bool = True,
         revise: Revise = False,
@@ -121,14 +123,12 @@ class Optimizer(Views[X]):
             )
         if strategies is None:
             strategies = "auto" if goal.aims or noisy else "ecpv2"
-        if feasible is not None and not callable(feasible):
-            raise TypeError(f"feasible must be a function of a point, not {describe(feasible)}.")
+        limits, tests = split_feasible(feasible)
         budget = whole_number(budget, "budget", most=MAX_BUDGET)
         self.direction = cast(Direction, goal.direction)
         self.strategies = resolve(strategies)
-        setup = Setup(
-            as_space(space), budget, goal, self.strategies, read_seed(seed), feasible, keep_history
-        )
+        checked, seed = as_space(space, limits), read_seed(seed)
+        setup = Setup(checked, budget, goal, self.strategies, seed, tests, keep_history, limits)
         self._life = open_study(setup, storage, revise)
         self.seed = self._life.setup.seed
         self.simulator_version = ""
@@ -276,8 +276,7 @@ class Optimizer(Views[X]):
     def _check(self, x: Any) -> X:
         self._life.check_current()
         point = self.space.check(x)
-        if not self._life.vacancies.allows(point):
-            raise ValueError(f"feasible turns down {describe(point)}. Give a point that it allows.")
+        self._life.vacancies.check(point)
         return point
 
     def _marked(self, trial: Trial[X]) -> Trial[X]:

@@ -272,12 +272,15 @@ class DurableLifecycle(Lifecycle[Any]):
         self._outdated = _parameters(definition["space"]) != _parameters(self._space)
 
         setup = attrs.evolve(self._given, seed=definition["seed"], budget=definition["budget"])
-        if self._outdated:
-            setup = attrs.evolve(setup, space=as_space(entries), feasible=None)
-        elif definition["revisions"]:
+        if definition["revisions"] and not self._outdated:
             if isinstance(entries, dict):
                 entries = {name: entries[name] for name in self._space}  # in the caller's order
-            setup = attrs.evolve(setup, space=as_space(entries))
+            try:
+                setup = attrs.evolve(setup, space=as_space(entries, setup.limits))
+            except ValueError:  # the revised space has no place for the caller's limits
+                self._outdated = True
+        if self._outdated:
+            setup = attrs.evolve(setup, space=as_space(entries), feasible=(), limits=())
         self._start(setup)
         self.ledger.owner, self._drawn = definition["owner"], 0
         self._scores = StoredScores(definition, goal, setup.goal)

@@ -42,7 +42,7 @@ def _count(kind: Dimension) -> float:
 
 
 def _value(kind: Dimension, level: int) -> Any:
-    if not isinstance(kind, Real):
+    if not isinstance(kind, Real) or kind.step is not None:
         return kind.decode(float(kind.position(level)))
     rank = _rank(kind.low) + level
     return math.copysign(struct.unpack("d", struct.pack("q", abs(rank)))[0], rank)

@@ -4,7 +4,7 @@ import contextlib
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Generic
 
@@ -19,21 +19,22 @@ from ecp.presets import cast_roles
 from ecp.result import Reason, Result
 from ecp.roles import Strategy
 from ecp.search import Proposal, Search
-from ecp.space import Space
+from ecp.space import Linear, Space
 from ecp.trial import EVALUATED, Trial, X, own_point, told_outputs, was_moved
 
 
 @attrs.frozen
 class Setup(Generic[X]):
-    """The arguments of `Optimizer`, checked."""
+    """The arguments of `Optimizer`, checked. The space keeps to `limits`, the linear ones."""
 
     space: Space[X]
     budget: int
     goal: Goal
     strategies: tuple[Strategy, ...]
     seed: int
-    feasible: Callable[[X], object] | None
+    feasible: Sequence[Callable[[X], object]]
     keep_history: bool
+    limits: Sequence[Linear] = ()
 
 
 class Lifecycle(Generic[X]):
@@ -241,7 +242,9 @@ class Lifecycle(Generic[X]):
         if self.vacancies.constrained:
             raise NoFeasiblePoint(
                 "feasible turned down every new point tried. Check that it can be true. If it "
-                "seldom is, narrow the space, or give a feasible point with x0 or enqueue(x)."
+                "limits a sum, such as fractions that add up to 1, give it as ecp.Linear(weights, "
+                "limit), which the search keeps inside. Otherwise narrow the space, or give a "
+                "feasible point with x0 or enqueue(x)."
             )
         self._dry = True
         raise self._nothing_left("exhausted")

@@ -1,11 +1,11 @@
 """Which points may still be asked: those that are new, and feasible."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Generic
 
 from ecp.arrays import Array
-from ecp.checks import detached
+from ecp.checks import describe, detached
 from ecp.optimizer.floats import FloatGrid
 from ecp.space import Space
 from ecp.trial import X
@@ -17,17 +17,18 @@ class Vacancies(Generic[X]):
     """The points of a space that no trial has taken. With `repeats`, taken ones stay vacant.
 
     Attributes:
-        constrained: Whether there is a `feasible`.
+        constrained: Whether `feasible` has a function.
         size: How many points the space has.
     """
 
     def __init__(
-        self, space: Space[X], feasible: Callable[[X], object] | None, *, repeats: bool = False
+        self, space: Space[X], feasible: Sequence[Callable[[X], object]], *, repeats: bool = False
     ) -> None:
         self._repeats = repeats
-        self.constrained = feasible is not None
+        self.constrained = bool(feasible)
         self._space: Space[X] = space
-        self._feasible: Callable[[X], object] | None = feasible
+        self._feasible: Sequence[Callable[[X], object]] = feasible
+        self._polytope = None if space.domain.interior is None else space.domain.interior.polytope
         self._floats: FloatGrid[X] = FloatGrid(space)
         self.size = self._floats.size
         self._taken: dict[Hashable, int] = {}
@@ -39,16 +40,26 @@ class Vacancies(Generic[X]):
         if x is None:
             x = self._space.decode(point)
         self._last = point, x
-        return (self._repeats or self._space.key(x) not in self._taken) and self.allows(x)
+        if not self._repeats and self._space.key(x) in self._taken:
+            return False
+        if (polytope := self._polytope) and not polytope.hold(polytope.read(x), margin=0.5)[0]:
+            return False
+        return not self._feasible or self._allows(x)
 
     def decode(self, point: Array) -> X:
         """The user's point. It is nearly always the one that `admits` has just decoded."""
         last = self._last
         return last[1] if last and last[0] is point else self._space.decode(point)
 
-    def allows(self, x: X) -> bool:
-        """Whether a point is feasible."""
-        return self._feasible is None or bool(self._feasible(detached(x)))
+    def check(self, x: X) -> None:
+        """Refuse a point from outside that is not feasible."""
+        if self._polytope is not None and (miss := self._polytope.missed_by(x)):
+            raise ValueError(
+                f"feasible turns down {describe(x)}: its sum is {miss[1]:.12g}, against "
+                f"{miss[0]!r}. Give a point that it allows."
+            )
+        if self._feasible and not self._allows(x):
+            raise ValueError(f"feasible turns down {describe(x)}. Give a point that it allows.")
 
     def take(self, x: X) -> None:
         key = self._space.key(x)
@@ -65,7 +76,7 @@ class Vacancies(Generic[X]):
         size = self.size
         if self._repeats or not self._taken:
             return False
-        if self._feasible is None or size > _SWEEP:
+        if not (self._feasible or self._polytope) or size > _SWEEP:
             return len(self._taken) >= size
         return self.sweep() is None
 
@@ -80,6 +91,9 @@ class Vacancies(Generic[X]):
                 return point
             self._swept += 1
         return None
+
+    def _allows(self, x: X) -> bool:
+        return all(function(detached(x)) for function in self._feasible)
 
     def _grid_point(self, index: int) -> tuple[Array, X]:
         space = self._space

@@ -12,7 +12,7 @@ from ecp.plots.scales import columns
 from ecp.report.markup import Html, grid, shorten, show, table
 from ecp.report.overview import estimate
 from ecp.report.subject import Subject
-from ecp.space import Dimension, Integer, Real
+from ecp.space import Choice, Dimension, Integer, Real
 from ecp.trial import Trial
 
 MOST_OUTPUTS = 200
@@ -59,10 +59,15 @@ def bounds_heading(subject: Subject) -> str:
 
 def describe_bounds(dimension: Dimension) -> str:
     if dimension.count == 1:
-        return "fixed"
-    if isinstance(dimension, Real | Integer):
-        return f"{show(dimension.low)} to {show(dimension.high)}{', log' * dimension.log}"
-    return shorten(", ".join(map(show, dimension.values)))
+        text = "fixed"
+    elif isinstance(dimension, Real | Integer):
+        stepped = dimension.step != (1 if isinstance(dimension, Integer) else None)
+        steps = f" in steps of {show(dimension.step)}" * stepped
+        text = f"{show(dimension.low)} to {show(dimension.high)}{steps}{', log' * dimension.log}"
+    else:
+        text = shorten(", ".join(map(show, dimension.values)))
+    needs = [f"{name} is {' or '.join(map(show, of))}" for name, of in dimension.when.items()]
+    return f"{text}, when {shorten(' and '.join(needs))}" if needs else text
 
 
 def describe_limit(limit: Limit) -> str:
@@ -87,17 +92,18 @@ def _parameters(subject: Subject, trial: Trial[Any]) -> str:
     for name, (value,) in columns([trial.x]).items():
         dimension = subject.dimensions[name]
         bounds = escape(describe_bounds(dimension))
-        if subject.bounded and isinstance(dimension, Real | Integer) and dimension.count > 1:
+        if subject.bounded and not isinstance(dimension, Choice) and dimension.count > 1:
             bounds += _gauge(dimension, value)
         rows.append([name, show(value), Html(bounds)])
     return table(["parameter", "value", bounds_heading(subject)], rows, "design")
 
 
-def _gauge(dimension: Real | Integer, value: float) -> str:
+def _gauge(dimension: Dimension, value: Any) -> str:
     """A line from bound to bound, with a dot at the value."""
-    low, here, high = (dimension.encode(at) for at in (dimension.low, value, dimension.high))  # type: ignore[arg-type]
+    ends: list[Any] = [dimension.decode(0.0), dimension.decode(1.0)]
+    low, high, here = map(dimension.encode, [*ends, value])
     share = (here - low) / (high - low)
-    near = ON_A_BOUND if np.isinf(dimension.count) else 0.0
+    near = ON_A_BOUND if dimension.count == np.inf else 0.0
     side = "low" if share <= near else "high" if share >= 1 - near else ""
     flag = f"<strong>at the {side} bound</strong>" if side else ""
     return f'<span class="gauge"><i style="left:{share:.1%}"></i></span>{flag}'

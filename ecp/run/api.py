@@ -15,7 +15,7 @@ from ecp.result import Result
 from ecp.run.loop import Loop
 from ecp.run.plan import OnError, Plan
 from ecp.run.starts import enqueue_new, read_starts
-from ecp.space import BoxLike, NamedLike, as_space
+from ecp.space import BoxLike, Feasible, NamedLike, as_space
 from ecp.trial import Trial
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class _Options(TypedDict, total=False):
     seed: Seed
     x0: Any
     args: tuple[Any, ...]
-    feasible: Callable[[Any], object] | None
+    feasible: Feasible
     workers: int
     executor: "Executor | None"
     timeout: float | None
@@ -65,7 +65,7 @@ def minimize(
     seed: Seed = None,
     x0: Any = None,
     args: tuple[Any, ...] = (),
-    feasible: Callable[[Any], object] | None = None,
+    feasible: Feasible = None,
     workers: int = 1,
     executor: "Executor | None" = None,
     timeout: float | None = None,
@@ -97,7 +97,8 @@ def minimize(
         x0: A point, or a list of points, to evaluate first, unless the study has them already.
             A pandas Series or DataFrame is taken by name.
         args: More arguments for `fun`.
-        feasible: A cheap constraint that every evaluated point satisfies.
+        feasible: What every evaluated point satisfies: a `Linear` limit, a cheap function of the
+            point, or a list of these.
         workers: How many evaluations run at once, each in a process of its own. A worker that
             dies fails one trial.
         executor: A `concurrent.futures.Executor` to evaluate on. `workers` then says how many
@@ -140,7 +141,7 @@ def maximize(
     seed: Seed = None,
     x0: Any = None,
     args: tuple[Any, ...] = (),
-    feasible: Callable[[Any], object] | None = None,
+    feasible: Feasible = None,
     workers: int = 1,
     executor: "Executor | None" = None,
     timeout: float | None = None,
@@ -170,7 +171,7 @@ def _optimize(
     strategies: Strategies,
     seed: Seed,
     x0: Any,
-    feasible: Callable[[Any], object] | None,
+    feasible: Feasible,
     storage: Storage,
     revise: Revise,
     **how: Any,

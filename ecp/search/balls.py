@@ -84,11 +84,15 @@ class Balls:
         radius = self.gap / epsilon / self._geometry.unit * 2 if epsilon else _VAST
         return radius if radius < _VAST else _VAST
 
+    def epsilon(self, radius: float) -> float:
+        """The ε at which the largest ball has this radius."""
+        return self.gap / self._geometry.unit / radius * 2
+
     def least_epsilon(self) -> float:
         """Below this ε, the largest ball covers the whole space."""
         if self._least_epsilon is None:
             farthest = self._geometry.farthest(self._place()[self._values.array.argmin()])
-            self._least_epsilon = self.gap / self._geometry.unit / farthest * 2
+            self._least_epsilon = self.epsilon(farthest)
         return self._least_epsilon
 
     def clearance(self, lifted: Lifted, radius: float) -> tuple[Lifted, float]:

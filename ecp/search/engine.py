@@ -69,7 +69,8 @@ class Search:
         geometry = Geometry(domain, next(embeddings, None))
         self._stream = Stream(stream_seed, domain, geometry)
         self._balls = Balls(geometry, next(iter(cast[Memory]), None))
-        self._rule = Rule(self._stream, self._balls, admits, domain.size)
+        repeats = goal is not None and goal.noisy
+        self._rule = Rule(self._stream, self._balls, admits, domain.size, repeats=repeats)
         self._update_epsilon()
 
     @property

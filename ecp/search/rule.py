@@ -22,7 +22,8 @@ GROWING_CAP = 10**8
 REFUSALS = 100_000
 """The most candidates that one search may find to be infeasible or already taken."""
 
-_STILL = Growth()
+_FINE = 0.1  # over the number of points: a ball of this radius holds only its centre
+_FINEST = 1e-9  # the same where the points cannot be counted
 
 
 class Outcome(NamedTuple):
@@ -53,8 +54,15 @@ class Rule:
     """Gives the same point as testing one candidate at a time, but tests them in blocks."""
 
     def __init__(
-        self, stream: Stream, balls: Balls, admits: Callable[[Array], bool], size: float
+        self,
+        stream: Stream,
+        balls: Balls,
+        admits: Callable[[Array], bool],
+        size: float,
+        *,
+        repeats: bool = False,
     ) -> None:
+        self._finest = max(_FINE / min(size, 1 / _FINEST), _FINEST) if repeats else None
         self._stream, self._balls, self._admits = stream, balls, admits
         self._cap = int(min(CAP, 20 * size))  # by then a small grid has been seen whole
         self.refusals = REFUSALS
@@ -76,15 +84,19 @@ class Rule:
         if balls.gap == 0:
             return Outcome(self.draw(), epsilon, 0)
         least, rejected, refusals = balls.least_epsilon(), 0, 0
-        if epsilon > 1e300 or least == math.inf:  # ε has nowhere left to grow
-            growth = _STILL
+        growth = growth.towards(epsilon, least)
         if least > epsilon:
             # While one ball covers the space, candidates are rejected without being drawn.
             first = growth.reaches(epsilon, least)
             rejected = self._cap if first is None else first - 1
             stream.position += rejected
-        grows = growth.factor > 1 and epsilon > 0
-        cap = rejected + (GROWING_CAP if least < 1e300 else self._cap) if grows else self._cap
+        cap, highest = self._cap, math.inf
+        if growth.factor > 1 and epsilon > 0:
+            cap = rejected + (GROWING_CAP if growth.goes_past(least) else self._cap)
+            if self._finest is not None:
+                # With repeats, every point may be the centre of a ball, and then no ε frees one.
+                highest = max(balls.epsilon(self._finest), epsilon)
+                cap = min(cap, (growth.reaches(epsilon, highest) or 0) + self._cap)
 
         while rejected < cap and refusals < self.refusals:
             slope = growth.at(epsilon, rejected + 1)
@@ -111,7 +123,7 @@ class Rule:
                 refusals += 1
         if rejected < self._cap:
             return Outcome(None, epsilon, rejected)
-        epsilon = growth.at(epsilon, rejected)
+        epsilon = min(growth.at(epsilon, rejected), highest)
         return Outcome(self._highest_bound(epsilon), epsilon, rejected, capped=True)
 
     def _screen_ahead(self, radius: float) -> tuple[_Screen, int]:

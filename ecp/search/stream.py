@@ -13,7 +13,7 @@ def block_rows(features: int) -> int:
 
 
 class Stream:
-    """Candidate k is made of the generator's numbers kd to kd + d − 1.
+    """Candidate k is made of the generator's numbers kd to kd + d − 1, where d is `domain.draws`.
 
     Candidates are drawn in blocks, and what one search leaves is kept for the next. So no
     number is wasted, and nothing depends on the size of a block.
@@ -25,6 +25,7 @@ class Stream:
     def __init__(self, seed: np.random.SeedSequence, domain: Domain, geometry: Geometry) -> None:
         self.position = 0
         self._domain, self._geometry = domain, geometry
+        self._draws = domain.draws
         self._bits = np.random.PCG64(seed)
         self._most_rows = block_rows(len(domain.widths))
         self._start = 0
@@ -36,10 +37,10 @@ class Stream:
         row = self.position - self._start
         if not 0 <= row < len(self._points):
             # PCG64 jumps in logarithmic time, and backwards by wrapping around.
-            self._bits.advance((row - len(self._points)) * self._domain.dimension % (1 << 128))
+            self._bits.advance((row - len(self._points)) * self._draws % (1 << 128))
             rows = min(max(4 * len(self._points), self._most_rows >> 2, 1), self._most_rows)
-            uniform = np.random.Generator(self._bits).random((rows, self._domain.dimension))
-            self._points, self._lifted = self._domain.snap(uniform), None
+            uniform = np.random.Generator(self._bits).random((rows, self._draws))
+            self._points, self._lifted = self._domain.sample(uniform), None
             self._start, row = self.position, 0
         return self._points, row
 

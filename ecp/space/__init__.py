@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from ecp.arrays import Array
 from ecp.space.box import Box
-from ecp.space.dimensions import Choice, Dimension, Integer, Real
+from ecp.space.dimensions import Dimension, Integer, Real
 from ecp.space.domain import Domain
+from ecp.space.linear import Feasible, Linear, split_feasible
 from ecp.space.named import NamedSpace
+from ecp.space.options import Choice, Options, Ordinal
 from ecp.trial import X
 
 __all__ = [
@@ -17,11 +19,16 @@ __all__ = [
     "Choice",
     "Dimension",
     "Domain",
+    "Feasible",
     "Integer",
+    "Linear",
     "NamedLike",
+    "Options",
+    "Ordinal",
     "Real",
     "Space",
     "as_space",
+    "split_feasible",
 ]
 
 
@@ -59,6 +66,6 @@ class Space(Protocol[X]):
         """Equal for two points exactly when they are the same point."""
 
 
-def as_space(space: BoxLike | NamedLike) -> Space[Any]:
+def as_space(space: BoxLike | NamedLike, limits: Sequence[Linear] = ()) -> Space[Any]:
     """Read any of the forms in which users write a space."""
-    return NamedSpace(space) if isinstance(space, Mapping) else Box(space)
+    return NamedSpace(space, limits) if isinstance(space, Mapping) else Box(space, limits)

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,14 @@ from ecp.arrays import Array
 from ecp.checks import describe, without_pandas
 from ecp.space.dimensions import Dimension, Real, check_range, warn_of_flags, within
 from ecp.space.domain import Domain, check_dimension
+from ecp.space.linear import Linear
+from ecp.space.polytope import Polytope
 
 
 class Box:
     """A range for each coordinate of an array."""
 
-    def __init__(self, bounds: Any) -> None:
+    def __init__(self, bounds: Any, limits: Sequence[Linear] = ()) -> None:
         pairs = _read_bounds(bounds)
         self.low: Array = pairs[:, 0] + 0.0
         self.high: Array = pairs[:, 1] + 0.0
@@ -25,6 +27,10 @@ class Box:
         self.domain = Domain(self._width[self._width > 0])
         if math.isinf(self.domain.diameter):
             raise ValueError("The box's diagonal is too long for a float. Use larger units.")
+        if limits:
+            polytope = Polytope(limits, self.dimensions, box=True)
+            axes = {f"x{i}": axis for axis, i in enumerate(np.flatnonzero(self._width))}
+            self.domain.limit(polytope, axes, [{}] * len(polytope.names))
 
     @property
     def dimensions(self) -> dict[str, Dimension]:

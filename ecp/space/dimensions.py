@@ -1,14 +1,17 @@
 """The dimensions of a named space. Each maps its values to and from the unit interval."""
 
+import functools
 import math
-from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import attrs
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.checks import describe, detached, real_number, warn
+from ecp.checks import real_number, warn
+from ecp.space.entry import Entry
+from ecp.space.options import Choice, Ordinal
+from ecp.space.steps import ON_THE_GRID, Steps
 
 _ROUNDING = 1e-12  # of a range, or of a bound on a log scale: what a few float operations lose
 _LAST_DIGITS = 4  # the same in units in the last place, for a narrow range far from 0
@@ -70,26 +73,70 @@ def _int_if_whole(number: Any) -> Any:
     return int(real) if real.is_integer() else real
 
 
-@attrs.frozen
-class Real:
-    """A number from `low` to `high`. With `log`, every decade gets equal attention."""
+def _step(number: Any) -> float | None:
+    return None if number is None else real_number(number, "A step")
+
+
+def _whole_step(number: Any) -> Any:
+    return 1 if number is None else _int_if_whole(number)
+
+
+def _off_the_grid(value: Any, low: float, step: Any) -> ValueError:
+    return ValueError(f"{value!r} is not {low!r} plus a whole number of steps of {step!r}.")
+
+
+@attrs.frozen(repr=False, slots=False)
+class Real(Entry):
+    """A number from `low` to `high`. With `log`, every decade gets equal attention.
+
+    With `step`, it is one of low, low + step and so on, as far as they stay within `high`.
+    """
 
     low: float = attrs.field(converter=_bound)
     high: float = attrs.field(converter=_bound)
     log: bool = False
+    step: float | None = attrs.field(default=None, converter=_step, kw_only=True)
+
+    @functools.cached_property
+    def steps(self) -> Steps:
+        """The grid of a Real that has a step, or is fixed."""
+        return Steps.of_reals(self.low, self.high, self.step or 1.0, self.log)
 
     @property
-    def count(self) -> float:
-        """How many values there are."""
+    def count(self) -> Any:
+        """How many values there are: a whole number, or infinity."""
+        if self.step is not None:
+            return self.steps.count
         return 1 if self.low == self.high else math.inf
 
     def validate(self) -> None:
         check_range(self.low, self.high, self.log)
+        if self.step is None:
+            return
+        if not 0 < self.step < math.inf:
+            raise ValueError(f"step must be finite and above 0, not {self.step}.")
+        if self.step < 4 * _LAST_DIGITS * math.ulp(max(-self.low, self.high)):
+            raise ValueError(f"floats cannot tell steps of {self.step} apart here. Drop step.")
 
     def check(self, value: Any) -> float:
-        return within(real_number(value, "the value"), self.low, self.high, value, self.log)
+        number = within(real_number(value, "the value"), self.low, self.high, value, self.log)
+        if self.step is None:
+            return number
+        nearest = self._value(self.index(number))
+        slack = max(ON_THE_GRID * self.step, _LAST_DIGITS * math.ulp(nearest))
+        if getattr(value, "dtype", None) == np.float32:
+            slack = max(slack, abs(nearest) * float(np.finfo(np.float32).eps))
+        if abs(number - nearest) > slack:
+            raise _off_the_grid(number, self.low, self.step)
+        return nearest
+
+    def index(self, value: float) -> int:
+        """How many steps a value is above `low`."""
+        return min(round((value - self.low) / (self.step or 1.0)), self.steps.count - 1)
 
     def decode(self, unit: float) -> float:
+        if self.step is not None:
+            return self._value(int(self.level(unit)))
         if not 0 < unit < 1:
             return self.low if unit <= 0 else self.high
         if self.log:
@@ -99,124 +146,81 @@ class Real:
         return min(max(value, self.low), self.high)
 
     def encode(self, value: float) -> float:
+        if self.step is not None:
+            return float(self.position(float(self.index(value))))
         warp = math.log if self.log else float
         span = warp(self.high) - warp(self.low)
         return (warp(value) - warp(self.low)) / span if span else 0.5
 
+    def level(self, unit: Array | float) -> Array:
+        """Which step, counting from 0, lies at each position."""
+        return self.steps.level(unit)
 
-@attrs.frozen
-class Integer:
-    """A whole number from `low` to `high`, both included. With `log`, small ones are likelier."""
+    def position(self, level: Array | float) -> Array:
+        """Where each level lies in the unit interval."""
+        return self.steps.position(level)
+
+    def _value(self, level: int) -> float:
+        return min(self.steps.number(level), self.high)
+
+
+@attrs.frozen(repr=False, slots=False)
+class Integer(Entry):
+    """A whole number from `low` to `high`, both included. With `log`, small ones are likelier.
+
+    With `step`, it is one of low, low + step and so on, as far as they stay within `high`.
+    """
 
     low: int = attrs.field(converter=_int_if_whole)
     high: int = attrs.field(converter=_int_if_whole)
     log: bool = False
+    step: int = attrs.field(default=1, converter=_whole_step, kw_only=True)
+
+    @functools.cached_property
+    def steps(self) -> Steps:
+        """The grid."""
+        return Steps(self.low, self.step, 1, self.count, self.log)
 
     @property
     def count(self) -> int:
         """How many values there are."""
-        return self.high - self.low + 1
+        return (self.high - self.low) // self.step + 1
 
     def validate(self) -> None:
         check_range(_bound(self.low), _bound(self.high), self.log)
         if not (isinstance(self.low, int) and isinstance(self.high, int)):
             raise ValueError(f"bounds must be whole, not ({self.low}, {self.high}). Or use Real.")
+        if not isinstance(self.step, int) or self.step < 1:
+            raise ValueError(f"step must be whole and at least 1, not {self.step}. Or use Real.")
 
     def check(self, value: Any) -> int:
         number = _int_if_whole(value)
         if not isinstance(number, int):
             raise ValueError(f"{value!r} is not a whole number.")
         _inside(number, self.low, self.high)
+        if (number - self.low) % self.step:
+            raise _off_the_grid(number, self.low, self.step)
         return number
 
+    def index(self, value: int) -> int:
+        """How many steps a value is above `low`."""
+        return (value - self.low) // self.step
+
     def decode(self, unit: float) -> int:
-        return self.low + min(int(self.level(unit)), self.count - 1)
+        return self.low + self.step * min(int(self.level(unit)), self.count - 1)
 
     def encode(self, value: int) -> float:
-        return float(self.position(float(value - self.low)))
+        return float(self.position(float(self.index(value))))
 
     def level(self, unit: Array | float) -> Array:
-        """Which value, counting from 0, lies at each position. Value v owns v ± ½."""
-        offset = unit * float(self.count)
-        if self.log:
-            offset = (self.low - 0.5) * np.expm1(unit * self._log_span)
-        level: Array = np.minimum(np.floor(offset), self.count - 1.0)
-        return level
+        """Which value, counting from 0, lies at each position."""
+        return self.steps.level(unit)
 
     def position(self, level: Array | float) -> Array:
         """Where each level lies in the unit interval."""
-        if self.log:
-            return np.asarray(np.log1p((level + 0.5) / (self.low - 0.5)) / self._log_span)
-        return np.asarray((level + 0.5) / float(self.count))
-
-    @property
-    def _log_span(self) -> float:
-        return math.log1p(self.count / (self.low - 0.5))
+        return self.steps.position(level)
 
 
-def _options(values: Iterable[Any]) -> tuple[Any, ...]:
-    if isinstance(values, str | bytes | Set | Mapping) or not isinstance(values, Iterable):
-        # A set's order differs between processes, and the points would differ with it.
-        raise TypeError(f"Choice takes a list, such as ['a', 'b'], not {describe(values)}.")
-    return tuple(v.item() if isinstance(v, np.generic) else detached(v) for v in values)
-
-
-def _identity(value: Any) -> Any:
-    """What tells options apart: Python holds 1, 1.0 and True equal, and users do not."""
-    try:
-        hash(value)
-    except TypeError:
-        return type(value), repr(value)
-    return type(value), value if value == value else "nan"
-
-
-@attrs.frozen
-class Choice:
-    """One of `values`, which have no order: any two are equally far apart."""
-
-    values: tuple[Any, ...] = attrs.field(converter=_options, eq=False)
-    _levels: dict[Any, int] = attrs.field(init=False, repr=False, hash=False)
-
-    @_levels.default
-    def _number_the_options(self) -> dict[Any, int]:
-        return {_identity(value): level for level, value in enumerate(self.values)}
-
-    @property
-    def count(self) -> int:
-        """How many values there are."""
-        return len(self.values)
-
-    def validate(self) -> None:
-        if not self.values:
-            raise ValueError("a Choice is empty. Give it at least one value.")
-        if len(self._levels) < len(self.values):
-            raise ValueError(f"a value stands twice in {describe(self.values)}. Drop the repeat.")
-
-    def check(self, value: Any) -> Any:
-        return self.values[self.index(value.item() if isinstance(value, np.generic) else value)]
-
-    def index(self, value: Any) -> int:
-        """Which option `value` is. One of the same type comes before one that is only equal."""
-        if (level := self._levels.get(_identity(value))) is not None:
-            return level
-        for level, option in enumerate(self.values):
-            if (option == value) is True and isinstance(option, bool) == isinstance(value, bool):
-                return level
-        raise ValueError(f"{value!r} is not one of {list(self.values)!r}.")
-
-    def decode(self, unit: float) -> Any:
-        return self.values[min(int(unit * self.count), self.count - 1)]
-
-    def encode(self, value: Any) -> float:
-        return (self.index(value) + 0.5) / self.count
-
-    def level(self, unit: Array | float) -> Array:
-        """Which option, counting from 0, lies at each position."""
-        return np.asarray(np.minimum(np.floor(unit * self.count), self.count - 1))
-
-    def position(self, level: Array | float) -> Array:
-        """Where each level lies in the unit interval."""
-        return np.asarray((level + 0.5) / self.count)
-
-
-Dimension = Real | Integer | Choice
+Dimension = Real | Integer | Choice | Ordinal
+Discrete = Dimension
+"""A dimension whose values can be counted. If it is a `Real`, it has a step."""

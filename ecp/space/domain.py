@@ -1,13 +1,19 @@
 """A space as the search sees it: a unit cube, and a way to measure distance in it."""
 
+import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ecp.arrays import Array
-from ecp.space.dimensions import Choice, Integer
+from ecp.arrays import Array, Mask
+from ecp.space.census import census
+from ecp.space.conditions import Needs, count_points
+from ecp.space.dimensions import Discrete
+from ecp.space.interior import Interior
+from ecp.space.options import Choice, Ordinal
+from ecp.space.polytope import Polytope
 
 MAX_DIMENSION = 100_000
 
@@ -28,15 +34,25 @@ class Domain:
 
     Attributes:
         dimension: The number of axes, d.
-        discrete: The `Integer` or `Choice` of each axis that has one.
+        discrete: The `Integer`, `Choice`, `Ordinal` or stepped `Real` of each axis that has one.
         unordered: The axes that are a `Choice`.
         ordered: All other axes.
         widths: The length of each feature, in the units of distance.
         diameter: The length of the cube's diagonal, in the units of distance.
-        size: How many points there are: infinite if any axis is real.
+        size: How many points there are: infinite if any axis is real. Under linear limits that
+            leave too many to list, it counts those outside them too.
+        needs: For each axis that can be absent, the levels that it needs of other axes.
+        parents: The axes that others depend on.
+        resting: Where each axis lies while it is absent.
+        interior: What the linear limits allow, if there are any.
     """
 
-    def __init__(self, widths: Array, discrete: Mapping[int, Integer | Choice] | None = None):
+    def __init__(
+        self,
+        widths: Array,
+        discrete: Mapping[int, Discrete] | None = None,
+        needs: Needs | None = None,
+    ) -> None:
         self.dimension = len(widths)
         self.discrete = dict(discrete or {})
         self.unordered = [axis for axis, kind in self.discrete.items() if isinstance(kind, Choice)]
@@ -45,17 +61,90 @@ class Domain:
         # Two options differ in two indicator features, and should be 1 apart.
         self.widths = np.concatenate([widths[self.ordered], np.full(options, math.sqrt(0.5))])
         self.diameter = math.hypot(*widths.tolist())
+        self.needs: Needs = needs or {}
+        self.parents: list[int] = sorted(set().union(*self.needs.values()))
+        self.resting = self.round(np.full(self.dimension, 0.5))
+        self.interior: Interior | None = None
         self.size: float = math.inf
         if len(self.discrete) == self.dimension:
-            self.size = math.prod(kind.count for kind in self.discrete.values())
+            counts = (kind.count for kind in self.discrete.values())
+            self.size = count_points(self.discrete, self.needs) if needs else math.prod(counts)
+
+    def limit(
+        self,
+        polytope: Polytope,
+        axes: Mapping[str, int],
+        needs: Sequence[Mapping[int, frozenset[int]]],
+    ) -> None:
+        """Keep to linear limits, given the axes by name and what each weighted parameter needs."""
+        self.interior = Interior(self, polytope, axes, needs)
+        self.interior.settle()
+        self.parents = sorted(set(self.parents).union(*needs))
+        if self.size < math.inf and self._listed is not None:
+            self.size = len(self._listed)
+
+    @property
+    def draws(self) -> int:
+        """How many uniform numbers `sample` takes for a point."""
+        return self.dimension + (0 if self.interior is None else self.interior.draws)
+
+    def sample(self, uniform: Array) -> Array:
+        """Valid points that are spread evenly, one for each row of `draws` uniform numbers."""
+        points = self.round(uniform[:, : self.dimension])
+        for axis, kind in self.discrete.items():
+            if isinstance(kind, Ordinal):  # its values are equally likely, however they lie
+                points[:, axis] = kind.position(np.floor(uniform[:, axis] * kind.count))
+        if self.interior is not None:
+            points = self.interior.fill(points.copy(), uniform[:, self.dimension :])
+        return self._rest(points)
 
     def snap(self, points: Array) -> Array:
+        """Make any points of the cube valid. Those that are valid stay as they are.
+
+        Discrete axes are rounded, absent ones are put to rest, and a point outside the linear
+        limits moves a short way to meet them.
+        """
+        points = self.round(points)
+        if self.interior is not None and points.size:
+            points = np.array(points, dtype=float, order="C")
+            self.interior.enter(points.reshape(-1, self.dimension))
+        return self._rest(points)
+
+    def round(self, points: Array) -> Array:
         """Move each discrete coordinate to the position of the value that it stands for."""
         if self.discrete:
             points = points.copy()
             for axis, kind in self.discrete.items():
                 points[..., axis] = kind.position(kind.level(points[..., axis]))
         return points
+
+    def present(self, points: Array) -> Mask:
+        """Which axes exist at each point, in the shape of `points`."""
+        present = np.ones(points.shape, dtype=bool)
+        for axis in self.needs:
+            present[..., axis] = self.has(points, axis)
+        return present
+
+    def has(self, points: Array, axis: int) -> Mask:
+        """Whether one axis exists at each point."""
+        return self.meets(points, self.needs.get(axis, {}))
+
+    def meets(self, points: Array, need: Mapping[int, frozenset[int]]) -> Mask:
+        """Whether each point has one of the levels that are needed, on each of those axes."""
+        met = np.ones(points.shape[:-1], dtype=bool)
+        for axis, levels in need.items():
+            met &= (self.discrete[axis].level(points[..., axis, None]) == list(levels)).any(axis=-1)
+        return met
+
+    def linear_limits(self, point: Array) -> tuple[Array, Array, Mask]:
+        """The linear limits as seen from a point: `normals`, `excesses` and `is_equality`.
+
+        A move in the cube keeps to them if `normals @ move + excesses` is at most 0, or is 0 for
+        an equality. The normals have length 1. Along a log scale this holds for short moves only.
+        """
+        if self.interior is None:
+            return np.empty((0, self.dimension)), np.empty(0), np.empty(0, dtype=bool)
+        return self.interior.linearize(point)
 
     def features(self, points: Array, dtype: type[np.floating[Any]] = np.float64) -> Array:
         """Coordinates from −½ to ½: one for each ordered axis, then one for each option.
@@ -79,8 +168,21 @@ class Domain:
 
     def grid_point(self, index: int) -> Array:
         """Point number `index` of a finite domain."""
+        if (self.needs or self.interior) and self._listed is not None:
+            return np.array(self._listed[index])
         point = np.empty(self.dimension)
         for axis, kind in self.discrete.items():
             index, level = divmod(index, kind.count)
             point[axis] = kind.position(level)
-        return point
+        return self._rest(point)
+
+    @functools.cached_property
+    def _listed(self) -> Array | None:
+        """Every point of a finite domain, unless they are too many."""
+        points = census(self, self.discrete)
+        if points is None or self.interior is None:
+            return points
+        return points[self.interior.hold(points)]
+
+    def _rest(self, points: Array) -> Array:
+        return np.where(self.present(points), points, self.resting) if self.needs else points

@@ -1,7 +1,8 @@
 """A named space: points are dicts, and distance is measured in the unit cube."""
 
 import contextlib
-from collections.abc import Hashable, Iterator, Mapping
+import math
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,46 +10,84 @@ import numpy as np
 from ecp.arrays import Array
 from ecp.checks import describe, without_pandas
 from ecp.errors import suggest
-from ecp.space.dimensions import Choice, Dimension, Real, warn_of_flags
+from ecp.space.conditions import read_conditions
+from ecp.space.dimensions import Dimension, Real, warn_of_flags
 from ecp.space.domain import Domain, check_dimension
+from ecp.space.linear import Linear
+from ecp.space.options import Choice, Options
+from ecp.space.polytope import Polytope
 
 
 class NamedSpace:
-    """A `Real`, `Integer` or `Choice` for each name."""
+    """A `Real`, `Integer`, `Ordinal` or `Choice` for each name. A point lacks the absent ones."""
 
-    def __init__(self, entries: Mapping[str, Any]) -> None:
+    def __init__(self, entries: Mapping[str, Any], limits: Sequence[Linear] = ()) -> None:
         check_dimension(sum(e.count or 1 if isinstance(e, Choice) else 1 for e in entries.values()))
         self.dimensions = {name: _read_entry(name, entry) for name, entry in entries.items()}
         self._free = {name: kind for name, kind in self.dimensions.items() if kind.count > 1}
         self._corner = {name: kind.decode(0.0) for name, kind in self.dimensions.items()}
-        kinds = enumerate(self._free.values())
-        discrete = {axis: kind for axis, kind in kinds if not isinstance(kind, Real)}
-        self.domain = Domain(np.ones(len(self._free)), discrete)
+        self._needs = read_conditions(self.dimensions)
+        # Parents come first, so that it is known of each parameter whether it exists.
+        self._order = [*(name for name in self.dimensions if name not in self._needs), *self._needs]
+        axes = {name: axis for axis, name in enumerate(self._free)}
+        discrete = {axes[name]: kind for name, kind in self._free.items() if kind.count < math.inf}
+        needs = {
+            name: {axes[parent]: levels for parent, levels in need.items() if parent in axes}
+            for name, need in self._needs.items()
+        }
+        by_axis = {axes[name]: need for name, need in needs.items() if name in axes and need}
+        self.domain = Domain(np.ones(len(axes)), discrete, by_axis)
+        if limits:
+            polytope = Polytope(limits, self.dimensions, box=False)
+            self.domain.limit(polytope, axes, [needs.get(name, {}) for name in polytope.names])
 
     def check(self, x: Any) -> dict[str, Any]:
-        if not isinstance(x := without_pandas(x), Mapping):
+        if type(x) is not dict and not isinstance(x := without_pandas(x), Mapping):
             raise TypeError(f"A point in a named space is a dict, not {describe(x)}.")
         for name in x.keys() - self.dimensions.keys():
             raise ValueError(f"There is no dimension {name!r}. {suggest(name, self.dimensions)}")
         point = dict(self._corner)
-        for name, kind in self.dimensions.items():
-            with _naming(name):
-                if name in x:
-                    point[name] = kind.check(x[name])
+        try:
+            for name in self._order:
+                if name in self._needs and not self.exists(name, point):
+                    del point[name]
+                elif name in x:
+                    point[name] = self.dimensions[name].check(x[name])
                 elif name in self._free:
                     raise ValueError("the point has no value for it.")
+        except (TypeError, ValueError):
+            with _naming(name):
+                raise
         return point
+
+    def ancestors(self, name: str) -> list[str]:
+        """The parameters that decide whether this one exists."""
+        return list(self._needs.get(name, ()))
+
+    def exists(self, name: str, x: Mapping[str, Any]) -> bool:
+        """Whether a parameter exists, given the values in standard form of those it depends on."""
+        return all(
+            parent in x and self.dimensions[parent].index(x[parent]) in levels
+            for parent, levels in self._needs.get(name, {}).items()
+        )
 
     def decode(self, point: Array) -> dict[str, Any]:
         pairs = zip(self._free.items(), point.tolist(), strict=True)
-        return self._corner | {name: kind.decode(unit) for (name, kind), unit in pairs}
+        x = self._corner | {name: kind.decode(unit) for (name, kind), unit in pairs}
+        for name in self._needs:
+            if not self.exists(name, x):
+                del x[name]
+        return x
 
     def encode(self, x: dict[str, Any]) -> Array:
-        return np.array([kind.encode(x[name]) for name, kind in self._free.items()])
+        if not self._needs:
+            return np.array([kind.encode(x[name]) for name, kind in self._free.items()])
+        axes = zip(self._free.items(), self.domain.resting.tolist(), strict=True)
+        return np.array([kind.encode(x[name]) if name in x else at for (name, kind), at in axes])
 
     def key(self, x: dict[str, Any]) -> Hashable:
         return tuple(
-            kind.index(x[name]) if isinstance(kind, Choice) else x[name]
+            None if name not in x else kind.index(x[name]) if isinstance(kind, Options) else x[name]
             for name, kind in self._free.items()
         )
 
@@ -64,8 +103,8 @@ def _read_entry(name: str, entry: Any) -> Dimension:
                 entry = Real(low, high)
             except (TypeError, ValueError, KeyError):
                 raise TypeError(
-                    f"expected a (low, high) pair, Real, Integer or Choice, not {describe(entry)}. "
-                    "For a list of options, write ecp.Choice([...])."
+                    "expected a (low, high) pair, Real, Integer, Ordinal or Choice, "
+                    f"not {describe(entry)}. For a list of options, write ecp.Choice([...])."
                 ) from None
         dimension: Dimension = entry
         dimension.validate()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ecp.checks import describe
-from ecp.space import Choice, Dimension, Integer, Real, Space
+from ecp.space import Choice, Dimension, Integer, Options, Ordinal, Real, Space
 from ecp.space.box import Box
 
 
@@ -42,7 +42,11 @@ def dump_space(space: Space[Any]) -> list[Any] | dict[str, Any]:
     """A box as a list of pairs, or a named space in the words of a TOML study file."""
     if isinstance(space, Box):
         return [list(pair) for pair in zip(space.low.tolist(), space.high.tolist(), strict=True)]
-    return {name: _dump_dimension(name, kind) for name, kind in space.dimensions.items()}
+    dimensions = space.dimensions
+    return {
+        name: _dump_dimension(name, kind) | _dump_condition(kind, dimensions)
+        for name, kind in dimensions.items()
+    }
 
 
 def load_space(saved: list[Any] | dict[str, Any]) -> list[Any] | dict[str, Dimension]:
@@ -54,16 +58,22 @@ def load_space(saved: list[Any] | dict[str, Any]) -> list[Any] | dict[str, Dimen
 
 def load_dimension(entry: Mapping[str, Any]) -> Dimension:
     """The dimension that a table such as `{low = 1, high = 4, integer = true}` stands for."""
+    when = entry.get("when")
     if "choices" in entry:
-        return Choice(entry["choices"])
+        return (Ordinal if entry.get("ordered") else Choice)(entry["choices"], when=when)
     kind = Integer if entry.get("integer") else Real
-    return kind(entry["low"], entry["high"], log=entry.get("log", False))
+    return kind(
+        entry["low"], entry["high"], entry.get("log", False), step=entry.get("step"), when=when
+    )
 
 
 def _dump_dimension(name: str, kind: Dimension) -> dict[str, Any]:
-    if not isinstance(kind, Choice):
+    if not isinstance(kind, Options):
         flags = {"log": kind.log, "integer": isinstance(kind, Integer)}
-        return {"low": kind.low, "high": kind.high} | {f: True for f, on in flags.items() if on}
+        entry = {"low": kind.low, "high": kind.high} | {f: True for f, on in flags.items() if on}
+        return (
+            entry if kind.step == (1 if flags["integer"] else None) else entry | {"step": kind.step}
+        )
     for value in kind.values:
         if not _survives_json(value):
             raise TypeError(
@@ -71,7 +81,20 @@ def _dump_dimension(name: str, kind: Dimension) -> dict[str, Any]:
                 "exactly. Choose among strings, numbers, booleans, None, and lists or dicts of "
                 "those; or choose among names, and look the objects up in the objective."
             )
-    return {"choices": list(kind.values)}
+    return {
+        "choices": list(kind.values),
+        **({"ordered": True} if isinstance(kind, Ordinal) else {}),
+    }
+
+
+def _dump_condition(kind: Dimension, dimensions: Mapping[str, Any]) -> dict[str, Any]:
+    """In one form, however it was written."""
+    when = {}
+    for name in sorted(kind.when):
+        parent = dimensions[name]
+        values = {parent.index(value): value for value in map(parent.check, kind.when[name])}
+        when[name] = [values[level] for level in sorted(values)]
+    return {"when": when} if when else {}
 
 
 def _dump_output(value: Any) -> Any:

@@ -4,10 +4,12 @@ A revision rewrites no trial, so it can be undone by another. The definition hol
 
 - `assumed`: for each parameter that was added, pairs of a count and a value. A trial that lacks
   the parameter had the value of the first pair whose count is above its id. A point in the queue
-  has no id, and takes the last value.
+  has no id, and takes the last value. A parameter whose `when` has changed counts as added, and
+  none is filled in where it does not exist.
 - `fixed`: for a parameter that was dropped, the value that it has had since, if the user gave one.
 """
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any, Generic
 
@@ -15,6 +17,7 @@ import numpy as np
 
 from ecp.space import Space
 from ecp.space.box import Box
+from ecp.space.named import NamedSpace
 from ecp.trial import X
 
 
@@ -38,7 +41,7 @@ class Placement(Generic[X]):
         x, outside = recorded, False
         if self._names is not None:
             values = self.completed(recorded, trial_id)
-            outside = any(values.get(name, held) != held for name, held in self._fixed.items())
+            outside = self.is_dropped(values)
             x = {name: values[name] for name in self._names if name in values}
             if isinstance(self._space, Box):
                 x = np.array([x[name] for name in self._names])
@@ -51,12 +54,30 @@ class Placement(Generic[X]):
 
     def completed(self, recorded: Any, trial_id: int | None) -> dict[str, Any]:
         """A point by name, with the parameters that were added after it was recorded."""
-        values = by_name(recorded)
+        given = by_name(recorded)
+        values = dict(given)
         for name, spans in self._assumed.items():
             for count, value in spans[-1:] if trial_id is None else spans:
                 if trial_id is None or trial_id < count:
                     values.setdefault(name, value)
-        return values
+        return {n: value for n, value in values.items() if n in given or self.exists(n, values)}
+
+    def is_dropped(self, values: Mapping[str, Any]) -> bool:
+        """Whether a point has another value for a dropped parameter than the one it now has."""
+        return any(values.get(name, held) != held for name, held in self._fixed.items())
+
+    def exists(self, name: str, values: Mapping[str, Any]) -> bool:
+        """Whether a parameter's condition holds at a point, which may lie outside the space."""
+        space: Any = self._space
+        if not (isinstance(space, NamedSpace) and name in space.dimensions):
+            return True
+        parents = {}
+        for parent in space.ancestors(name):
+            kind = space.dimensions[parent]
+            with contextlib.suppress(TypeError, ValueError, KeyError):
+                unsaid = parent not in values and kind.count == 1
+                parents[parent] = kind.decode(0.0) if unsaid else kind.check(values[parent])
+        return space.exists(name, parents)
 
 
 def _could_be_edited(x: Any) -> bool:

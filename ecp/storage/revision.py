@@ -30,7 +30,7 @@ def revise(
     before, now = by_name(definition["space"]), by_name(given["space"])
     values, space = plain_json(dict(values), "revise"), as_space(load_space(given["space"]))
     assumed, fixed = revised["assumed"], revised["fixed"]
-    added = [name for name in now if name not in before]
+    added = [name for name in now if name not in before or _when(before[name]) != _when(now[name])]
     known = set(before).union(*(by_name(earlier["space"]) for earlier in revised["revisions"]))
 
     for name, value in values.items():
@@ -46,14 +46,17 @@ def revise(
                 "or after. Name one that is added or dropped."
             )
 
-    count, placement = count_trials(database), Placement(space, definition)
+    count = count_trials(database)
     for name in added:
         held = ({name: fixed.pop(name)} if name in fixed else {}) | values
         if name in held:
             assumed.setdefault(name, []).append([count, held[name]])
-        elif _is_lacking(database, placement, name):
+    placement = Placement(space, revised)
+    for name in added:
+        if _is_lacking(database, placement, name, is_new=name not in before):
+            change = "exists in more cases now" if name in before else "is new"
             raise ValueError(
-                f"Parameter {name!r} is new, and the trials so far do not say what it was. Give "
+                f"Parameter {name!r} {change}, and the trials so far do not say what it was. Give "
                 f"the value that it had, as in revise={{{name!r}: ...}}."
             )
 
@@ -71,8 +74,17 @@ def _check_kind(space: Space[Any], name: str, value: Any) -> None:
         raise TypeError(f"revise: the value of {name!r} must be a number, not {describe(value)}.")
 
 
-def _is_lacking(database: Database, placement: Placement[Any], name: str) -> bool:
-    """Whether any recorded point has no value for a parameter."""
+def _when(entry: Any) -> Any:
+    return entry.get("when") if isinstance(entry, dict) else None
+
+
+def _is_lacking(database: Database, placement: Placement[Any], name: str, is_new: bool) -> bool:
+    """Whether any recorded point needs a value for a parameter, and has none."""
     query = "SELECT x, id FROM trials UNION ALL SELECT x, NULL FROM enqueued"
     rows = database.execute(query).fetchall()
-    return any(name not in placement.completed(json.loads(x), number) for x, number in rows)
+    return any(
+        name not in values
+        and placement.exists(name, values)
+        and (is_new or not placement.is_dropped(values))
+        for values in (placement.completed(json.loads(x), number) for x, number in rows)
+    )
