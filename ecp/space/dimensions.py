@@ -85,7 +85,7 @@ def _off_the_grid(value: Any, low: float, step: Any) -> ValueError:
     return ValueError(f"{value!r} is not {low!r} plus a whole number of steps of {step!r}.")
 
 
-@attrs.frozen(repr=False, slots=False)
+@attrs.frozen(repr=False)
 class Real(Entry):
     """A number from `low` to `high`. With `log`, every decade gets equal attention.
 
@@ -164,7 +164,7 @@ class Real(Entry):
         return min(self.steps.number(level), self.high)
 
 
-@attrs.frozen(repr=False, slots=False)
+@attrs.frozen(repr=False)
 class Integer(Entry):
     """A whole number from `low` to `high`, both included. With `log`, small ones are likelier.
 

@@ -88,7 +88,7 @@ class Choice(Options):
         return np.asarray((level + 0.5) / self.count)
 
 
-@attrs.frozen(repr=False, slots=False)
+@attrs.frozen(repr=False)
 class Ordinal(Options):
     """One of `values`, which are in order: stock sizes, or "coarse", "medium" and "fine".
 
