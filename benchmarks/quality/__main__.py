@@ -1,77 +1,20 @@
 """Compare ecp with other optimizers, print the tables and draw the figure.
 
 Needs the `peers` extra. The peers' runs are kept in benchmarks/.cache, so only the first call
-pays for them.
+pays for them. The slowest peers, and those whose scores are stored, run only if --only names them.
 """
 
 import argparse
 import os
-from collections.abc import Callable, Mapping
-from functools import partial
 from pathlib import Path
-from typing import Any
 
-from attrs import frozen
-
-from benchmarks.quality import cache, figure, suites, tables
+from benchmarks.quality import cache, figure
+from benchmarks.quality.catalogue import SUITES, Suite
 from benchmarks.quality.contestants import CONTESTANTS
 from benchmarks.quality.peers import PEERS
 from benchmarks.quality.runner import Results, run
-from benchmarks.quality.tasks import Task
 
 FIGURE = Path(__file__).parents[2] / "docs" / "images" / "quality.png"
-
-
-@frozen
-class Suite:
-    """One measurement.
-
-    Attributes:
-        quick: The arguments of `tasks` that cut it down to a smoke test.
-        timed: Its runs take turns on the processor and are made afresh, and of ecp's
-            contestants only the first takes part, unless `--only` names others.
-    """
-
-    title: str
-    tasks: Callable[..., list[Task]]
-    quick: Mapping[str, Any]
-    reports: tuple[Callable[[Results], str], ...]
-    timed: bool = False
-
-
-FEW_FUNCTIONS = {"functions": (8, 21), "dimensions": (2,), "instances": (11,)}
-
-SUITES = {
-    "bbob": Suite("BBOB, 200 evaluations", suites.bbob, FEW_FUNCTIONS, (tables.scores,)),
-    "batches": Suite(
-        "BBOB in batches of 8", partial(suites.bbob, batch=8), FEW_FUNCTIONS, (tables.scores,)
-    ),
-    "paper2d": Suite(
-        "The paper's 2-D problems, on shifted boxes",
-        suites.paper2d,
-        {"names": ("camel", "holder"), "budgets": (50,), "seeds": range(2)},
-        (tables.duels,),
-    ),
-    "highdim": Suite(
-        "High dimensions, with the optimum off centre",
-        suites.highdim,
-        {"dimensions": (100,), "seeds": range(1), "budget": 100},
-        (tables.ratios, tables.medians),
-    ),
-    "applied": Suite(
-        "Applied problems",
-        suites.applied,
-        {"names": ("pid", "noisy-reactor"), "seeds": range(1)},
-        (tables.duels, tables.medians),
-    ),
-    "overhead": Suite(
-        "Overhead",
-        suites.overhead,
-        {"dimensions": (2, 10), "budget": 50, "long_budgets": (200,)},
-        (tables.timings,),
-        timed=True,
-    ),
-}
 
 
 def parse() -> argparse.Namespace:
@@ -86,25 +29,30 @@ def parse() -> argparse.Namespace:
         metavar="NAME,...",
         help="these contestants only; every peer stays in unless some are named",
     )
+    add("--no-peers", action="store_true", help="run none of the peers")
+    add("--seeds", type=int, help="runs of each problem (default: the suite's own number)")
     add("--workers", type=int, default=os.cpu_count() or 1, help="processes (default: one a core)")
     add("--reuse", action="store_true", help="take ecp's last runs from the cache too")
-    add("--out", type=Path, help="the figure (default: docs/images/quality.png, unless --quick)")
+    add("--out", type=Path, help="the figure (default: docs/images/quality.png, if it is whole)")
     arguments = parser.parse_args()
     for given, known in (arguments.suites, [*SUITES]), (arguments.only, [*CONTESTANTS, *PEERS]):
         if unknown := [name for name in given if name not in known]:
             parser.error(f"unknown name {unknown[0]!r}: choose from {', '.join(known)}")
-    if arguments.workers < 1:
-        parser.error(f"--workers must be at least 1, got {arguments.workers}")
+    for flag, count in ("--workers", arguments.workers), ("--seeds", arguments.seeds):
+        if count is not None and count < 1:
+            parser.error(f"{flag} must be at least 1, got {count}")
     return arguments
 
 
 def measure(suite: Suite, arguments: argparse.Namespace) -> Results:
-    everyone = [*CONTESTANTS][:1] if suite.timed else [*CONTESTANTS]
-    ours = {name: CONTESTANTS[name] for name in arguments.only or everyone if name in CONTESTANTS}
-    peers = [name for name in arguments.only if name in PEERS] or [*PEERS]
+    named = arguments.only or suite.contestants
+    ours = {name: CONTESTANTS[name] for name in named if name in CONTESTANTS}
+    usual = [name for name in PEERS if name not in suite.on_request]
+    peers = [] if arguments.no_peers else [name for name in named if name in PEERS] or usual
+    seeds = {"seeds": range(arguments.seeds)} if arguments.seeds else {}
     stored = [] if suite.timed else peers
     return run(
-        suite.tasks(**suite.quick) if arguments.quick else suite.tasks(),
+        suite.tasks(**{**(suite.quick if arguments.quick else {}), **seeds}),
         ours,
         peers=peers,
         workers=1 if suite.timed else arguments.workers,
@@ -118,9 +66,12 @@ def main() -> None:
     for name in arguments.suites or SUITES:
         suite = SUITES[name]
         measured[name] = measure(suite, arguments)
-        reports = filter(None, (report(measured[name]) for report in suite.reports))
+        reports = filter(
+            None, (report(measured[name]) for report in suite.reports if measured[name])
+        )
         print(f"## {suite.title}", *reports, sep="\n\n", end="\n\n", flush=True)
-    path = arguments.out or (cache.DIRECTORY / "quick.png" if arguments.quick else FIGURE)
+    whole = not arguments.quick and measured.keys() >= {"bbob", *figure.SIDE_PANELS}
+    path = arguments.out or (FIGURE if whole else cache.DIRECTORY / "partial.png")
     if figure.draw(measured, path):
         print(f"Figure: {os.path.relpath(path)}")
 

@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+import re
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 from attrs import asdict
+from attrs.filters import exclude
 
 from benchmarks.quality.spaces import Box
 from benchmarks.quality.tasks import Contestant, Outcome, Task
@@ -19,9 +21,10 @@ def fingerprint(task: Task) -> str:
     """Describe a task, down to its value at one point, so that an edited problem runs again."""
     box = Box.of(task.space)
     probe = task.fun(box.decode(np.random.default_rng(0).uniform(box.lower, box.upper)))
-    return (
-        f"{task.name} {task.space} {task.budget} {task.seed} {task.noise} {task.batch} {probe:.5e}"
-    )
+    numbers = np.hstack([*probe.values()] if isinstance(probe, dict) else [probe])
+    setting = asdict(task, recurse=False, filter=exclude("fun", "peers"))
+    # A function's address changes from one process to the next.
+    return re.sub(r" at 0x\w+", "", f"{setting} {[f'{number:.5e}' for number in numbers]}")
 
 
 class Shelf:

@@ -20,13 +20,14 @@ CONTESTANTS: dict[str, Any] = {
 
 
 def translate(parameter: Parameter) -> Any:
+    branch = {"when": parameter.when} if parameter.when else {}
     match parameter:
         case Real(low, high, log):
-            return ecp.Real(low, high, log=log)
+            return ecp.Real(low, high, log=log, **branch)
         case Integer(low, high):
-            return ecp.Integer(low, high)
+            return ecp.Integer(low, high, **branch)
         case Choice(options):
-            return ecp.Choice(list(options))
+            return ecp.Choice(list(options), **branch)
 
 
 @frozen
@@ -45,8 +46,15 @@ class Entry:
             direction="minimize",
             strategies=self.strategies,
             seed=task.seed,
+            **task.goal.keywords,
+            **task.keywords,
         )
+        if task.start is not None:
+            optimizer.enqueue(task.start)
         while not optimizer.done:
             for trial in optimizer.ask(task.batch):
                 optimizer.tell(trial, objective(trial.x))
-        return optimizer.result().x
+        result = optimizer.result()
+        if task.keywords.get("noisy") and result.error is not None:
+            objective.estimate = result.fun, result.error
+        return result.x

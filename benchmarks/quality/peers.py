@@ -16,7 +16,9 @@ import optuna
 from attrs import frozen
 from scipy import optimize
 
-from benchmarks.quality.spaces import Array, Box, Choice, Integer, Parameter, Real
+from benchmarks.quality import solvers
+from benchmarks.quality.goals import Constrained, TradeOff
+from benchmarks.quality.spaces import Array, Box, Choice, Integer, Parameter, Real, Space
 from benchmarks.quality.tasks import Contestant, Objective, Task
 
 FIRST_STEP = 0.2
@@ -52,16 +54,42 @@ def suggest(trial: optuna.Trial, name: str, parameter: Parameter) -> Any:
             return trial.suggest_categorical(name, options)
 
 
-def in_optuna(task: Task, objective: Objective, *, sampler: Callable[..., Any]) -> None:
-    def evaluate(trial: optuna.Trial) -> float:
-        if isinstance(task.space, Mapping):
-            return objective({name: suggest(trial, name, p) for name, p in task.space.items()})
-        x = [trial.suggest_float(f"x{i}", *pair) for i, pair in enumerate(task.space)]
-        return objective(np.array(x))
+def suggest_point(trial: optuna.Trial, space: Space) -> Any:
+    """Define by run: a parameter is suggested only on the branch where it exists."""
+    if not isinstance(space, Mapping):
+        return np.array([trial.suggest_float(f"x{i}", *pair) for i, pair in enumerate(space)])
+    point: dict[str, Any] = {}
+    for name, parameter in space.items():
+        if parameter.exists(point):
+            point[name] = suggest(trial, name, parameter)
+    return point
 
+
+def in_optuna(task: Task, objective: Objective, *, sampler: Callable[..., Any]) -> None:
+    def evaluate(trial: optuna.Trial) -> Any:
+        outputs = objective(suggest_point(trial, task.space))
+        if not isinstance(outputs, dict):
+            return outputs
+        if "g" in outputs:
+            trial.set_user_attr("g", outputs["g"].tolist())
+        return [value for name, value in outputs.items() if name != "g"]
+
+    goal = task.goal
+    limits = {"constraints_func": lambda trial: trial.user_attrs["g"]}
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    study = optuna.create_study(sampler=sampler(seed=task.seed))
+    study = optuna.create_study(
+        sampler=sampler(seed=task.seed, **(limits if "constraints" in goal.keywords else {})),
+        directions=["minimize"] * (len(goal.names) if isinstance(goal, TradeOff) else 1),
+    )
     study.optimize(evaluate, n_trials=task.budget)
+
+
+def optuna_gp(task: Task, objective: Objective) -> None:
+    with objective.off_the_clock():
+        import torch
+
+        torch.set_num_threads(1)
+    in_optuna(task, objective, sampler=optuna.samplers.GPSampler)
 
 
 def max_lipo(task: Task, objective: Objective) -> None:
@@ -95,6 +123,9 @@ def evolve(
 
 
 def restarted(task: Task, objective: Objective, *, method: str) -> None:
+    if isinstance(task.goal, Constrained):
+        solvers.constrained(task, objective, method=method)
+        return
     box = Box.of(task.space)
     options = {"initial_tr_radius": FIRST_STEP * box.width.min()} if method == "COBYQA" else {}
     for start in starts(box, task.seed):
@@ -127,22 +158,24 @@ class Peer:
     search: Contestant
     release: str
 
-    def __call__(self, task: Task, objective: Objective) -> None:
+    def __call__(self, task: Task, objective: Objective) -> Any:
         with warnings.catch_warnings(action="ignore"):
-            self.search(task, objective)
+            return self.search(task, objective)
 
     def __str__(self) -> str:
         return self.release
 
 
 SCIPY, CMA = f"scipy {version('scipy')}", f"cma {version('cma')}"
+OPTUNA = f"optuna {optuna.__version__}"
+NSGA_II = partial(optuna.samplers.NSGAIISampler, population_size=15)  # 50 would breed only once
 
 PEERS = {
     "centre": Peer(centre, "numpy"),
     "uniform": Peer(uniform, "numpy"),
-    "TPE": Peer(
-        partial(in_optuna, sampler=optuna.samplers.TPESampler), f"optuna {optuna.__version__}"
-    ),
+    "TPE": Peer(partial(in_optuna, sampler=optuna.samplers.TPESampler), OPTUNA),
+    "Optuna-GP": Peer(optuna_gp, OPTUNA),
+    "NSGA-II": Peer(partial(in_optuna, sampler=NSGA_II), OPTUNA),
     "dlib": Peer(max_lipo, f"dlib {dlib.__version__}"),
     "DIRECT": Peer(direct, SCIPY),
     "dual-annealing": Peer(dual_annealing, SCIPY),
@@ -151,4 +184,9 @@ PEERS = {
     "CMA-ES": Peer(evolve, CMA),
     "lq-CMA-ES": Peer(partial(evolve, surrogate=True), CMA),
     "sep-CMA-ES": Peer(partial(evolve, separable=True), CMA),
+    "COBYLA": Peer(partial(restarted, method="COBYLA"), SCIPY),
+    "least_squares": Peer(solvers.least_squares, SCIPY),
+    "DFO-LS": Peer(solvers.dfo_ls, f"dfo-ls {version('dfo-ls')}"),
+    "NOMAD": Peer(solvers.nomad, f"pynomadbbo {version('pynomadbbo')}"),
+    "PyBADS": Peer(solvers.bads, f"pybads {version('pybads')}"),
 }

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from operator import attrgetter
 
 import numpy as np
 from attrs import frozen
@@ -44,6 +45,12 @@ def score(runs: Runs, after: int | None = None) -> float:
     return float(score_curve(runs)[-1 if after is None else after - 1])
 
 
+def average(runs: Runs, measure: str = "score") -> float:
+    """The mean of one of the judge's measures, over the runs that have it."""
+    found = [run.measures[measure] for run in runs.values() if measure in run.measures]
+    return float(np.mean(found)) if found else math.nan
+
+
 @frozen
 class Record:
     """One contestant's results against another, run by run."""
@@ -60,9 +67,11 @@ class Record:
         return f"{self.wins}/{self.ties}/{self.losses}"
 
 
-def record(ours: Runs, theirs: Runs) -> Record:
-    """Compare final values on the tasks that both have run."""
-    pairs = [(ours[task].final, theirs[task].final) for task in ours if task in theirs]
+def record(
+    ours: Runs, theirs: Runs, loss: Callable[[Outcome], float] = attrgetter("final")
+) -> Record:
+    """Compare a loss, by default the final value, on the tasks that both have run."""
+    pairs = [(loss(ours[task]), loss(theirs[task])) for task in ours if task in theirs]
     decided = [
         mine < other
         for mine, other in pairs

@@ -4,14 +4,24 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
 
 @frozen
-class Real:
+class Conditional:
+    """A parameter that exists only where each one named in `when` has a value listed there."""
+
+    when: Mapping[str, list[Any]] = field(factory=dict, kw_only=True)
+
+    def exists(self, earlier: Mapping[str, Any]) -> bool:
+        return all(earlier.get(name) in values for name, values in self.when.items())
+
+
+@frozen
+class Real(Conditional):
     low: float
     high: float
     log: bool = False
@@ -23,7 +33,7 @@ class Real:
 
 
 @frozen
-class Integer:
+class Integer(Conditional):
     low: int
     high: int
 
@@ -36,14 +46,14 @@ class Integer:
 
 
 @frozen
-class Choice:
-    options: tuple[str, ...]
+class Choice(Conditional):
+    options: tuple[Any, ...]
 
     @property
     def levels(self) -> int:
         return len(self.options)
 
-    def at(self, fraction: float) -> str:
+    def at(self, fraction: float) -> Any:
         return self.options[min(int(fraction * self.levels), self.levels - 1)]
 
 
@@ -92,7 +102,12 @@ class Box:
         if not isinstance(self.space, Mapping):
             return vector
         fractions = np.where(self.integral, (np.round(vector) + 0.5) / (self.upper + 1), vector)
-        return {
-            name: parameter.at(fraction)
-            for (name, parameter), fraction in zip(self.space.items(), fractions, strict=True)
-        }
+        point: dict[str, Any] = {}
+        for (name, parameter), fraction in zip(self.space.items(), fractions, strict=True):
+            if parameter.exists(point):
+                point[name] = parameter.at(fraction)
+        return point
+
+    def at(self, fractions: Any) -> Any:
+        """The point that lies so far along each axis, from 0 to 1."""
+        return self.decode(self.lower + self.width * np.clip(fractions, 0, 1))

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from functools import cache, partial
-from itertools import product
+from itertools import cycle, product
 
 import ioh
 import numpy as np
+from attrs import evolve
 
 from benchmarks.quality import engineering, learning
 from benchmarks.quality.spaces import Array
@@ -15,6 +16,7 @@ from ecp import problems
 BBOB_PEERS = (
     "uniform", "TPE", "dlib", "DIRECT", "dual-annealing", "CMA-ES", "lq-CMA-ES", "COBYQA", "SLSQP"
 )  # fmt: skip
+SLOW_PEERS = ("PyBADS", "NOMAD")
 APPLIED_PEERS = ("dlib", "TPE", "CMA-ES", "dual-annealing", "COBYQA")
 
 PLANAR = (
@@ -49,20 +51,39 @@ def bbob(
     dimensions: Iterable[int] = (2, 5, 10, 20),
     instances: Iterable[int] = (11, 12, 13),
     batch: int = 1,
+    seeds: Iterable[int] = range(1),
 ) -> list[Task]:
-    """COCO's noiseless functions. Instances 11 to 13 are held out: tune on others."""
+    """COCO's noiseless functions. Instances 11 to 13 are held out: tune on others.
+
+    The peers run the first seed only.
+    """
+    peers = BBOB_PEERS + SLOW_PEERS if batch == 1 else ("dlib",)
     return [
         Task(
             f"f{function}",
             partial(bbob_value, function, instance),
             np.tile([-5.0, 5.0], (dimension, 1)),
             budget=200,
-            seed=1000 * instance + function,
-            peers=BBOB_PEERS if batch == 1 else ("dlib",),
+            seed=100_000 * repeat + 1000 * instance + function,
+            peers=() if repeat else peers,
             optimum=bbob_problem(function, instance, dimension).optimum.y,
             batch=batch,
+            repeat=repeat,
         )
-        for instance, function, dimension in product(instances, functions, dimensions)
+        for repeat, instance, function, dimension in product(
+            seeds, instances, functions, dimensions
+        )
+    ]
+
+
+def bbob_sample(
+    functions: Iterable[int] = range(1, 25), seeds: Iterable[int] = range(1), instance: int = 11
+) -> list[Task]:
+    """Each BBOB function once, with d = 2, 5 and 10 in turn: few enough for the slowest peers."""
+    return [
+        evolve(task, peers=SLOW_PEERS if task.peers else ())
+        for function, dimension in zip(functions, cycle((2, 5, 10)))
+        for task in bbob([function], [dimension], [instance], seeds=seeds)
     ]
 
 
@@ -132,10 +153,11 @@ def overhead(
     dimensions: Iterable[int] = (2, 5, 10, 20, 100, 300, 1000),
     budget: int = 200,
     long_budgets: Iterable[int] = (1000, 10_000),
+    seeds: Iterable[int] = range(1),
 ) -> list[Task]:
     """Rastrigin, which no optimizer finishes early: beside the peers, then alone in long runs."""
     beside_peers = [
-        off_centre(problems.rastrigin(d), budget, 0, ("TPE", "dlib") if d <= 20 else ("TPE",))
-        for d in dimensions
+        off_centre(problems.rastrigin(d), budget, seed, ("TPE", "dlib") if d <= 20 else ("TPE",))
+        for d, seed in product(dimensions, seeds)
     ]
     return beside_peers + [off_centre(problems.rastrigin(10), n, 0, ()) for n in long_budgets]

@@ -1,7 +1,7 @@
 """Each suite's results as Markdown."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from benchmarks.quality import scoring
 from benchmarks.quality.peers import PEERS
@@ -25,6 +25,12 @@ def distinct(results: Results, attribute: str) -> list:
     return list({getattr(task, attribute): None for runs in results.values() for task in runs})
 
 
+def by_seed(runs: Runs, summary: Callable[[Runs], float]) -> str:
+    """A figure for each repetition of a suite, which shows how much of it is luck."""
+    repeats = sorted({task.repeat for task in runs})
+    return ", ".join(f"{summary(select(runs, repeat=repeat)):.3f}" for repeat in repeats)
+
+
 def scores(results: Results) -> str:
     """BBOB scores, overall and by part, from the worst contestant to the best."""
     dimensions = distinct(results, "dimension")
@@ -33,11 +39,13 @@ def scores(results: Results) -> str:
         runs = results[name]
         figures = [score(runs), score(select(runs, scoring.is_multimodal)), score(runs, after=50)]
         figures += [score(select(runs, dimension=dimension)) for dimension in dimensions]
-        return [name, *("" if math.isnan(figure) else f"{figure:.3f}" for figure in figures)]
+        cells = ["" if math.isnan(figure) else f"{figure:.3f}" for figure in figures]
+        return [name, *cells, by_seed(runs, score)]
 
+    parts = ["all", "multimodal", "after 50", *(f"d = {d}" for d in dimensions)]
     return markdown(
         "Share of the 51 targets reached, from 1e2 to 1e-8 above the optimum; higher is better.",
-        ["optimizer", "all", "multimodal", "after 50", *(f"d = {d}" for d in dimensions)],
+        ["optimizer", *parts, "by seed"],
         map(row, sorted(results, key=lambda name: score(results[name]))),
     )
 
