@@ -218,7 +218,11 @@ HARD = {
         "Model families",
         hard.families,
         ONE_SEED,
-        by_problem("solved", "Runs that find the better family in 60 evaluations."),
+        by_problem(
+            "solved",
+            "Runs that find the better family in 60 evaluations. On the first four problems, "
+            "release 0.1.0 found it in 75%, 20%, 60% and 35%.",
+        ),
         BESIDE_RANDOM,
     ),
     "wide-bounds": Suite(
@@ -238,8 +242,8 @@ HARD = {
         ONE_SEED,
         by_problem(
             "crowded",
-            "Points within 1e-4 of an earlier one. On problems of this kind, release 0.1.0 had "
-            "up to two thirds.",
+            "Points within 1e-4 of an earlier one. Release 0.1.0 had 19% in all, and up to 55% "
+            "in batches.",
         ),
     ),
     "blends": Suite(
@@ -255,7 +259,7 @@ HARD = {
         {"dimensions": (2,), **ONE_SEED},
         by_problem(
             "failed",
-            "Evaluations that fail. On a flat wall at d = 50, release 0.1.0 lost more than half.",
+            "Evaluations that fail. At d = 50, on the first seed, release 0.1.0 lost 41% and 43%.",
         ),
         BESIDE_RANDOM,
     ),

@@ -55,42 +55,41 @@ def losses(
 
 STEADY_LOSS = 0.2
 BASIN_RADIUS = 2.0
-"""In decades: how far from its best settings the fussy family keeps 1/e of its gain."""
+"""In decades. Beyond it the fussy family is flat, and gives no hint of its basin."""
 
 
-def family_loss(best: Array, x: dict[str, Any]) -> float:
+def family_loss(fussy_best: Array, others_best: Array, x: dict[str, Any]) -> float:
     """One family is fair everywhere. Another is poor, except in a basin where it is the best."""
     family = x["family"]
     logs = np.log10([value for name, value in x.items() if name.startswith((family, "shared"))])
-    distance = float(np.sum((logs - best) ** 2)) / BASIN_RADIUS**2
     if family == "fussy":
-        return 0.4 - 0.3 * math.exp(-distance)
-    return (STEADY_LOSS if family == "steady" else 0.3) + 0.001 * distance
+        return 0.4 - 0.3 * max(1 - float(np.sum((logs - fussy_best) ** 2)) / BASIN_RADIUS**2, 0)
+    return (STEADY_LOSS if family == "steady" else 0.3) + 0.001 * bowl(others_best, logs) ** 0.5
 
 
-def family_space(count: int, branches: bool) -> dict[str, Parameter]:
+def family_space(count: int, layout: str) -> dict[str, Parameter]:
     names = ("steady", "fussy", *(f"poor{k}" for k in range(count - 2)))
-    owners = {name: {"family": [name]} for name in names} if branches else {"shared": {}}
-    return {"family": Choice(names)} | {
-        f"{owner}_{setting}": Real(1e-4, 1e3, log=True, when=when)
-        for (owner, when), setting in product(owners.items(), "ab")
-    }
+    space: dict[str, Parameter] = {"family": Choice(names)}
+    for owner, setting in product(["shared"] if layout == "shared" else names, "ab"):
+        when = {"family": [owner]} if layout == "conditional" else {}
+        space[f"{owner}_{setting}"] = Real(1e-4, 1e3, log=True, when=when)
+    return space
 
 
 def families(seeds: Iterable[int] = range(20)) -> list[Task]:
-    """Model families, with two log parameters that they share or that each has for itself."""
+    """Model families with two log parameters: shared, or their own, without `when` and with it."""
     return [
         Task(
-            f"{count} families, {'own' if branches else 'shared'} parameters",
-            partial(family_loss, np.random.default_rng([seed, 2]).uniform(-3, 2, 2)),
-            family_space(count, branches),
+            f"{count} families, {layout} parameters",
+            partial(family_loss, *np.random.default_rng([seed, 2]).uniform(-3, 2, (2, 2))),
+            family_space(count, layout),
             budget=60,
             seed=seed,
             peers=(),
             optimum=0.1,
             judge=Solved(STEADY_LOSS - 0.1 - 1e-9),
         )
-        for branches, count, seed in product((False, True), (3, 5), seeds)
+        for layout, count, seed in product(("shared", "separate", "conditional"), (3, 5), seeds)
     ]
 
 
@@ -133,10 +132,11 @@ def crowding(seeds: Iterable[int] = range(3)) -> list[Task]:
         outside = partial(bowl, np.full(d, -0.3))
         yield task(f"slope to a corner, d = {d}", np.sum)
         yield task(f"bowl beyond a corner, d = {d}", outside, optimum=outside(np.zeros(d)))
+        yield task(f"bowl centred on a corner, d = {d}", partial(bowl, np.zeros(d)))
         yield task(f"slope in batches of 16, d = {d}", np.sum, batch=16)
         yield task(f"bowl in batches of 16, d = {d}", inside, batch=16)
 
-    return [task for d, seed in product((2, 5), seeds) for task in tasks(d, seed)]
+    return [task for d, seed in product((2, 5, 10), seeds) for task in tasks(d, seed)]
 
 
 def log_bowl(centre: Array, x: Array) -> float:
