@@ -51,10 +51,12 @@ def python(*arguments):
     return run.stdout
 
 
-def test_the_readmes_example_finds_a_good_model():
-    output = python("examples/tune_model.py")
-    assert float(re.search(r"highest +(\S+)", output)[1]) > 0.9
-    assert "Best settings: {'components'" in output
+def test_the_readmes_example_is_far_ahead_of_random_search():
+    output = python("examples/truss.py").replace(",", "")
+    chance, ours = map(int, re.findall(r"(\d+) lb", output))
+    # The lightest truss weighs 5,060.85 lb, and a second local minimum 5,077.
+    assert 5061 <= ours < 5100
+    assert chance > 1.25 * ours
 
 
 def test_importing_needs_only_numpy_and_attrs():
