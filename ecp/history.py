@@ -46,17 +46,18 @@ class History:
         self.keeps_points = keep_points
         self._points, self._values, self._failures = Rows(dimension), Rows(), Rows(dimension)
         self._rows: dict[int, int] = {}
+        self._unread: list[tuple[int, Array, float]] = []  # a run that reads none does not pay
         self._observations = Observations(goal or Goal("maximize"), dimension)
 
     @property
     def points(self) -> Array:
         """The points that have a value, one to a row, in the order in which the values came."""
-        return self._kept(self._points).frozen
+        return self._read()._points.frozen
 
     @property
     def values(self) -> Array:
         """Their values, all finite."""
-        return self._kept(self._values).frozen
+        return self._read()._values.frozen
 
     @property
     def failures(self) -> Array:
@@ -70,7 +71,7 @@ class History:
 
     def row(self, trial_id: int) -> int | None:
         """Where a trial stands in `points` and `values`, or `None` if it has no value."""
-        return self._rows.get(trial_id)
+        return (self._read() if self._unread else self)._rows.get(trial_id)
 
     def record(self, trial_id: int, point: Array, value: float | None) -> None:
         """Take in an evaluation. A value of `None` is a failure."""
@@ -79,14 +80,20 @@ class History:
                 self._failures.append(point)
             return
         if self.keeps_points:
-            self._rows[trial_id] = self.count
-            self._points.append(point)
-            self._values.append(value)
+            self._unread.append((trial_id, point, value))
         self.count += 1
         if value > self.best:
             self.best, self.best_point = value, point
         if value < self.worst:
             self.worst = value
+
+    def _read(self) -> "History":
+        for trial_id, point, value in self._kept(self._unread):
+            self._rows[trial_id] = len(self._points)
+            self._points.append(point)
+            self._values.append(value)
+        self._unread.clear()
+        return self
 
     def _kept(self, record: Record) -> Record:
         if not self.keeps_points:

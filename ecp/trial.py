@@ -102,11 +102,11 @@ class Trial(Generic[X]):
         violations: Mapping[str, float] | None = None,
     ) -> "Trial[X]":
         """This trial with its outcome filled in."""
-        return Trial(
-            self.id, self._x, value, status, info, reason,
-            self.source, self.epsilon, self.candidates, self.owner, outputs, violations,
-            self._asked, self.outside, self.retry_of, None, self.simulator_version,
-        )  # fmt: skip
+        closed, fields = _copy(self)
+        fields["status"], fields["value"], fields["former_value"] = status, value, None
+        fields["info"], fields["reason"] = info, reason
+        fields["_outputs"], fields["_violations"] = outputs, violations
+        return closed
 
     def voided(self, status: Status, reason: str) -> "Trial[X]":
         """This finished trial, with an outcome that stays on record and no longer counts."""
@@ -123,6 +123,27 @@ class Trial(Generic[X]):
             f"Trial(id={self.id}, x={self._x!r}, value={self.value!r}, "
             f"status={self.status!r}{reason}{broken}{outside}, source={self.source!r})"
         )
+
+
+_BLANK: Trial[Any] = Trial(0, {})
+_new, _set = object.__new__, object.__setattr__
+
+
+def _copy(trial: Trial[X]) -> tuple[Trial[X], dict[str, Any]]:
+    """A copy and its fields, to be filled in. That takes a fraction of the time of `__init__`."""
+    copy, fields = _new(Trial), trial.__dict__.copy()
+    _set(copy, "__dict__", fields)
+    return copy, fields
+
+
+def pending_trial(
+    number: int, x: X, source: str, epsilon: float, candidates: int, owner: str
+) -> Trial[X]:
+    """A pending trial."""
+    trial, fields = _copy(_BLANK)
+    fields["id"], fields["_x"], fields["source"] = number, x, source
+    fields["epsilon"], fields["candidates"], fields["owner"] = epsilon, candidates, owner
+    return trial
 
 
 def own_point(trial: Trial[X]) -> X:

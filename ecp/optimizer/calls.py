@@ -236,19 +236,23 @@ class Optimizer(Views[X]):
                 return retry_trials(self._life, trial)
             return retry_trials(self._life, [trial])[0]
 
-    def add(self, x: Any, value: Any, *, info: Any = None) -> Trial[X]:
-        """Record an evaluation made elsewhere. It informs the search, and uses no budget."""
+    def add(self, x: Any, value: Any, *, info: Any = None, reason: str = "") -> Trial[X]:
+        """Record an evaluation made elsewhere. It informs the search, and uses no budget.
+
+        If it failed, give `None` as its value, and perhaps the `reason`.
+        """
         with self._life.writing():
             trial = self._life.new_trial(self._check(x), "added")
             finished = self._life.ledger.scorer.evaluated(self._marked(trial), value, info)
-            self._life.open(trial)
-            self._life.settle(finished)
+            if reason and finished.status == "failed":
+                finished = attrs.evolve(finished, reason=str(reason))
+            self._life.add(finished)
         return self._vetted(finished) if self._may_warn else finished
 
     def enqueue(self, x: Any) -> None:
         """Have the next `ask` return this point, even if it has been evaluated before."""
         with self._life.writing():
-            self._life.enqueue(self._check(x))
+            self._life.enqueue(self._check(x, recorded=False))
 
     def extend(self, n: int) -> None:
         """Allow `n` more evaluations. Settings that depend on the budget keep their values."""
@@ -273,10 +277,10 @@ class Optimizer(Views[X]):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _check(self, x: Any) -> X:
+    def _check(self, x: Any, *, recorded: bool = True) -> X:
         self._life.check_current()
         point = self.space.check(x)
-        self._life.vacancies.check(point)
+        self._life.vacancies.check(point, recorded)
         return point
 
     def _marked(self, trial: Trial[X]) -> Trial[X]:

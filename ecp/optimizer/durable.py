@@ -10,6 +10,7 @@ revision or another goal, begins a new edition, which every optimizer reads from
 import contextlib
 import json
 import os
+import threading
 import weakref
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
@@ -58,7 +59,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self._pid = os.getpid()
         self._holder: holders.Holder | None = None
         self._ceiling: int | None = None  # this optimizer's budget, if below the study's
-        self._inside = False  # of a transaction
+        self._inside: int | None = None  # the thread that is in a transaction
         self._claiming = False  # this transaction makes this goal the study's
         self._stale = True  # memory may differ from the file
         self._resources = contextlib.ExitStack()
@@ -82,7 +83,9 @@ class DurableLifecycle(Lifecycle[Any]):
     def writing(self) -> AbstractContextManager[Any]:
         if not self._release.alive:
             raise StorageError(f"{self._database.path} is closed. Make a new Optimizer to go on.")
-        return self._transaction(write=True)
+        return (
+            self._lock if self._inside == threading.get_ident() else self._transaction(write=True)
+        )
 
     def close(self) -> None:
         with self._lock:
@@ -119,6 +122,12 @@ class DurableLifecycle(Lifecycle[Any]):
             # Nobody could score these outputs by a function that only another process has.
             self._claiming |= self._scores.by_function and told_outputs(trial) is not None
         return super().settle(trial)
+
+    def add(self, finished: Trial[Any]) -> None:
+        self._stale = True
+        self._tables.insert(finished)
+        self._claiming |= self._scores.by_function and told_outputs(finished) is not None
+        super().add(finished)
 
     def amend(self, voided: list[Trial[Any]]) -> None:
         self._stale = True
@@ -157,7 +166,7 @@ class DurableLifecycle(Lifecycle[Any]):
                 yield
                 return
             try:
-                self._inside, self._claiming = True, False
+                self._inside, self._claiming = threading.get_ident(), False
                 with self._database.transaction(write=write):
                     if prepare is not None:
                         prepare()
@@ -172,7 +181,7 @@ class DurableLifecycle(Lifecycle[Any]):
                 self._stale = True
                 raise
             finally:
-                self._inside = False
+                self._inside = None
 
     def _begin_or_join(self, revise: Mapping[str, Any] | None) -> None:
         database, given = self._database, {"space": self._space} | dump_goal(self._given.goal)

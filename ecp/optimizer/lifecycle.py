@@ -13,6 +13,7 @@ import attrs
 from ecp.arrays import Array
 from ecp.errors import BudgetExhausted, NoFeasiblePoint
 from ecp.goal import Goal
+from ecp.observations import Observations
 from ecp.optimizer.ledger import Ledger
 from ecp.optimizer.vacancies import Vacancies
 from ecp.presets import cast_roles
@@ -20,7 +21,7 @@ from ecp.result import Reason, Result
 from ecp.roles import Strategy
 from ecp.search import Proposal, Search
 from ecp.space import Linear, Space
-from ecp.trial import EVALUATED, Trial, X, own_point, told_outputs, was_moved
+from ecp.trial import EVALUATED, Trial, X, own_point, pending_trial, told_outputs, was_moved
 
 
 @attrs.frozen
@@ -83,8 +84,8 @@ class Lifecycle(Generic[X]):
 
     def new_trial(self, x: X, source: str, candidates: int = 0) -> Trial[X]:
         """The next trial, not yet entered anywhere."""
-        origin = source, self.search.history.epsilon, candidates, self.ledger.owner
-        return Trial(self.ledger.next_id, x, None, "pending", None, "", *origin)
+        ledger, epsilon = self.ledger, self.search.history.epsilon
+        return pending_trial(ledger.next_id, x, source, epsilon, candidates, ledger.owner)
 
     def open(self, trial: Trial[X]) -> Trial[X]:
         """Enter a new trial, as pending."""
@@ -99,13 +100,13 @@ class Lifecycle(Generic[X]):
 
     def settle(self, trial: Trial[X]) -> Trial[X]:
         """Give a pending trial its outcome. Giving the same outcome again is harmless."""
-        if trial.id not in self.ledger.pending:
+        number, history = trial.id, self.search.history
+        if (opened := self.ledger.pending.get(number)) is None:
             return self.ledger.confirm(trial)
-        opened = self.ledger.pending[trial.id]
         score = self.ledger.close(trial)
-        self.requeued.pop(trial.id, None)
-        history = self.search.history
-        point = history.pending.pop(trial.id, None)
+        if self.requeued:
+            self.requeued.pop(number, None)
+        point = history.pending.pop(number, None)
         if trial.outside or trial.status not in EVALUATED:
             if point is not None:
                 self.vacancies.release(opened.x)
@@ -115,10 +116,15 @@ class Lifecycle(Generic[X]):
             point = self._move(trial)
         elif self._forgets and trial.candidates:
             self.vacancies.release(trial.x)
-        if history.keeps_points:
-            history.observations.record(trial.id, point, trial.value, told_outputs(trial) or {})
-        self.search.observe(trial.id, point, score)
+        if self._observations is not None:
+            self._observations.record(number, point, trial.value, told_outputs(trial) or {})
+        self.search.observe(number, point, score)
         return trial
+
+    def add(self, finished: Trial[X]) -> None:
+        """Enter a new trial that has its outcome already."""
+        Lifecycle.open(self, finished)
+        Lifecycle.settle(self, finished)
 
     def amend(self, voided: list[Trial[X]]) -> None:
         """Put trials that no longer count in the place of finished ones.
@@ -156,7 +162,7 @@ class Lifecycle(Generic[X]):
             return "budget"
         if self.enqueued:
             return "running"
-        if self._dry or self.vacancies.exhausted():
+        if self._dry or (not self._endless and self.vacancies.exhausted()):
             return "exhausted"
         return "strategy" if self.search.stopped else "running"
 
@@ -194,8 +200,12 @@ class Lifecycle(Generic[X]):
         self.enqueued = deque()
         self.requeued = {}
         # Chance does not hit a real point twice, so points drawn from one need not be remembered.
-        endless = self.vacancies.size == math.inf
-        self._forgets: bool = endless and not self.search.history.keeps_points
+        self._endless: bool = self.vacancies.size == math.inf
+        history = self.search.history
+        self._forgets: bool = self._endless and not history.keeps_points
+        self._observations: Observations | None = (
+            history.observations if history.keeps_points else None
+        )
         self._dry = False  # the search has failed to find a new point
 
     def _recall(self, recorded: Trial[X]) -> Trial[X]:

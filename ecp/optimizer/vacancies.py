@@ -51,9 +51,9 @@ class Vacancies(Generic[X]):
         last = self._last
         return last[1] if last and last[0] is point else self._space.decode(point)
 
-    def check(self, x: X) -> None:
-        """Refuse a point from outside that is not feasible."""
-        if self._polytope is not None and (miss := self._polytope.missed_by(x)):
+    def check(self, x: X, recorded: bool) -> None:
+        """Refuse a point from outside that is not feasible. A `recorded` one has been run."""
+        if self._polytope is not None and (miss := self._polytope.missed_by(x, recorded)):
             raise ValueError(
                 f"feasible turns down {describe(x)}: its sum is {miss[1]:.12g}, against "
                 f"{miss[0]!r}. Give a point that it allows."

@@ -18,6 +18,7 @@ import numpy as np
 from ecp.arrays import Array, Indices, Mask, Rows
 from ecp.roles import Memory
 from ecp.search.geometry import Geometry, Lifted
+from ecp.strategies.ecpv2 import WorstMMemory
 
 FRONT = 12  # so many of the largest balls screen every candidate; the rest see the survivors
 _SLAB = 1 << 16  # the most distances held at once
@@ -51,29 +52,18 @@ class Balls:
         self._values, self._anchors = Rows(), Rows(geometry.dimension + 2)
         self._unplaced: deque[Array] = deque()  # embedding is costly, so it waits for a test
         self._best = -math.inf
+        # ECPv2's memory forgets nearly every new value at once, and need not be asked about those.
+        self._full = memory.m if type(memory) is WorstMMemory else None
+        self._forgotten_from = math.inf
         self._least_epsilon: float | None = None
         self._sorted: _Sorted | None = None
 
     def add(self, point: Array, value: float) -> None:
         """Take in an evaluation, and forget what the memory says to."""
-        count, changed = self.count, value > self._best
-        if changed:
+        if changed := value > self._best:
             self._best = value
-        self._values.append(value)
-        kept = None if self._memory is None else self._memory.remember(self._values.array)
-        if kept is None or len(kept) > count:
-            self._unplaced.append(point)
-            self.count += 1
-            changed = changed or 0.5 * self._best - 0.5 * value > self.gap
-        elif len(kept) == count and count not in np.asarray(kept).tolist():
-            self._values.pop()
-        else:
-            self._unplaced.append(point)
-            self._place()
-            kept = np.sort(np.asarray(kept, dtype=np.intp))
-            self._values.keep(kept)
-            self._anchors.keep(kept)
-            self.count, changed = len(kept), True
+        if value < self._forgotten_from:
+            changed |= self._remember(point, value)
         if changed:
             self.gap = 0.5 * self._best - 0.5 * float(self._values.array.min(initial=self._best))
             self.version += 1
@@ -166,6 +156,29 @@ class Balls:
             bounds[alive] = np.minimum(bounds[alive], (distances - radii[slab, None]).min(axis=0))
             alive, start = alive[bounds[alive] > above], start + len(slab)
         return bounds
+
+    def _remember(self, point: Array, value: float) -> bool:
+        """Put a new value to the memory. Return whether old clearances are of no more use."""
+        count = self.count
+        self._values.append(value)
+        kept = None if self._memory is None else self._memory.remember(self._values.array)
+        if kept is None or len(kept) > count:
+            self._unplaced.append(point)
+            self.count += 1
+            changed = 0.5 * self._best - 0.5 * value > self.gap
+        elif len(kept) == count and count not in np.asarray(kept).tolist():
+            self._values.pop()
+            changed = False
+        else:
+            self._unplaced.append(point)
+            self._place()
+            kept = np.sort(np.asarray(kept, dtype=np.intp))
+            self._values.keep(kept)
+            self._anchors.keep(kept)
+            self.count, changed = len(kept), True
+        if self.count == self._full:
+            self._forgotten_from = float(self._values.array.max())
+        return changed
 
     def _shares(self, radius: float = 1.0) -> Array:
         """Each ball's radius, when the largest has `radius`."""

@@ -119,7 +119,9 @@ class Real(Entry):
             raise ValueError(f"floats cannot tell steps of {self.step} apart here. Drop step.")
 
     def check(self, value: Any) -> float:
-        number = within(real_number(value, "the value"), self.low, self.high, value, self.log)
+        number: float = value
+        if type(value) is not float or not self.low <= value <= self.high:
+            number = within(real_number(value, "the value"), self.low, self.high, value, self.log)
         if self.step is None:
             return number
         nearest = self._value(self.index(number))
@@ -147,7 +149,7 @@ class Real(Entry):
 
     def encode(self, value: float) -> float:
         if self.step is not None:
-            return float(self.position(float(self.index(value))))
+            return self.steps.position_of(self.index(value))
         warp = math.log if self.log else float
         span = warp(self.high) - warp(self.low)
         return (warp(value) - warp(self.low)) / span if span else 0.5
@@ -194,7 +196,7 @@ class Integer(Entry):
             raise ValueError(f"step must be whole and at least 1, not {self.step}. Or use Real.")
 
     def check(self, value: Any) -> int:
-        number = _int_if_whole(value)
+        number = value if type(value) is int else _int_if_whole(value)
         if not isinstance(number, int):
             raise ValueError(f"{value!r} is not a whole number.")
         _inside(number, self.low, self.high)
@@ -210,7 +212,7 @@ class Integer(Entry):
         return self.low + self.step * min(int(self.level(unit)), self.count - 1)
 
     def encode(self, value: int) -> float:
-        return float(self.position(float(self.index(value))))
+        return self.steps.position_of(self.index(value))
 
     def level(self, unit: Array | float) -> Array:
         """Which value, counting from 0, lies at each position."""

@@ -31,6 +31,7 @@ class NamedSpace:
         self._order = [*(name for name in self.dimensions if name not in self._needs), *self._needs]
         axes = {name: axis for axis, name in enumerate(self._free)}
         discrete = {axes[name]: kind for name, kind in self._free.items() if kind.count < math.inf}
+        self._options = [(axes[n], n, k) for n, k in self._free.items() if isinstance(k, Options)]
         needs = {
             name: {axes[parent]: levels for parent, levels in need.items() if parent in axes}
             for name, need in self._needs.items()
@@ -86,10 +87,10 @@ class NamedSpace:
         return np.array([kind.encode(x[name]) if name in x else at for (name, kind), at in axes])
 
     def key(self, x: dict[str, Any]) -> Hashable:
-        return tuple(
-            None if name not in x else kind.index(x[name]) if isinstance(kind, Options) else x[name]
-            for name, kind in self._free.items()
-        )
+        values = list(map(x.get, self._free))
+        for axis, name, kind in self._options:
+            values[axis] = kind.index(x[name]) if name in x else None
+        return tuple(values)
 
 
 def _read_entry(name: str, entry: Any) -> Dimension:

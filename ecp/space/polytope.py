@@ -13,7 +13,9 @@ from ecp.space.projection import project, round_within
 from ecp.space.rulers import Quantity, Rulers
 from ecp.space.walk import Walk
 
-_TYPED = 1e-9  # of the terms' size: how far a point from outside may miss a limit
+_TYPED = 1e-12  # of the terms' size: how far a point from outside may miss a limit
+_RECORDED = 1e-5  # the same for one that has been run, and perhaps written down to six digits
+_NEXT_TO_NOTHING = 1e-9
 _SHORT = 30  # terms with no more bits than this add up exactly, in any order
 _CENTRE_SAMPLES = 64
 
@@ -56,11 +58,13 @@ class Polytope:
         row = x[self._keys] if self._keys else [x.get(name, 0) for name in self.names]
         return np.array([row], dtype=float)
 
-    def missed_by(self, x: Any) -> tuple[Linear, float] | None:
+    def missed_by(self, x: Any, recorded: bool = True) -> tuple[Linear, float] | None:
         """A limit that a point from outside misses by more than rounding, and its sum."""
         numbers = self.read(x)
         sums = self.weights @ numbers[0]
-        typed = _TYPED * (self._sizes @ (np.abs(numbers[0]) * self.rulers.real))
+        typed = (_RECORDED if recorded else _TYPED) * (
+            self._sizes @ (np.abs(numbers[0]) * self.rulers.real)
+        )
         slack = np.maximum(typed, self.doubt(numbers)[0])
         for row in np.flatnonzero(np.maximum(self.floor - sums, sums - self.ceiling) > slack):
             return self.limits[row], float(sums[row])
@@ -119,7 +123,7 @@ class Polytope:
                 low[column] = max(below, low[column] / 2) if rulers.log[column] else below
                 high[column] += (high[column] - last_but_one) / 2
         # A log scale cannot reach 0, but it can come near enough to add next to nothing.
-        nothing = np.where(rulers.log, np.minimum(low, _TYPED * high), np.minimum(low, 0))
+        nothing = np.where(rulers.log, np.minimum(low, _NEXT_TO_NOTHING * high), np.minimum(low, 0))
         low, high = np.where(optional, nothing, low), np.where(optional, high.clip(min=0), high)
         shares = np.random.default_rng(0).random((_CENTRE_SAMPLES, len(low)))
         lows, highs = np.broadcast_to(low, shares.shape), np.broadcast_to(high, shares.shape)

@@ -55,6 +55,12 @@ class Steps:
             return np.asarray(np.log1p((level + 0.5) / self._origin) / self._log_span)
         return np.asarray((level + 0.5) / float(self.count))
 
+    def position_of(self, level: int) -> float:
+        """The same for one level, which NumPy is slow at."""
+        if self.log:
+            return float(self.position(float(level)))
+        return (float(level) + 0.5) / float(self.count)
+
     @property
     def _origin(self) -> float:
         """Where the first number's share begins, in steps. A log scale needs it above 0."""

@@ -9,7 +9,7 @@ from ecp.storage.codec import dump_outputs, dump_point, load_outputs
 from ecp.storage.database import Database
 from ecp.storage.definition import UNREVISED
 from ecp.storage.placement import Placement, by_name
-from ecp.trial import EVALUATED, Status, Trial, X, told_outputs
+from ecp.trial import EVALUATED, Status, Trial, X, own_point, told_outputs
 
 _STATUSES = get_args(Status)
 _SELECT = (
@@ -64,8 +64,14 @@ def score_of(trial: Trial[Any]) -> tuple[Any, str, str]:
     return value, trial.status, _storable(trial.reason)
 
 
+def _outcome(trial: Trial[Any]) -> tuple[Any, ...]:
+    info = None if trial.info is None else json.dumps(trial.info)
+    outputs = None if (told := told_outputs(trial)) is None else dump_outputs(told)
+    return *score_of(trial), info, outputs, _storable(trial.simulator_version)
+
+
 def _storable(text: str) -> str:
-    return text.encode(errors="backslashreplace").decode()
+    return text and text.encode(errors="backslashreplace").decode()
 
 
 class Tables(Generic[X]):
@@ -88,25 +94,24 @@ class Tables(Generic[X]):
             yield self._read(row)
 
     def insert(self, trial: Trial[X]) -> None:
-        """Record a new trial, as pending. Nobody holds it."""
+        """Record a new trial, pending or finished. Nobody holds it."""
         self.step += 1
         self._database.execute(
-            "INSERT INTO trials (id, x, status, reason, source, epsilon, candidates, step, "
-            "retry_of) VALUES (?, ?, 'pending', '', ?, ?, ?, ?, ?)",
-            *(trial.id, dump_point(trial.x), trial.source, trial.epsilon, trial.candidates),
-            *(self.step, trial.retry_of),
+            "INSERT INTO trials (value, status, reason, info, outputs, simulator_version, step, "
+            "id, x, source, epsilon, candidates, retry_of) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            *_outcome(trial),
+            *(self.step, trial.id, dump_point(own_point(trial))),
+            *(trial.source, trial.epsilon, trial.candidates, trial.retry_of),
         )
 
     def write_outcome(self, trial: Trial[X]) -> None:
         """Record what became of a trial. Nobody holds it any more."""
         self.step += 1
-        info = None if trial.info is None else json.dumps(trial.info)
-        outputs = None if (told := told_outputs(trial)) is None else dump_outputs(told)
         self._database.execute(
             "UPDATE trials SET value = ?, status = ?, reason = ?, info = ?, outputs = ?, "
             "simulator_version = ?, step = ?, holder = NULL WHERE id = ?",
-            *(*score_of(trial), info, outputs),
-            *(_storable(trial.simulator_version), self.step, trial.id),
+            *(*_outcome(trial), self.step, trial.id),
         )
 
     def write_point(self, trial: Trial[X]) -> bool:
