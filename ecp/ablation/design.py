@@ -12,7 +12,7 @@ from ecp.checks import describe
 from ecp.presets import Strategies, resolve
 from ecp.problems import Problem
 from ecp.roles import Strategy
-from ecp.space import as_space
+from ecp.space import as_space, split_feasible
 
 Rival = Callable[..., object]
 """Another optimizer: `rival(fun, space, budget=, seed=)` minimizes `fun`. See `takes_problem`."""
@@ -101,7 +101,7 @@ def _read_problem(entry: object) -> Problem:
             "ecp.problems.Problem('name', fun, bounds, 'minimize')."
         )
     try:
-        as_space(problem.bounds)
+        as_space(problem.bounds, split_feasible(problem.feasible)[0])
     except (TypeError, ValueError) as error:
         raise type(error)(f"Problem {problem.name!r}: {error}") from None
     return problem

@@ -117,7 +117,7 @@ def _definition(problem: Problem) -> tuple[object, ...]:
     """Only a problem that has more than a direction says more, so a plain one keeps its key."""
     goal = problem.goal
     more = (goal,) if goal.aims or goal.noisy else ()
-    return problem.fun, problem.bounds, problem.direction, *more
+    return problem.fun, problem.bounds, problem.direction, *more, *filter(None, [problem.feasible])
 
 
 def _probe(problem: Problem) -> str:
@@ -133,6 +133,8 @@ def _first_look(problem: Problem) -> object:
     if not goal.aims:
         return Job(problem, "a first look", (), budget=1, run=0, seed=0).perform().best
     # The point may well be infeasible. Outputs that nothing uses, such as a duration, may vary.
-    trial = Optimizer(problem.bounds, budget=1, direction="minimize", seed=0).ask()
+    trial = Optimizer(
+        problem.bounds, budget=1, direction="minimize", seed=0, feasible=problem.feasible
+    ).ask()
     trial = Scorer(goal).evaluated(trial, evaluate(problem, trial.x), None)
     return None if trial.value is None else (trial.value, goal.excesses(trial.outputs))

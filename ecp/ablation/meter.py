@@ -13,7 +13,7 @@ from ecp.goal.front import Front
 from ecp.goal.outputs import MissingOutput
 from ecp.optimizer.scoring import Scorer
 from ecp.problems import Problem
-from ecp.space import as_space
+from ecp.space import as_space, split_feasible
 from ecp.trial import Trial
 
 
@@ -36,7 +36,8 @@ class Meter:
         self.cpu_time = self.objective_time = 0.0
         self.advances: list[tuple[int, Any]] = []
         self.path = hashlib.blake2b(digest_size=8)
-        self._problem, self._space, self._budget = problem, as_space(problem.bounds), budget
+        limits, self._tests = split_feasible(problem.feasible)
+        self._problem, self._space, self._budget = problem, as_space(problem.bounds, limits), budget
         self._goal = problem.goal
         self._scorer, self._signs = Scorer(self._goal), self._goal.signs
         self._front: Front[Trial[Any]] = Front(len(self._signs))
@@ -72,8 +73,8 @@ class Meter:
         self.path.update(self._space.encode(x).tobytes())
         # A copy, since the objective or the optimizer may go on to change the point.
         asked: Trial[Any] = Trial(self.evaluations, dict(x) if hasattr(x, "keys") else np.array(x))
-        start = time.perf_counter()
-        answer = evaluate(self._problem, x)
+        allowed, start = self._allows(asked), time.perf_counter()
+        answer = evaluate(self._problem, x) if allowed else None
         self.objective_time += time.perf_counter() - start
         trial = self._scorer.evaluated(asked, answer, None)
         self.evaluations += 1
@@ -88,6 +89,13 @@ class Meter:
                 self.advances.append((self.evaluations, trial.value))
         self.cpu_time += time.process_time() - cpu_start
         return answer, trial
+
+    def _allows(self, trial: Trial[Any]) -> bool:
+        """Another optimizer may ask where `feasible` forbids. That is a failed evaluation."""
+        inside = self._space.domain.interior
+        if inside is not None and inside.polytope.missed_by(trial.x, recorded=False):
+            return False
+        return all(test(trial.x) for test in self._tests)
 
     def _leads(self, trial: Trial[Any]) -> bool:
         if self._goal.is_trade_off:

@@ -28,6 +28,8 @@ def remarks(
     for name, variant in variants.items():
         if problem.constraints and not isinstance(variant, tuple) and not takes_problem(variant):
             yield f"{name} saw only an infinite value where a constraint broke."
+        if problem.feasible and not isinstance(variant, tuple) and not takes_problem(variant):
+            yield f"{name} was not told what is feasible, and any other point failed."
     ours = {
         name: variant
         for name, variant in variants.items()

@@ -154,6 +154,7 @@ class Job:
             noisy=problem.noisy,
             strategies=strategies,
             seed=self.seed,
+            feasible=problem.feasible,
         )
         with contextlib.suppress(BudgetExhausted):
             while not optimizer.done:

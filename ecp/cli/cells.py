@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ecp.programs.text import parse_number
-from ecp.space import Choice
+from ecp.space import Choice, Ordinal
 from ecp.spreadsheets import as_cell
 
 RESERVED = ("id", "status", "value")
@@ -16,6 +16,7 @@ RESERVED = ("id", "status", "value")
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _EITHER_WAY = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?")
+_SURELY_PLAIN = re.compile(f"(?!{_EITHER_WAY.pattern}$){_PLAIN.pattern}")
 _ERROR = re.compile(r"#(N/A|NV|[A-ZÄÖÜ/0_]+[!?])|N/?A|Err:\d+", re.IGNORECASE)
 _SAME_SHAPE = str.maketrans("23456789", "11111111")
 _GROUPED = {
@@ -29,7 +30,7 @@ def column_name(parameter: str) -> str:
     return f"x.{parameter}" if parameter in RESERVED else as_cell(parameter)
 
 
-def spellings(choice: Choice) -> list[str]:
+def spellings(choice: Choice | Ordinal) -> list[str]:
     """A different cell for each option. The string "1" gets an apostrophe if 1 is there too."""
     others = {json.dumps(option) for option in choice.values if not isinstance(option, str)}
 
@@ -78,7 +79,7 @@ class Numbers:
     def read(self, cell: str) -> float:
         if not (cell := cell.strip()):
             raise ValueError("it is empty.")
-        if self._given != "," and _PLAIN.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell):
+        if self._given != "," and _SURELY_PLAIN.fullmatch(cell):
             return float(cell)
         if self._given:
             marks = [self._given]
@@ -98,9 +99,9 @@ class Numbers:
 
 
 class Options:
-    """Reads the cells of a `Choice`: as they were written, or else loosely if that is clear."""
+    """Reads the cells of listed values: as they were written, or else loosely if that is clear."""
 
-    def __init__(self, choice: Choice, numbers: Numbers) -> None:
+    def __init__(self, choice: Choice | Ordinal, numbers: Numbers) -> None:
         self._cells = dict(zip(spellings(choice), choice.values, strict=True))
         self._numbers = numbers
 

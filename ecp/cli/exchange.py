@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import csv
+import gc
 import io
 import json
 import sys
@@ -17,7 +18,8 @@ from ecp.cli.text import counted
 from ecp.errors import StorageError
 from ecp.optimizer.saved import SavedStudy
 from ecp.run.progress import open_bar
-from ecp.space import Choice, as_space
+from ecp.space import Choice, Ordinal, as_space
+from ecp.space.named import NamedSpace
 from ecp.spreadsheets import as_cell
 
 ROWS_FOR_A_BAR = 10_000
@@ -56,6 +58,19 @@ def export(arguments: argparse.Namespace) -> None:
         (quoting if splits else writer).writerow(row)
 
 
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """Every row is kept to the end, so to look for garbage among them only takes time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
 def import_(arguments: argparse.Namespace) -> None:
     from ecp.cli.sheets.merge import merge
     from ecp.cli.sheets.reading import read_sheet
@@ -65,7 +80,7 @@ def import_(arguments: argparse.Namespace) -> None:
     try:
         rows, skipped = read_sheet(
             Path(arguments.results),
-            study.space,
+            NamedSpace(study.space, study.linear),
             study.goal,
             value=arguments.value,
             mark={"point": ".", "comma": ","}.get(arguments.decimal),
@@ -95,7 +110,9 @@ def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[An
     columns = Columns(dimensions, goal)
     outputs = list(dict.fromkeys([*goal.names, *(name for t in trials for name in t.outputs)]))
     notes = ["violations"] * bool(goal.constraints) + list(NOTES) * everything
-    choices = {name: kind for name, kind in dimensions.items() if isinstance(kind, Choice)}
+    choices = {
+        name: kind for name, kind in dimensions.items() if isinstance(kind, Choice | Ordinal)
+    }
     cells = {name: spellings(choice) for name, choice in choices.items()}
 
     def spell(name: str, value: Any) -> Any:

@@ -19,7 +19,7 @@ _AIMS = {"minimize": Minimize, "maximize": Maximize}
 _NUMBERS = ("a number, a list or a file", int, float, list, str, dict)
 _FIT: Keys = {"sum_of_squares": TEXT, "target": _NUMBERS, "sigma": _NUMBERS}
 _COLUMN: Keys = {"file": TEXT, "column": ("a heading or a number", str, int)}
-_LIMIT: Keys = {
+LIMIT: Keys = {
     **dict.fromkeys(["at_least", "at_most", "equal", "within"], _NUMBERS),
     "between": LIST,
 }
@@ -34,7 +34,7 @@ def take_goal(table: dict[str, Any], folder: Path, redirect: Callable[[str], str
             if not isinstance(entry, dict):
                 example = f"it must look like {{ at_least = 40 }}, not {describe(entry)}."
                 raise ValueError(f"{example} {redirect(name)}".rstrip())
-            limits[name] = _limit(name, entry, folder)
+            limits[name] = read_limit(name, entry, folder)
     noisy = table.pop("noisy", False)
     if entries is None:
         if limits:
@@ -83,8 +83,8 @@ def _objective(entry: Any, folder: Path) -> Objective:
     )
 
 
-def _limit(name: str, entry: dict[str, Any], folder: Path) -> Limit:
-    check_table(entry, _LIMIT, "")
+def read_limit(name: str, entry: dict[str, Any], folder: Path) -> Limit:
+    check_table(entry, LIMIT, "")
     ends = [_numbers(end, name, folder) for end in entry.get("between", ())]
     given = {key: _numbers(entry[key], name, folder) for key in entry if key != "between"}
     match sorted(entry):

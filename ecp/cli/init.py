@@ -32,6 +32,13 @@ x = { low = -5, high = 5 }
 rate = { low = 0.001, high = 1, log = true }
 stages = { low = 1, high = 4, integer = true }
 # kind = { choices = ["a", "b"] }
+# size = { choices = [10, 22, 47], ordered = true }
+# gap = { low = 0, high = 2, step = 0.1, when = { kind = ["b"] } }  # exists only for that kind
+
+# A limit on a weighted sum of parameters, which every trial keeps to:
+# [[linear]]
+# weights = { x = 1, stages = 2 }
+# at_most = 9
 
 # Leave this table out to evaluate by hand, with `ecp ask` and `ecp tell`.
 [simulator]

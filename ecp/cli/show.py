@@ -96,12 +96,15 @@ def _front(result: Result[Any], most: int | None) -> str:
     front = result.front
     count = min(len(front), most or len(front))
     shown = [front[i] for i in np.linspace(0, len(front) - 1, count).round().astype(int)]
-    rows = [["trial", *result.goal.labels, *parameters(front[0])]]
+    names = list(dict.fromkeys(name for trial in shown for name in parameters(trial)))
+    rows = [["trial", *result.goal.labels, *names]]
     for trial in shown:
+        x = parameters(trial)
         rows.append(
             [
                 str(trial.id),
-                *map(_short, (*np.atleast_1d(trial.value), *parameters(trial).values())),
+                *map(_short, np.atleast_1d(trial.value)),
+                *(_short(x[name]) if name in x else "" for name in names),
             ]
         )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -7,8 +7,9 @@ from typing import Any, cast
 
 import attrs
 
-from ecp.checks import describe, whole_number
+from ecp.checks import whole_number
 from ecp.cli.goalfile import take_goal
+from ecp.cli.spacefile import read_dimension, read_linear
 from ecp.cli.text import blaming, command_line, read_text
 from ecp.cli.tomltext import FLAG, LIST, NUMBER, TABLE, TEXT, WHOLE, Keys, check_table, parse
 from ecp.goal import Goal
@@ -16,9 +17,9 @@ from ecp.optimizer import Direction, Optimizer
 from ecp.optimizer.arguments import Revise
 from ecp.optimizer.saved import SavedStudy, read_study, read_study_as
 from ecp.programs.command import Command
-from ecp.run.starts import read_starts
-from ecp.space import Dimension, Real
-from ecp.storage.codec import dump_space, load_dimension
+from ecp.run.starts import enqueue_new, read_starts
+from ecp.space import Dimension, Linear
+from ecp.storage.codec import dump_space
 
 MAX_MEGABYTES = 1
 
@@ -35,10 +36,9 @@ _STUDY: Keys = {
     "x0": ("a table, or a list of tables", dict, list),
     "constraints": TABLE,
     "space": TABLE,
+    "linear": ("a table, or a list of tables", dict, list),
     "simulator": TABLE,
 }
-_RANGE: Keys = {"low": NUMBER, "high": NUMBER, "log": FLAG, "integer": FLAG}
-_CHOICE: Keys = {"choices": LIST}
 _SIMULATOR: Keys = {
     "command": LIST,
     "templates": LIST,
@@ -58,6 +58,7 @@ class StudyFile:
     budget: int
     goal: Goal
     space: dict[str, Dimension]
+    linear: list[Linear] = attrs.Factory(list)
     workers: int = 1
     seed: int | None = None
     strategies: str = "auto"
@@ -102,6 +103,7 @@ class StudyFile:
                 noisy=self.goal.noisy,
                 strategies=self.strategies,
                 seed=self.seed,
+                feasible=self.linear,
                 storage=self.database if stored else None,
                 revise=revise,
             )
@@ -147,14 +149,17 @@ def read_study_file(path: str | Path) -> StudyFile:
         check_table(table, _STUDY, "", ("budget", "space"), _redirect)
         if "simulator" in table:
             check_table(table["simulator"], _SIMULATOR, " in [simulator]", ("command",), _redirect)
-        table["space"] = {name: _dimension(name, entry) for name, entry in table["space"].items()}
+        table["space"] = {n: read_dimension(n, e, _redirect) for n, e in table["space"].items()}
+        table["linear"] = read_linear(table.get("linear", []), path.parent, _redirect)
         table["workers"] = whole_number(table.get("workers", 1), "workers")
         goal, x0 = take_goal(table, path.parent, _redirect), table.pop("x0", [])
         study = StudyFile(path=path, goal=goal, **table)
-        space = study.optimizer(stored=False).space
-        dump_space(space)  # these two check all the rest
+        blank = study.optimizer(stored=False)
+        dump_space(blank.space)  # these two check all the rest
         with blaming("x0"):
-            return attrs.evolve(study, x0=read_starts(x0, space))
+            starts = read_starts(x0, blank.space)
+            enqueue_new(blank, starts)
+        return attrs.evolve(study, x0=starts)
 
 
 def look_at(path: str | Path) -> SavedStudy:
@@ -195,18 +200,3 @@ def _redirect(key: str) -> str:
     if key in _STUDY:
         return "Move it to the top of the file, above the first [table]."
     return "Move it under [simulator]." if key in _SIMULATOR else ""
-
-
-def _dimension(name: str, entry: Any) -> Dimension:
-    if isinstance(entry, list) and len(entry) == 2 and all(type(b) in (int, float) for b in entry):
-        return Real(*entry)
-    if not isinstance(entry, dict):
-        raise ValueError(
-            f"{name} in [space] must look like {{ low = 0, high = 1 }} or "
-            f'{{ choices = ["a", "b"] }}, not {describe(entry)}. {_redirect(name)}'.rstrip()
-        )
-    needs = () if "choices" in entry else ("low", "high")
-    check_table(entry, {**_RANGE, **_CHOICE}, f" in the parameter {name!r}", needs, _redirect)
-    if "choices" in entry and len(entry) > 1:
-        raise ValueError(f"{name!r} has both choices and a range's keys. Keep one or the other.")
-    return load_dimension(entry)

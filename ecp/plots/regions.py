@@ -26,7 +26,7 @@ from ecp.plots.canvas import (
     legend,
     mark,
 )
-from ecp.plots.scales import Scale, columns
+from ecp.plots.scales import ABSENT, Scale, columns
 from ecp.presets import role_of
 from ecp.roles import Context, Memory, Metric
 from ecp.space.box import Box
@@ -87,6 +87,9 @@ def region(
     units = [list(map(s.dimension.encode, grid)) for s, grid in zip(scales, grids, strict=True)]
     mesh = np.stack(np.meshgrid(*units), axis=-1)
     passed = _verdicts(optimizer, mesh.reshape(-1, 2), epsilon).reshape(mesh.shape[:2])
+
+    if (inside := optimizer.space.domain.interior) is not None:
+        passed &= inside.hold(mesh.reshape(-1, 2)).reshape(passed.shape)
 
     ax = axes(ax)
     across, up = scales
@@ -184,7 +187,7 @@ def _draw_trials(ax: "Axes", optimizer: Optimizer[Any], scales: list[Scale]) -> 
     marks = {}
     for name, (chosen, style) in kinds.items():
         if settings := columns([trial.x for trial in chosen]):
-            xs, ys = (scale.positions(settings[scale.name]) for scale in scales)
+            xs, ys = (s.positions(settings.get(s.name, [ABSENT] * len(chosen))) for s in scales)
             marks[name] = mark(ax, xs, ys, style)
     return marks
 

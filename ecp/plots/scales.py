@@ -1,7 +1,7 @@
 """Where a parameter's values lie along an axis."""
 
 import contextlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real as Number
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ from ecp.arrays import Array
 from ecp.optimizer import Optimizer
 from ecp.optimizer.saved import SavedStudy
 from ecp.plots.canvas import Study, literal, result_of, whole_ticks
-from ecp.space import Choice, Dimension, Integer, Real, as_space
+from ecp.space import Choice, Dimension, Integer, Options, Real, as_space
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis
@@ -32,7 +32,9 @@ class Scale:
 
     def positions(self, values: Iterable[Any]) -> Array:
         """Where each value lies, or NaN if it has no place on this axis."""
-        place = self.dimension.index if isinstance(self.dimension, Choice) else float
+        place: Callable[[Any], float] = (
+            self.dimension.index if isinstance(self.dimension, Options) else float
+        )
         positions = np.full(len(values := list(values)), np.nan)
         for row, value in enumerate(values):
             with contextlib.suppress(TypeError, ValueError):
@@ -42,16 +44,16 @@ class Scale:
     def grid(self, count: int) -> list[Any]:
         """Values from one end to the other: all of them, or `count` evenly spread."""
         units = np.linspace(0, 1, count).tolist()
-        if isinstance(self.dimension, Choice):
+        if isinstance(self.dimension, Options):
             return list(self.dimension.values)
-        if isinstance(self.dimension, Integer) and self.dimension.count <= count:
-            return list(range(self.dimension.low, self.dimension.high + 1))
+        if 1 < self.dimension.count <= count:
+            units = self.dimension.position(np.arange(float(self.dimension.count))).tolist()
         return sorted({self.dimension.decode(unit) for unit in units})
 
     def dress(self, axis: "Axis") -> None:
         """Give an axis the parameter's name, scale and ticks."""
         axis.set_label_text(literal(self.name, 40))
-        if isinstance(self.dimension, Choice):
+        if isinstance(self.dimension, Options):
             options = self.dimension.values
             ticks = range(0, len(options), -(-len(options) // _MOST_TICKS))
             labels = [literal(options[tick], 14) for tick in ticks]

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from attrs import field, frozen
 
 from ecp.goal import Goal, Limit, ObjectiveLike
+from ecp.space import Feasible
 
 
 @frozen(eq=False)
@@ -23,6 +24,7 @@ class Problem:
         objective: What is wanted of the outputs, as for `ecp.Optimizer`.
         constraints: The limits on the outputs, likewise.
         noisy: Whether the same point can give other results.
+        feasible: What every evaluated point must satisfy, as for `ecp.Optimizer`.
 
     Example:
         >>> bowl = Problem("bowl", lambda x: x[0] ** 2, [(-1, 1)], "minimize", optimum=0.0)
@@ -39,6 +41,7 @@ class Problem:
     objective: ObjectiveLike = field(default=None, kw_only=True, repr=False)
     constraints: Mapping[str, Limit] | None = field(default=None, kw_only=True, repr=False)
     noisy: bool = field(default=False, kw_only=True, repr=False)
+    feasible: Feasible = field(default=None, kw_only=True, repr=False)
 
     @fun.validator
     def _check_fun(self, _: object, fun: object) -> None:

@@ -16,9 +16,10 @@ from ecp.checks import describe
 from ecp.errors import EvaluationFailed, suggest
 from ecp.goal import Goal
 from ecp.outcome import NotStarted, Outcome, Stop, read_timeout
+from ecp.programs.absent import check_omissions, fill_lines, fill_words
 from ecp.programs.causes import explain
 from ecp.programs.sources import PathLike, Source, read_sources
-from ecp.programs.templates import Template, check_placeholders, fill
+from ecp.programs.templates import LINE, Template, check_placeholders, fill, placeholders
 from ecp.programs.versions import version_of
 from ecp.space import Dimension
 
@@ -35,6 +36,9 @@ class Command:
     or in a format, as in `{{name:10.4f}}`. The coordinates of a box are `{{x0}}`, `{{x1}}` and so
     on, and `{{here}}` is `base`. The folder keeps the point as x.json, and the output as
     stdout.txt and stderr.txt.
+
+    Where a parameter is absent, its line of a template is left out, and so is its option in the
+    command. `{{name|text}}` puts `text` there instead.
 
     The trial fails if the program exits with an error, runs out of time or gives no value.
     When it ends, so does every process that it started.
@@ -81,6 +85,7 @@ class Command:
         self._source = Source(pattern, key, file=file)
         self._outputs = {} if outputs is None else read_sources(outputs, file)
         self._reads_json = False
+        self._conditional: list[str] = []
         if self._outputs and self._picks_a_value:
             raise ValueError("pattern and key are for one value. Move that into outputs.")
         self.timeout = read_timeout(timeout)
@@ -107,8 +112,14 @@ class Command:
         Raises:
             EvaluationFailed: The program gave no value.
         """
-        self._check({name: [value] for name, value in _by_name(x).items()}, program=True)
-        outcome = self.evaluate(x, "call")
+        # With no space at hand, only a fallback shows that a name is that of an absent parameter.
+        point, command = _by_name(x), copy.copy(self)
+        texts = [*self.command, *(template.text for template in self._templates)]
+        found = (p for text in texts for p in placeholders(text, point) if p.fallback is not None)
+        command._conditional = [p.name for p in found if p.name.isidentifier()]
+        samples: dict[str, list[Any]] = {name: [] for name in command._conditional}
+        self._check(samples | {name: [value] for name, value in point.items()}, program=True)
+        outcome = command.evaluate(x, "call")
         if outcome.reason:
             error = EvaluationFailed(outcome.reason)
             error.add_note(f"It ran in {outcome.info['folder']}")
@@ -122,6 +133,18 @@ class Command:
         """Refuse, before any budget is spent, a placeholder or a program that does not exist."""
         kinds = names if isinstance(names, Mapping) else dict.fromkeys(names)
         self._check({name: _samples(kind) for name, kind in kinds.items()}, program)
+        conditions = {name: getattr(kind, "when", {}) for name, kind in kinds.items()}
+        if any(conditions.values()):
+            check_omissions(self.command, conditions, "The command", words=True)
+            for template in self._templates:
+                lines = LINE.findall(template.text)
+                check_omissions(lines, conditions, f"The template {template.name}", words=False)
+
+    def within(self, dimensions: Mapping[str, Dimension]) -> Self:
+        """The command that knows which parameters can be absent."""
+        within = copy.copy(self)
+        within._conditional = [name for name, kind in dimensions.items() if kind.when]
+        return within
 
     def serving(self, goal: Goal) -> Self:
         """The command that gives what `goal` needs: one value, or outputs."""
@@ -156,9 +179,10 @@ class Command:
         point, stop = _by_name(x), stop or Stop()
         folder, values = self._new_folder(name), {"here": self.base} | point
         (folder / "x.json").write_text(json.dumps(point, default=str), encoding="utf-8")
+        absent = [name for name in self._conditional if name not in point]
         for template in self._templates:
-            template.write(folder, values)
-        arguments = [fill(word, values) for word in self._arguments]
+            template.write(folder, fill_lines(template.text, values, absent))
+        arguments = fill_words(self._arguments, values, absent)
         if self._is_template(arguments[0]):
             arguments[0] = str(folder / arguments[0])
         limit = min(filter(None, (timeout, self.timeout)), default=None)

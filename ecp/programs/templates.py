@@ -5,7 +5,7 @@ import re
 import stat
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import attrs
 
@@ -14,7 +14,8 @@ from ecp.programs.text import encoding_of
 
 MAX_MEGABYTES = 100
 
-_PLACEHOLDER = re.compile(r"\{\{([^{}\n]+)\}\}")
+PLACEHOLDER = re.compile(r"\{\{([^{}\n]+)\}\}")
+LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _NUMBER_FORMAT = re.compile(r"[<>^+#-]*\d*(\.\d+)?[deEfFgGs]|[<>^]\d+")
 _WORD = re.compile(r"\w+")
 _LINE_WITH_DOUBLE_BRACE = re.compile(r"^.*(?:\{\{|\}\}).*$", re.MULTILINE)
@@ -25,20 +26,36 @@ _HALF_CLOSED = re.compile(
 )
 
 
-def fill(text: str, values: Mapping[str, Any]) -> str:
+class Placeholder(NamedTuple):
+    """The parts of `{{name:format|fallback}}`."""
+
+    name: str
+    spec: str
+    fallback: str | None
+
+
+def placeholders(text: str, names: Collection[str]) -> list[Placeholder]:
+    """All that stands in double braces."""
+    return [_split(inside, names) for inside in PLACEHOLDER.findall(text)]
+
+
+def fill(text: str, values: Mapping[str, Any], absent: Collection[str] = ()) -> str:
     """Put each value in its place. Other double braces, as in `{{1, 2}}`, stay as they are."""
+    names = {*values, *absent}
 
     def replace(match: re.Match[str]) -> str:
-        name, spec = _split(match[1], values)
-        return _format(values[name], spec) if name in values else match[0]
+        name, spec, fallback = _split(match[1], names)
+        if name in values:
+            return _format(values[name], spec)
+        return fallback if name in absent and fallback is not None else match[0]
 
-    return _PLACEHOLDER.sub(replace, text)
+    return PLACEHOLDER.sub(replace, text)
 
 
 def check_placeholders(text: str, samples: Mapping[str, Iterable[Any]], where: str) -> None:
     """Refuse a placeholder that nothing would fill, or whose format does not suit its samples."""
-    for inside in dict.fromkeys(_PLACEHOLDER.findall(text)):
-        name, spec = _split(inside, samples)
+    for inside in dict.fromkeys(PLACEHOLDER.findall(text)):
+        name, spec, fallback = _split(inside, samples)
         problem = f"{where} has {{{{{inside.strip()}}}}}"
         if name in samples:
             for value in samples[name]:
@@ -46,13 +63,15 @@ def check_placeholders(text: str, samples: Mapping[str, Iterable[Any]], where: s
                     _format(value, spec)
                 except (TypeError, ValueError) as error:
                     raise ValueError(f"{problem}, which cannot show {value!r}: {error}.") from None
+        elif fallback is not None and not suggest(name, samples).startswith("Did"):
+            continue  # another language's, such as {{ title|upper }}
         elif name.isidentifier() and (not spec or _NUMBER_FORMAT.fullmatch(spec)):
             raise ValueError(f"{problem}, and there is no such parameter. {suggest(name, samples)}")
         elif (word := _WORD.match(name)) and word[0] in samples and "," not in inside:
             raise ValueError(f"{problem}. {_proper_form(word[0])}")
     for line in _LINE_WITH_DOUBLE_BRACE.findall(text):
         if line.count("{") != line.count("}"):
-            for match in _HALF_CLOSED.finditer(_PLACEHOLDER.sub("0", line)):
+            for match in _HALF_CLOSED.finditer(PLACEHOLDER.sub("0", line)):
                 if (name := match[1] or match[2]) in samples:
                     raise ValueError(
                         f"{where} has {match[0].strip()}, which lacks a brace. {_proper_form(name)}"
@@ -63,12 +82,20 @@ def _proper_form(name: str) -> str:
     return f"Write {{{{{name}}}}}, or with a format, such as {{{{{name}:10.4f}}}}."
 
 
-def _split(inside: str, names: Collection[str]) -> tuple[str, str]:
-    """A placeholder's name and format. A name may itself hold a colon."""
-    if inside.strip() in names or ":" not in inside:
-        return inside.strip(), ""
-    name, _, spec = inside.rpartition(":")
-    return name.strip(), spec.rstrip()
+def _split(inside: str, names: Collection[str]) -> Placeholder:
+    """A name may itself hold a colon or a bar."""
+    whole = _without_fallback(inside, names)
+    if whole.name in names or "|" not in inside:
+        return whole
+    head, _, fallback = inside.partition("|")
+    return _without_fallback(head, names)._replace(fallback=fallback.strip())
+
+
+def _without_fallback(inside: str, names: Collection[str]) -> Placeholder:
+    name, colon, spec = inside.rpartition(":")
+    if inside.strip() in names or not colon or "|" in spec[1:]:  # a format may pad with bars
+        return Placeholder(inside.strip(), "", None)
+    return Placeholder(name.strip(), spec.rstrip(), None)
 
 
 def _format(value: Any, spec: str) -> str:
@@ -110,8 +137,9 @@ class Template:
         except UnicodeDecodeError:
             return cls(name, data.decode("utf-8", "surrogateescape"), "utf-8", mode)
 
-    def write(self, folder: Path, values: Mapping[str, Any]) -> None:
+    def write(self, folder: Path, text: str) -> None:
+        """Write a copy that has this text."""
         path = folder / self.name
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(fill(self.text, values).encode(self.encoding, "surrogateescape"))
+        path.write_bytes(text.encode(self.encoding, "surrogateescape"))
         path.chmod(self.mode)

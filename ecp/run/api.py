@@ -85,8 +85,8 @@ def minimize(
 
     Args:
         fun: Called as `fun(x, *args)`, or a `Command`. NaN, ±inf or `None` is a failed trial.
-        space: A box, as (low, high) pairs, or a dict of names to pairs, `Real`, `Integer` and
-            `Choice`. `x` is an array in a box, and a dict in a named space.
+        space: A box, as (low, high) pairs, or a dict of names to pairs, `Real`, `Integer`,
+            `Ordinal` and `Choice`. `x` is an array in a box, and a dict in a named space.
         budget: How many evaluations to make, failed ones included.
         objective: If `fun` returns a dict of outputs: the name of one, `SumOfSquares`, `Worst`,
             or a function of the dict. A list of these is a trade-off.

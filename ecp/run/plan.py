@@ -72,9 +72,10 @@ class Plan:
 
     def pool(self, space: Space[Any], budget: int) -> "Pool | Serial":
         """The lightest way to evaluate that meets the plan."""
-        task = Task(self.fun, self.args, self.timeout)
-        if isinstance(self.fun, Command):
-            self.fun.check(space.dimensions, program=self.executor is None)
+        if isinstance(fun := self.fun, Command):
+            fun.check(space.dimensions, program=self.executor is None)
+            fun = fun.within(space.dimensions)
+        task = Task(fun, self.args, self.timeout)
         # Only a process of its own can be killed when its time is up.
         needs_process = self.timeout is not None and not isinstance(self.fun, Command)
         if self.workers == 1 and self.executor is None and not needs_process:

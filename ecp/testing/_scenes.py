@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.goal import AtLeast, AtMost, Between, Maximize, SumOfSquares
+from ecp.goal import AtLeast, AtMost, Between, Equal, Maximize, SumOfSquares
 from ecp.optimizer import Optimizer
-from ecp.space import Choice, Integer, Real
+from ecp.space import Choice, Integer, Linear, Ordinal, Real
 
 Run = Optimizer[Any]
 
@@ -127,6 +127,15 @@ _MIXED = {
     "held": Real(2, 2),
 }
 
+_BRANCHED = {
+    "kind": Choice(["a", "b", "c"]),
+    "gap": Real(0, 1, step=0.1),
+    "size": Ordinal([10, 22, 47, 100], when={"kind": ["a", "b"]}),
+    "rate": Real(1e-4, 0.2, log=True, when={"size": [47, 100]}),
+}
+
+_BLEND = [Linear([1, 1, 1], Equal(1)), Linear([1, -1, 0], AtMost(0.2))]
+
 BOX = Scene()
 
 SCENES = {
@@ -139,6 +148,8 @@ SCENES = {
     "with reals, integers and choices": Scene(_MIXED),
     "on a grid that runs out": Scene({"n": Integer(0, 3), "on": Choice([True, False])}),
     "under a constraint": Scene(options={"feasible": lambda x: x[0] + x[2] > 1}),
+    "with steps, ordered values and conditions": Scene(_BRANCHED),
+    "under linear limits": Scene([(0, 1)] * 3, options={"feasible": _BLEND}),
     "when all values are equal": Scene(objective=lambda point: 0.0),
     "with values near ±1e300": Scene(objective=lambda point: 1e300 * math.sin(_hill(point))),
     "with values near 1e-300": Scene(objective=lambda point: 1e-300 * _hill(point)),

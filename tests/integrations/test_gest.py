@@ -209,7 +209,7 @@ def test_with_noise_it_reports_what_an_optimizer_does():
 
 def test_with_noise_points_may_repeat():
     vocs = VOCS(variables={"x": {"a", "b"}}, objectives={"f": "MINIMIZE"})
-    generator = ECPGenerator(vocs, budget=20, noisy=True, strategies="random", seed=0)
+    generator = ECPGenerator(vocs, budget=20, noisy=True, seed=0)
     generator.ingest([point | {"f": 1.0} for point in generator.suggest(9)])
     assert (generator.result().nfev, len(generator.result().trials)) == (9, 9)
 

@@ -289,3 +289,30 @@ def test_under_hyperband_it_learns_from_every_bracket(spy):
 def test_bad_settings_are_refused_at_once(setting, complaint):
     with pytest.raises(ValueError, match=complaint):
         ECPSampler(**{"budget": 10, **setting})
+
+
+def test_branches_are_read_off_the_trials(spy):
+    def objective(trial):
+        loss = trial.suggest_categorical("flag", [0, 1])
+        if trial.suggest_categorical("model", ["tree", "net", "line"]) == "net":
+            for layer in range(trial.suggest_int("layers", 1, 2)):
+                loss += trial.suggest_float(f"width {layer}", 0, 1, step=0.01)
+        return loss + trial.suggest_float("x", 0, 1)
+
+    study = new_study([spy], budget=50)
+    study.optimize(objective, n_trials=50)
+    _, layers, model, first, second, _ = range(6)  # the axes are in the order of the names
+    net = {model: {1}}
+    assert spy.context.domain.needs == {layers: net, first: net, second: net | {layers: {1}}}
+
+
+def test_a_finite_tree_is_covered_without_repeats():
+    def objective(trial):
+        branch = trial.suggest_categorical("branch", ["left", "right"])
+        return trial.suggest_int(branch, 0, 10, step=2)
+
+    study = new_study("ecpv2")
+    for branch in ("left", "right"):
+        study.enqueue_trial({"branch": branch})
+    study.optimize(objective, n_trials=12)
+    assert distinct(study) == 12

@@ -118,11 +118,9 @@ def test_a_trade_off_with_mixed_directions_is_searched():
 
 def test_with_noise_the_result_is_that_of_an_optimizer_with_the_same_trials():
     rng = np.random.default_rng(0)
-    study = new_study(["maximize"], noisy=True, strategies="random")
+    study = new_study(["maximize"], noisy=True)
     study.optimize(lambda trial: trial.suggest_int("n", 0, 2) + rng.normal(0, 0.1), n_trials=30)
-    optimizer = ecp.Optimizer(
-        {"n": ecp.Integer(0, 2)}, budget=30, direction="maximize", noisy=True, strategies="random"
-    )
+    optimizer = ecp.Optimizer({"n": ecp.Integer(0, 2)}, budget=30, direction="maximize", noisy=True)
     for trial in study.trials:
         optimizer.add(trial.params, trial.value)
     ours, theirs = result_of(study), optimizer.result()

@@ -124,7 +124,8 @@ def test_no_constraints(nothing):
     ("constraint", "error", "complaint"),
     [
         ({"type": "eq", "fun": sum}, ValueError, "equality"),
-        (optimize.LinearConstraint(np.eye(2), [0, 1], [2, 1]), ValueError, "equality"),
+        (optimize.LinearConstraint([1, 1], 5, 5), ecp.NoFeasiblePoint, "runs from -4 to 4"),
+        (optimize.LinearConstraint([0, 0], 1, 2), ecp.NoFeasiblePoint, "No point meets"),
         (optimize.NonlinearConstraint(sum, 1, 1), ValueError, "equality"),
         ({"type": "less", "fun": sum}, TypeError, "A constraint is"),
         ({"type": "ineq"}, TypeError, "A constraint is"),
@@ -217,3 +218,16 @@ def test_only_disp_prints(bowl, capsys):
     assert capsys.readouterr().out == ""
     minimize(bowl, options={"disp": True})
     assert "The budget is spent" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+@pytest.mark.parametrize("x0", [(0, 1), (0, 0)])
+def test_the_search_keeps_inside_linear_equalities(bowl, form, x0):
+    rows = form([[1.0, 1], [1, 0], [0, 0], [1, 2]])
+    linear = optimize.LinearConstraint(rows, [1, -np.inf, 0, -np.inf], [1, 0.25, 0, np.inf])
+    result = minimize(bowl, x0, constraints=linear, options={"maxfev": 40})
+    points = np.array(bowl.points)
+    assert points.sum(axis=1) == pytest.approx(1, abs=1e-13)
+    assert points[:, 0].max() <= 0.25
+    assert (bowl.points[0] == list(x0)) == (sum(x0) == 1)
+    assert result.x == pytest.approx([0.25, 0.75], abs=0.02)

@@ -11,7 +11,7 @@ import numpy as np
 from ecp.cli.sheets.rows import Row
 from ecp.goal import read_outputs
 from ecp.optimizer import Optimizer
-from ecp.space import Choice
+from ecp.space import Options
 from ecp.trial import EVALUATED, Trial
 
 Point = dict[str, Any]
@@ -52,7 +52,7 @@ class _Study:
     def enter(self, row: Row) -> Trial[Point] | None:
         """The trial that the row has finished, or `None` if the study has it already."""
         x, result = row.x, row.result
-        if len(x) < len(self._space.dimensions):  # a fixed parameter needs no column
+        if len(x) < len(self._space.dimensions):  # a fixed or an absent parameter needs no cell
             x = self._space.check(x)
         if isinstance(result, dict):
             result = read_outputs(result)
@@ -68,11 +68,12 @@ class _Study:
         optimizer, info, reason = self._optimizer, row.notes.get("info"), row.notes.get("reason")
         optimizer.simulator_version = str(row.notes.get("simulator_version", ""))
         asked = self._claim(row, x) if self._pending else None
-        if result is None and reason and (asked is None or asked.x == x):
-            return optimizer.fail(asked or _open_added(optimizer, x), str(reason), info=info)
-        if asked is not None:
-            return optimizer.tell(asked, result, info=info, x=x)
-        return optimizer.add(x, result, info=info)
+        reason = str(reason) if result is None and reason else ""
+        if asked is None:
+            return optimizer.add(x, result, info=info, reason=reason)
+        if reason and asked.x == x:
+            return optimizer.fail(asked, reason, info=info)
+        return optimizer.tell(asked, result, info=info, x=x)
 
     def _claim(self, row: Row, x: Point) -> Trial[Point] | None:
         """The pending trial that a row answers, if any."""
@@ -93,7 +94,7 @@ class _Study:
         return all(
             x[name] == asked[name]
             or (
-                not isinstance(kind, Choice)
+                not isinstance(kind, Options)
                 and abs(kind.encode(x[name]) - kind.encode(asked[name])) <= NEAR
             )
             for name, kind in self._space.dimensions.items()
@@ -117,12 +118,6 @@ class _Study:
         if isinstance(result, dict) and isinstance(recorded, dict):
             return all(_close(result.get(name), recorded.get(name)) for name in self._names)
         return _close(result, recorded)
-
-
-def _open_added(optimizer: Optimizer[Point], x: Point) -> Trial[Point]:
-    """A pending trial that uses no budget, since `add` takes no reason for a failure."""
-    life = optimizer._life
-    return life.open(life.new_trial(x, "added"))
 
 
 def _result_of(trial: Trial[Point]) -> Any:

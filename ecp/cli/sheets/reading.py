@@ -1,7 +1,7 @@
 """Read results from a CSV file or a workbook, as any spreadsheet may have saved it."""
 
 import itertools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,8 @@ from ecp.cli.sheets.rows import Outside, Row, RowReader
 from ecp.cli.sheets.slips import check_commas, check_quotes
 from ecp.cli.text import blaming
 from ecp.goal import Goal
-from ecp.space import Choice, Dimension
+from ecp.space import Options
+from ecp.space.named import NamedSpace
 
 Watch = Callable[[Iterable[Any], int, str], Iterable[Any]]
 """Shows progress through some items, given their number and what is being done."""
@@ -21,7 +22,7 @@ Watch = Callable[[Iterable[Any], int, str], Iterable[Any]]
 
 def read_sheet(
     path: Path,
-    space: Mapping[str, Dimension],
+    named: NamedSpace,
     goal: Goal,
     *,
     value: str = "value",
@@ -35,12 +36,13 @@ def read_sheet(
     Raises:
         ValueError: It names the row and the cause.
     """
+    space, inside = named.dimensions, named.domain.interior
     columns = Columns(space, goal)
     if value in columns.parameters.values() and not goal.aims:
         raise ValueError(f"{value!r} is a parameter. Give --value the heading of the results.")
     results = {columns.of_output(name): name for name in goal.names} or {value: ""}
     free = {heading: space[n] for n, heading in columns.parameters.items() if space[n].count > 1}
-    needed = dict.fromkeys([*free, *results], "Add it")
+    needed = dict.fromkeys([*(h for h in free if not free[h].when), *results], "Add it")
     if not goal.aims:
         needed[value] = "Name the results' column with --value"
     optional = [*columns.parameters.values(), "id", "status", *map(columns.notes.get, NOTES)]
@@ -48,7 +50,7 @@ def read_sheet(
     grids = read_grids(path, sheet)
     with blaming(path):
         header = find_header(grids, needed, [heading for heading in optional if heading])
-        ranges = [heading for heading, kind in free.items() if not isinstance(kind, Choice)]
+        ranges = [h for h in free if h in header.columns and not isinstance(free[h], Options)]
         numeric = [header.columns[heading] for heading in (*ranges, *results)]
         body = _body(header, numeric, watch)
         if mark is None:
@@ -57,14 +59,17 @@ def read_sheet(
     sample = (cells[place] for cells in body.values() for place in numeric)
     numbers = Numbers(sample, plain_points=header.grid.delimiter == ",", mark=mark)
     places = {name or heading: header.columns[heading] for heading, name in results.items()}
-    reader = RowReader(header, columns, space, places, numbers, named=bool(goal.aims))
+    reader = RowReader(header, columns, named, places, numbers, named=bool(goal.aims))
 
     rows, skipped = [], []
     for number, cells in watch(body.items(), len(body), "checking"):
         if number == header.number + 1 and reader.holds_units(cells):
             continue
         try:
-            if row := reader.read(number, cells):
+            row = reader.read(number, cells)
+            if row and skip_outside and inside and inside.polytope.missed_by(named.check(row.x)):
+                skipped.append(number)
+            elif row:
                 rows.append(row)
         except (TypeError, ValueError) as error:
             outside = isinstance(error, Outside)

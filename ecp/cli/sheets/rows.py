@@ -3,7 +3,6 @@
 import contextlib
 import math
 import re
-from collections.abc import Mapping
 from typing import Any, NamedTuple, get_args
 
 from ecp.cli.cells import Numbers, Options, is_error, is_number, loosely
@@ -11,7 +10,8 @@ from ecp.cli.sheets.columns import NOTES, Columns
 from ecp.cli.sheets.headings import Header
 from ecp.cli.words import read_json
 from ecp.errors import suggest
-from ecp.space import Choice, Dimension, Integer
+from ecp.space import Choice, Dimension, Integer, Ordinal
+from ecp.space.named import NamedSpace
 from ecp.trial import Status
 
 _STATUSES = ("", *get_args(Status))
@@ -63,15 +63,20 @@ class RowReader:
         self,
         header: Header,
         columns: Columns,
-        space: Mapping[str, Dimension],
+        space: NamedSpace,
         results: dict[str, int],
         numbers: Numbers,
         named: bool,
     ) -> None:
         at = self._at = header.columns
         self.column, self._results, self._numbers, self._named = "", results, numbers, named
-        self._parameters = [(n, at[h], space[n]) for n, h in columns.parameters.items() if h in at]
-        self._options = {n: Options(k, numbers) for n, k in space.items() if isinstance(k, Choice)}
+        self._space, kinds = space, space.dimensions
+        self._parameters = [(n, at[h], kinds[n]) for n, h in columns.parameters.items() if h in at]
+        self._parameters.sort(key=lambda entry: len(space.ancestors(entry[0])))  # parents first
+        self._fixed = {name: kind.decode(0.0) for name, kind in kinds.items() if kind.count == 1}
+        self._options = {
+            n: Options(k, numbers) for n, k in kinds.items() if isinstance(k, Choice | Ordinal)
+        }
         self._notes = {name: at[columns.notes[name]] for name in NOTES if columns.notes[name] in at}
         spare = {place: cell for place, cell in enumerate(header.cells) if place not in at.values()}
         self._others = {n: p for p, cell in spare.items() if (n := columns.output_under(cell))}
@@ -83,7 +88,11 @@ class RowReader:
         entries = [cells[place].strip() for place in self._results.values()]
         if (status := _status(written, "".join(entries), self._named)) is None:
             return None
-        x = {name: self._parameter(name, kind, cells[at]) for name, at, kind in self._parameters}
+        x: dict[str, Any] = {}
+        for name, at, kind in self._parameters:
+            # Whatever stands in an absent parameter's cell means nothing.
+            if not kind.when or self._space.exists(name, self._fixed | x):
+                x[name] = self._parameter(name, kind, cells[at])
         notes = {name: _note(cells[at]) for name, at in self._notes.items() if cells[at].strip()}
         result: Any = None
         if status == "failed" and loosely(written) != status:
@@ -112,7 +121,7 @@ class RowReader:
 
     def _parameter(self, name: str, kind: Dimension, cell: str) -> Any:
         self.column = name
-        if isinstance(kind, Choice):
+        if name in self._options:
             try:
                 return self._options[name].read(cell)
             except ValueError as error:

@@ -1,5 +1,6 @@
 """A VOCS (variables, objectives, constraints) as a space and a goal."""
 
+import math
 import numbers
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +10,7 @@ from gest_api import vocs as gest
 
 from ecp.checks import describe, real_number
 from ecp.goal import AtLeast, AtMost, Between, Limit, Maximize, Minimize
-from ecp.space import Choice, Dimension, Integer, Real
+from ecp.space import Choice, Dimension, Integer, Ordinal, Real
 
 Point = dict[str, Any]
 
@@ -19,7 +20,7 @@ _ROUNDING = 0.01
 
 
 class Variables:
-    """Converts points. The optimizer sees a discrete variable as a position in a list.
+    """Converts points. A set of numbers is an `Ordinal`, and any other a `Choice` of positions.
 
     Attributes:
         space: What the optimizer searches.
@@ -32,15 +33,16 @@ class Variables:
             for name, variable in vocs.variables.items()
             if isinstance(variable, gest.DiscreteVariable)
         }
+        self._sets: dict[str, Any] = {name: self.space[name] for name in self._levels}
 
     def values(self, x: Point) -> Point:
         """The variables' values at a point of the optimizer's."""
-        return x | {name: levels[x[name]] for name, levels in self._levels.items()}
+        return x | {n: self._levels[n][kind.index(x[n])] for n, kind in self._sets.items()}
 
     def read(self, result: Mapping[str, Any]) -> Point:
-        """Those of the optimizer's coordinates that a result gives. One not in its set is -1."""
+        """Those of the optimizer's coordinates that a result gives. One not in its set is NaN."""
         return {
-            name: _position(self._levels[name], result[name])
+            name: _coordinate(self._levels[name], self._sets[name].values, result[name])
             if name in self._levels
             else real_number(result[name], f"Variable {name!r}")
             for name in self.space
@@ -90,11 +92,11 @@ def _limit(name: str, constraint: gest.BaseConstraint) -> Limit:
     )
 
 
-def _position(levels: list[Any], value: Any) -> int:
+def _coordinate(levels: list[Any], coordinates: tuple[Any, ...], value: Any) -> Any:
     if value in levels:
-        return levels.index(value)
+        return coordinates[levels.index(value)]
     texts = [str(level) for level in levels]  # Optimas's history holds a set's values as text
-    return texts.index(value) if value in texts else -1
+    return coordinates[texts.index(value)] if value in texts else math.nan
 
 
 def _is_ordered(variable: gest.DiscreteVariable) -> bool:
@@ -106,8 +108,8 @@ def _dimension(name: str, variable: gest.BaseVariable) -> Dimension:
     if isinstance(dtype, tuple) or np.dtype(dtype).shape:
         raise ValueError(f"Variable {name!r} is an array. Make each element a variable of its own.")
     if isinstance(variable, gest.DiscreteVariable):
-        count = len(variable.values)
-        return Integer(0, count - 1) if _is_ordered(variable) else Choice(range(count))
+        values = variable.values
+        return Ordinal(sorted(values)) if _is_ordered(variable) else Choice(range(len(values)))
     if not isinstance(variable, gest.ContinuousVariable) or isinstance(
         variable, gest.ContextualVariable
     ):

@@ -12,6 +12,7 @@ from ecp.errors import BudgetExhausted
 from ecp.integrations._overtime import keep_asking
 from ecp.integrations._results import translate
 from ecp.integrations.optuna._axes import to_coordinate, to_dimension, to_value
+from ecp.integrations.optuna._branches import Branches
 from ecp.integrations.optuna._goal import StudyGoal
 from ecp.optimizer import Optimizer
 from ecp.presets import Strategies
@@ -29,6 +30,7 @@ class Mirror:
     def __init__(
         self,
         distributions: Mapping[str, BaseDistribution],
+        branches: Branches,
         goal: StudyGoal,
         *,
         budget: int,
@@ -36,8 +38,11 @@ class Mirror:
         strategies: Strategies,
         rng: np.random.Generator,
     ) -> None:
-        self.distributions, self.goal = dict(distributions), goal
-        self._dimensions = {name: to_dimension(d) for name, d in distributions.items()}
+        self.distributions, self.branches, self.goal = dict(distributions), branches, goal
+        self._dimensions = {
+            name: attrs.evolve(to_dimension(d), when=branches.get(name))
+            for name, d in distributions.items()
+        }
         self._optimizer = Optimizer(
             self._dimensions,
             budget=budget,

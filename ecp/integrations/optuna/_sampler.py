@@ -12,6 +12,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from ecp.checks import describe
 from ecp.integrations.optuna._axes import to_dimension, to_value
+from ecp.integrations.optuna._branches import Branches, find_branches
 from ecp.integrations.optuna._goal import StudyGoal
 from ecp.integrations.optuna._mirror import Mirror
 from ecp.optimizer import Optimizer, Seed
@@ -22,8 +23,8 @@ from ecp.result import Result
 class ECPSampler(BaseSampler):
     """Chooses the parameters of a study, which may have several objectives and constraints.
 
-    It searches all the parameters that the study has used so far together, conditional ones
-    included, and learns from every trial in the study, wherever that came from.
+    It searches all the parameters that the study has used so far together, works out which
+    of them exist in some branches only, and learns from every trial, wherever that came from.
 
     Args:
         budget: How many trials you plan for the study, earlier ones included. The search paces
@@ -98,7 +99,8 @@ class ECPSampler(BaseSampler):
         """
         rng = self._rng(trial.number, param_name)
         if trial.number == 0:
-            alone = self._new_mirror({param_name: param_distribution}, StudyGoal.of(study, []), rng)
+            space = {param_name: param_distribution}
+            alone = self._new_mirror(space, {}, StudyGoal.of(study, []), rng)
             return alone.propose(trial.number)[param_name]
         return to_value(param_distribution, to_dimension(param_distribution).decode(rng.random()))
 
@@ -141,18 +143,24 @@ class ECPSampler(BaseSampler):
         """A mirror of all trials but `number`. It is a new one if the space or the goal is."""
         identity = study.study_name, trials[0].datetime_start  # names alone can repeat
         mirror, goal = self._mirror, StudyGoal.of(study, trials)
-        wanted = identity, space, goal
-        if not mirror or (self._mirrored, mirror.distributions, mirror.goal) != wanted:
-            mirror = self._new_mirror(space, goal, self._rng(number))
+        branches = find_branches(space, trials)
+        held = mirror and (self._mirrored, mirror.distributions, mirror.branches, mirror.goal)
+        if mirror is None or held != (identity, space, branches, goal):
+            mirror = self._new_mirror(space, branches, goal, self._rng(number))
             self._mirror, self._mirrored = mirror, identity
         mirror.catch_up(trial for trial in trials if trial.number != number)
         return mirror
 
     def _new_mirror(
-        self, space: dict[str, BaseDistribution], goal: StudyGoal, rng: np.random.Generator
+        self,
+        space: dict[str, BaseDistribution],
+        branches: Branches,
+        goal: StudyGoal,
+        rng: np.random.Generator,
     ) -> Mirror:
         return Mirror(
             space,
+            branches,
             goal,
             budget=self._budget,
             noisy=self._noisy,

@@ -1,4 +1,4 @@
-"""SciPy's constraints: cheap ones as a test of candidates, and expensive ones as outputs."""
+"""SciPy's constraints: linear ones as limits, cheap ones as tests, expensive ones as outputs."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -6,11 +6,13 @@ from typing import Any
 
 import attrs
 import numpy as np
-from scipy import optimize
+from scipy import optimize, sparse
 
 from ecp.arrays import Array
 from ecp.checks import POSITIVE, describe, real_number
+from ecp.errors import NoFeasiblePoint
 from ecp.goal import Between, Limit, Outputs
+from ecp.space import Linear
 
 OBJECTIVE = "fun"
 """The name of the objective among the outputs."""
@@ -58,25 +60,35 @@ class Constraints:
     """The `constraints` of a call to `minimize`.
 
     Attributes:
-        cheap: Those that every evaluated point meets.
+        feasible: What every evaluated point meets, as `Optimizer` takes it.
         modelled: The limits of the expensive ones, by the names of their outputs.
     """
 
     def __init__(self, given: Any, dimension: int) -> None:
-        self.cheap: list[_Range] = []
+        self.feasible: list[Linear | Callable[[Array], bool]] = []
+        self._inequalities: list[_Range] = []
         self.modelled: dict[str, Limit] = {}
         self._expensive: dict[str, _Range] = {}
         for index, (constraint, within) in enumerate(_flatten(given)):
             bounded = _read(constraint, dimension)
             equalities = bounded.low == bounded.high
+            if within is None and isinstance(constraint, optimize.LinearConstraint):
+                self.feasible += _rows(constraint)
+                room = np.where(equalities, math.inf, 0)
+                self._inequalities.append(
+                    _Range(bounded.fun, bounded.low - room, bounded.high + room)
+                )
+                continue
             if within is None:
                 if equalities.any():
                     raise ValueError(
                         "ecp cannot test candidates against an equality constraint, since none "
-                        "would meet it. Wrap it in ecp.integrations.scipy.Expensive, solve it for "
-                        "one variable inside the objective, or widen it to an inequality."
+                        "would meet it. Wrap it in ecp.integrations.scipy.Expensive, give it as a "
+                        "LinearConstraint if it is linear, solve it for one variable inside the "
+                        "objective, or widen it to an inequality."
                     )
-                self.cheap.append(bounded)
+                self.feasible.append(bounded.holds)
+                self._inequalities.append(bounded)
                 continue
             if np.any(getattr(constraint, "keep_feasible", False)):
                 raise ValueError(
@@ -88,8 +100,8 @@ class Constraints:
             self.modelled[name] = Between(bounded.low - room, bounded.high + room)
 
     def allow(self, x: Array) -> bool:
-        """Whether the cheap constraints hold."""
-        return all(constraint.holds(x) for constraint in self.cheap)
+        """Whether the cheap inequalities hold."""
+        return all(constraint.holds(x) for constraint in self._inequalities)
 
     def join(self, value: Any, x: Array) -> Any:
         """What to tell for an objective's value. If that failed, nothing more is spent on `x`."""
@@ -137,6 +149,21 @@ def _read(constraint: Any, dimension: int) -> _Range:
         "A constraint is a LinearConstraint, a NonlinearConstraint or a dict such as "
         f"{{'type': 'ineq', 'fun': g}}, not {describe(constraint)}."
     )
+
+
+def _rows(constraint: optimize.LinearConstraint) -> list[Linear]:
+    """A limit for each row that limits anything."""
+    matrix = constraint.A.toarray() if sparse.issparse(constraint.A) else np.asarray(constraint.A)
+    limits = []
+    for row, (low, high) in zip(matrix, np.broadcast(constraint.lb, constraint.ub), strict=True):
+        if not (low <= high if row.any() else low <= 0 <= high):
+            raise NoFeasiblePoint(
+                f"No point meets a LinearConstraint's row {describe(row.tolist())}, with bounds "
+                f"{low} and {high}. Check their order and their signs."
+            )
+        if row.any() and (low, high) != (-math.inf, math.inf):
+            limits.append(Linear(row, Between(low, high)))
+    return limits
 
 
 def _between(fun: Callable[[Array], Any], low: Any, high: Any) -> _Range:

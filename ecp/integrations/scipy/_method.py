@@ -1,5 +1,6 @@
 """SciPy's side of the adapter: the arguments of `minimize`, and its result."""
 
+import contextlib
 import inspect
 import math
 import warnings
@@ -41,10 +42,10 @@ def method(
 ) -> optimize.OptimizeResult:
     """Minimize `fun` within finite bounds. Give this to `scipy.optimize.minimize` as `method`.
 
-    Constraints must be cheap inequalities, unless they are wrapped in `Expensive`: they are tested
-    on many candidates, and `fun` is called only where they hold. `x0` is evaluated first, if they
-    allow it. `callback` gets the best point so far after each evaluation. The rest are SciPy's
-    `options`:
+    The search keeps inside a `LinearConstraint`, equalities included. Other constraints must be
+    cheap inequalities, unless they are wrapped in `Expensive`: they are tested on many candidates,
+    and `fun` is called only where they hold. `x0` is evaluated first, if they allow it. `callback`
+    gets the best point so far after each evaluation. The rest are SciPy's `options`:
 
     Args:
         maxfev: The budget of evaluations.
@@ -77,11 +78,12 @@ def method(
         noisy=noisy,
         strategies=strategies,
         seed=seed,
-        feasible=limits.allow if limits.cheap else None,
+        feasible=limits.feasible,
     )
     start = np.clip(x0, box[:, 0], box[:, 1])
     if limits.allow(start):
-        optimizer.enqueue(start)
+        with contextlib.suppress(ValueError):  # it misses an equality
+            optimizer.enqueue(start)
     if (start != x0).any():
         _warn("x0 is outside the bounds, so the nearest point inside takes its place.")
 
@@ -120,8 +122,8 @@ def _run(
         except NoFeasiblePoint:
             message = (
                 "The constraints turned down every new point tried. They must allow about one "
-                "point in ten thousand, or more: check their signs, narrow the bounds, or wrap "
-                "them in Expensive."
+                "point in ten thousand, or more: check their signs, narrow the bounds, give "
+                "linear ones as a LinearConstraint, or wrap them in Expensive."
             )
             if not nfev:
                 raise NoFeasiblePoint(message) from None
