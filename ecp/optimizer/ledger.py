@@ -49,10 +49,12 @@ class Ledger(Generic[X]):
 
     def open(self, trial: Trial[X]) -> None:
         """Enter a new trial, as pending."""
-        self.trials[trial.id] = self.pending[trial.id] = trial
-        self.next_id = max(self.next_id, trial.id + 1)
-        self.spent += trial.source != "added"
-        self.sources[trial.source] += 1
+        number, source = trial.id, trial.source
+        self.trials[number] = self.pending[number] = trial
+        if number >= self.next_id:
+            self.next_id = number + 1
+        self.spent += source != "added"
+        self.sources[source] += 1
 
     def close(self, trial: Trial[X]) -> float | None:
         """Enter the outcome of a pending trial. Return its score for the rule, if it has one."""
