@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ecp.arrays import Array, Indices
+from ecp.arrays import Array, Indices, Mask
 from ecp.space.rulers import Ladder
 
 _RELEASES = 12  # how often a point that is stuck lets go of its bounds and limits, to try again
+_EVENING = 0.5  # and then takes its slopes to this power, since unlike ones may be the cause
 _DAMPING = 1e-13  # keeps the equations solvable when limits repeat each other
 _SPARE_STEPS = 40  # for whole numbers to find their sum, beyond one step for each
 _TIE = 1e-6  # what a step's length counts for, beside the excess that it leaves
@@ -34,7 +35,7 @@ def project(
     (floor, ceiling, tolerance), (low, high) = limits, bounds
     slopes = slopes * (high > low)
     free, held = np.ones(numbers.shape, bool), np.zeros(floor.shape, bool)
-    releases, identity = np.zeros(len(rows)), np.eye(len(weights))
+    releases = np.zeros(len(rows))
     for _ in range(_RELEASES * (sum(weights.shape) + 2)):
         sums = numbers @ weights.T
         excess = sums - np.minimum(np.maximum(sums, floor), ceiling)
@@ -54,18 +55,28 @@ def project(
         lengths[lengths == 0] = np.inf
         normals /= lengths[:, :, None]
         pull = (excess / lengths)[:, :, None]
-        if len(weights) > 1:
-            pull = np.linalg.solve(normals @ normals.swapaxes(1, 2) + _DAMPING * identity, pull)
-        aim = numbers - (normals * pull).sum(axis=1) * slopes
+        aim = numbers - _shortest(normals, pull, careful=releases > 0) * slopes
         moved = np.minimum(np.maximum(aim, low), high)
         left = np.abs(excess + (aim - numbers) @ weights.T) * held
         stuck = (left > np.maximum(tolerance, 1e-3 * np.abs(excess).max(axis=1)[:, None])).any(1)
         free &= moved == aim
         free[stuck], held[stuck] = True, False
+        slopes[stuck] **= _EVENING
         numbers, releases = moved, releases + stuck
     else:
         result[rows] = numbers
     return result
+
+
+def _shortest(normals: Array, pull: Array, careful: Mask) -> Array:
+    """Solve `normals @ move = pull`. The quick way loses twice the digits of the `careful` one."""
+    factors = pull
+    if (count := normals.shape[1]) > 1:
+        factors = np.linalg.solve(normals @ normals.swapaxes(1, 2) + _DAMPING * np.eye(count), pull)
+    moves: Array = (normals * factors).sum(axis=1)
+    if count > 1 and careful.any():
+        moves[careful] = (np.linalg.pinv(normals[careful], _DAMPING) @ pull[careful])[:, :, 0]
+    return moves
 
 
 def round_within(

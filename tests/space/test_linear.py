@@ -204,3 +204,17 @@ def test_an_ablation_keeps_to_the_limits():
     ablation = ecp.ablate(blend, {"ecp": "ecp", "naive": naive}, budget=5, runs=2)
     assert [run.best for run in ablation.runs] == pytest.approx([1] * 4)
     assert seen == pytest.approx([math.nan, 1] * 2, nan_ok=True)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_limits_are_met_whatever_the_parameters_scales(seed):
+    rng = np.random.default_rng(seed)
+    entries = {"a": Real(0, 1e9), "b": Real(0, 1e-6), "c": Real(1e-12, 1e3, log=True), "d": (0, 1)}
+    known = [kind.decode(rng.random()) for kind in as_space(entries).dimensions.values()]
+    limits = [
+        Linear(
+            dict(zip(entries, row, strict=True)), Between(row @ known - 0.01, row @ known + 0.01)
+        )
+        for row in rng.normal(size=(4, 4))
+    ]
+    assert all(meets(one, x) for x in samples(as_space(entries, limits), 20) for one in limits)
