@@ -70,7 +70,7 @@ def project(
 
 def _shortest(normals: Array, pull: Array, careful: Mask) -> Array:
     """Solve `normals @ move = pull`. The quick way loses twice the digits of the `careful` one."""
-    factors = pull
+    factors: Any = pull
     if (count := normals.shape[1]) > 1:
         factors = np.linalg.solve(normals @ normals.swapaxes(1, 2) + _DAMPING * np.eye(count), pull)
     moves: Array = (normals * factors).sum(axis=1)
