@@ -19,7 +19,8 @@ class Observations:
         self._entries: list[tuple[int, Array, Any, Outputs]] = []
         self._rows: dict[int, int] = {}
         self._points, self._failures = Rows(dimension), Rows(dimension)
-        self._vectors, self._costs = Rows(0), Rows(len(goal.signs))
+        self._responses, self._costs = Rows(0), Rows(len(goal.signs))
+        self.failed_ids: list[int] = []  # one for each row of `failures`
         self._layout: Layout | None = None
 
     def __len__(self) -> int:
@@ -29,6 +30,7 @@ class Observations:
         """Take in a trial, whose `value` is as the user sees it, or `None` if it failed."""
         if value is None:
             self._failures.append(point)
+            self.failed_ids.append(trial_id)
         else:
             self._entries.append((trial_id, point, value, outputs))
 
@@ -49,16 +51,16 @@ class Observations:
 
     @property
     def layout(self) -> Layout:
-        """What the entries of `vectors` mean. It is known from the first row on."""
+        """What the entries of `responses` mean. It is known from the first row on."""
         if self._layout is None:
             self._layout = Layout(self.goal, self._entries[0][3])
-            self._vectors = Rows(self._layout.size)
+            self._responses = Rows(self._layout.size)
         return self._layout
 
     @property
-    def vectors(self) -> Array:
-        """The outputs that the goal uses."""
-        return self._read()._vectors.frozen
+    def responses(self) -> Array:
+        """The outputs that the goal uses, as vectors."""
+        return self._read()._responses.frozen
 
     @property
     def costs(self) -> Array:
@@ -71,9 +73,9 @@ class Observations:
 
     def _read(self) -> "Observations":
         for trial_id, point, value, outputs in self._entries[len(self._points) :]:
-            vector = self.layout.vector(outputs, value)
+            responses = self.layout.responses(outputs, value)
             self._rows[trial_id] = len(self._points)
-            self._vectors.append(vector)
+            self._responses.append(responses)
             self._costs.append(-np.multiply(self.goal.signs, value))
             self._points.append(point)
         return self

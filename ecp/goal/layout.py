@@ -1,4 +1,8 @@
-"""A goal in terms of vectors, for a model that predicts all the outputs at once."""
+"""A goal in terms of vectors, for a model that predicts all the outputs at once.
+
+A trial's *responses* are its outputs as one vector, shifted and turned so that the goal is simple:
+each objective is a *cost* to make low, and each constraint an *excess* to keep at 0 or below.
+"""
 
 import contextlib
 import math
@@ -7,71 +11,74 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ecp.arrays import Array, Indices
+from ecp.arrays import Array
 from ecp.goal.goal import Goal
 from ecp.goal.objectives import Aim, SumOfSquares, Worst
 from ecp.goal.outputs import BadOutput, Outputs, numbers_of
 
 
 @attrs.frozen(eq=False)
-class Affine:
-    """Linear functions of a vector, each of one entry: `signs * vector[columns] - offsets`."""
-
-    columns: Indices
-    signs: Array
-    offsets: Array
-
-    def __len__(self) -> int:
-        return len(self.columns)
-
-    def __call__(self, vectors: Array) -> Array:
-        return self.signs * vectors[..., self.columns] - self.offsets
-
-
-@attrs.frozen(eq=False)
 class Largest:
-    """A cost that is the largest of some rows. With one row, it is that output."""
+    """A cost that is the largest of its responses. With one, it is that response."""
 
-    rows: Affine
+    columns: slice
 
-    def __call__(self, vectors: Array) -> Array:
-        costs: Array = self.rows(vectors).max(axis=-1)
+    def __call__(self, responses: Array) -> Array:
+        costs: Array = responses[..., self.columns].max(axis=-1)
         return costs
 
 
 @attrs.frozen(eq=False)
 class Squares:
-    """A cost that is the sum of some rows' squares, times `sign`."""
+    """A cost that is the sum of its responses' squares, times `sign`."""
 
-    rows: Affine
+    columns: slice
     sign: float
 
-    def __call__(self, vectors: Array) -> Array:
-        residuals = self.rows(vectors)
+    def __call__(self, responses: Array) -> Array:
+        residuals = responses[..., self.columns]
         costs: Array = self.sign * np.einsum("...i,...i", residuals, residuals)
         return costs
 
 
 @attrs.frozen(eq=False)
 class Function:
-    """A cost that is the user's function of the outputs, plus one entry of the vector.
+    """A cost that is the user's function of the outputs, plus its last response.
 
-    That entry makes up for whatever the function reads and the vector does not hold, such as
-    text, or an array whose length varies. As a rule it is 0.
+    The last makes up for what the function reads and no vector can hold, such as text, or an
+    array whose length varies: those are taken from `first`. As a rule it is 0.
+
+    Attributes:
+        places: Where each output stands among this cost's responses.
     """
 
+    columns: slice
     aim: Aim
-    layout: "Layout"
-    remainder: int
+    first: Outputs
+    places: dict[str, slice]
 
-    def __call__(self, vectors: Array) -> Array:
-        rows = vectors.reshape(-1, vectors.shape[-1])
-        costs = np.array([self.of_outputs(row) + row[self.remainder] for row in rows])
-        return costs.reshape(vectors.shape[:-1])
+    def __call__(self, responses: Array) -> Array:
+        own = responses[..., self.columns]
+        costs = [self._cost(row) + row[-1] for row in own.reshape(-1, own.shape[-1])]
+        return np.reshape(costs, own.shape[:-1])
 
-    def of_outputs(self, vector: Array) -> float:
+    def responses(self, outputs: Outputs, value: float) -> Array:
+        own = np.zeros(self.columns.stop - self.columns.start)
+        for name, place in self.places.items():
+            try:
+                own[place] = numbers_of(outputs, name)
+            except ValueError:  # the function has done without it, or the trial would have failed
+                own[place] = self.first[name]
+        if math.isfinite(cost := self._cost(own)):
+            own[-1] = -self.aim.sign * value - cost
+        return own
+
+    def _cost(self, own: Array) -> float:
+        outputs = dict(self.first)
+        for name, place in self.places.items():
+            outputs[name] = own.item(place.start) if np.isscalar(outputs[name]) else own[place]
         try:
-            return -self.aim.sign * self.aim.value(self.layout.outputs(vector))
+            return -self.aim.sign * self.aim.value(outputs)
         except BadOutput:  # a prediction can lie outside the function's domain
             return math.inf
 
@@ -80,73 +87,83 @@ Cost = Largest | Squares | Function
 
 
 class Layout:
-    """Where each output that a goal uses stands in a vector. The first outputs fix it.
+    """What each response stands for. The first complete trial's outputs fix the lengths.
 
-    A plain number is a vector of one entry.
+    A plain number is one response.
 
     Attributes:
-        size: The length of a vector.
-        slices: Where each output stands.
-        costs: For each objective, the function of vectors that is to be made low.
-        excess: The constraints, as rows that must be 0 or less.
+        size: How many responses there are.
+        costs: For each objective, its function of the responses.
+        limits: The responses that are excesses: one for each entry and each side of a constraint.
+        room: For each excess, how far below 0 it can go before the other side is broken.
     """
 
     def __init__(self, goal: Goal, first: Outputs) -> None:
-        functions = [aim for aim in goal.aims if aim.output is None]
-        self.slices: dict[str, slice] = {}
-        self.size, self._first = 0, first
-        for name in first if functions else goal.names:
-            with contextlib.suppress(BadOutput):
-                self.slices[name] = self._allot(len(numbers_of(first, name)))
-        self.costs = [self._cost(aim) for aim in goal.aims]
-        if not goal.aims:
-            self.costs = [Largest(self._rows(self._allot(1), -goal.signs[0], 0.0))]
-
-        sides = [self._rows(slice(0, 0), 1.0, 0.0)]
+        self.size, self._goal = 0, goal
+        self.costs = [self._cost(aim, first) for aim in goal.aims] or [Largest(self._allot(1))]
+        self._sides: list[tuple[str, float, Array, Any]] = []
+        rooms = [np.zeros(0)]
         for name, limit in goal.constraints.items():
-            for sign, bound in zip((-1.0, 1.0), limit.bounds, strict=True):
-                sides.append(self._rows(self.slices[name], sign, sign * bound))
-        columns, signs, offsets = map(np.concatenate, zip(*map(attrs.astuple, sides), strict=True))
-        real = np.isfinite(offsets)
-        self.excess = Affine(columns[real], signs[real], offsets[real])
+            low, high, _ = np.broadcast_arrays(*limit.bounds, numbers_of(first, name))
+            for sign, bound in ((-1.0, low), (1.0, high)):
+                finite = np.isfinite(bound)
+                self._sides.append((name, sign, bound[finite], finite))
+                rooms.append((high - low)[finite])
+        self.room: Array = np.concatenate(rooms)
+        self.limits = self._allot(len(self.room))
 
-    def vector(self, outputs: Outputs, value: Any) -> Array:
-        """The vector of a complete trial, from its outputs and its value."""
-        if not outputs:
-            return np.full(self.size, value)
-        vector = np.zeros(self.size)
-        for name, where in self.slices.items():
-            try:
-                vector[where] = numbers_of(outputs, name)
-            except ValueError:  # the goal has had what it needs, or the trial would have failed
-                vector[where] = self._first[name]
-        for cost, own in zip(self.costs, np.atleast_1d(value), strict=True):
-            if isinstance(cost, Function) and math.isfinite(seen := cost.of_outputs(vector)):
-                vector[cost.remainder] = -cost.aim.sign * own - seen
-        return vector
+    def responses(self, outputs: Outputs, value: Any) -> Array:
+        """The vector of a complete trial."""
+        if not self._goal.aims:
+            return np.array([-self._goal.signs[0] * value])
+        parts = []
+        for aim, cost, own in zip(self._goal.aims, self.costs, np.atleast_1d(value), strict=True):
+            match aim.objective, cost:
+                case _, Function() as function:
+                    parts.append(function.responses(outputs, own))
+                case SumOfSquares(name, target, sigma), _:
+                    parts.append((numbers_of(outputs, name) - target) / sigma)
+                case str(name) | Worst(name), _:
+                    parts.append(-aim.sign * numbers_of(outputs, name))
+        for name, sign, bound, finite in self._sides:
+            parts.append(sign * (numbers_of(outputs, name)[finite] - bound))
+        return np.concatenate(parts)
 
-    def outputs(self, vector: Array) -> dict[str, Any]:
-        """The outputs that a vector stands for. Those that it lacks are as in the first trial."""
-        return dict(self._first) | {
-            name: float(vector[where.start])
-            if isinstance(self._first[name], float)
-            else vector[where]
-            for name, where in self.slices.items()
+    def outputs(self, responses: Array, told: Outputs) -> dict[str, Any]:
+        """The outputs that were `told`, with those that the goal uses taken from `responses`."""
+        arrays: dict[str, Array] = {}
+        start = self.limits.start
+        for name, sign, bound, finite in self._sides:
+            entries = arrays.setdefault(name, numbers_of(told, name).copy())
+            entries[finite] = sign * responses[start : start + len(bound)] + bound
+            start += len(bound)
+        for aim, cost in zip(self._goal.aims, self.costs, strict=False):
+            own = responses[cost.columns]
+            match aim.objective, cost:
+                case _, Function(places=places):
+                    arrays |= {name: own[place] for name, place in places.items()}
+                case SumOfSquares(name, target, sigma), _:
+                    arrays[name] = own * sigma + target
+                case str(name) | Worst(name), _:
+                    arrays[name] = -aim.sign * own
+        return dict(told) | {
+            name: entries.item() if np.isscalar(told[name]) else entries
+            for name, entries in arrays.items()
+            if name in told and np.size(told[name]) == len(entries)
         }
 
     def _allot(self, count: int) -> slice:
         self.size += count
         return slice(self.size - count, self.size)
 
-    def _rows(self, where: slice, signs: Any, offsets: Any) -> Affine:
-        columns = np.arange(where.start, where.stop)
-        return Affine(columns, signs * np.ones(len(columns)), offsets * np.ones(len(columns)))
-
-    def _cost(self, aim: Aim) -> Cost:
-        match aim.objective:
-            case str(name) | Worst(name):
-                return Largest(self._rows(self.slices[name], -aim.sign, 0.0))
-            case SumOfSquares(name, target, sigma):
-                weights = 1 / np.array(sigma)
-                return Squares(self._rows(self.slices[name], weights, weights * target), -aim.sign)
-        return Function(aim, self, self._allot(1).start)
+    def _cost(self, aim: Aim, first: Outputs) -> Cost:
+        if aim.output is not None:
+            columns = self._allot(len(numbers_of(first, aim.output)))
+            is_fit = isinstance(aim.objective, SumOfSquares)
+            return Squares(columns, -aim.sign) if is_fit else Largest(columns)
+        places, end = {}, 0
+        for name in first:
+            with contextlib.suppress(BadOutput):
+                places[name] = slice(end, end + len(numbers_of(first, name)))
+                end = places[name].stop
+        return Function(self._allot(end + 1), aim, first, places)

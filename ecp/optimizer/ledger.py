@@ -9,9 +9,10 @@ import numpy as np
 
 from ecp.checks import describe
 from ecp.goal import Goal
+from ecp.optimizer.estimation import Estimator
 from ecp.optimizer.scoring import Scorer
 from ecp.optimizer.standings import Standings
-from ecp.result import Diagnostics, Reason, Result
+from ecp.result import Diagnostics, Estimate, Reason, Result
 from ecp.space import Space
 from ecp.trial import Trial, X
 
@@ -38,14 +39,15 @@ class Ledger(Generic[X]):
         self.pending: dict[int, Trial[X]] = {}
         self.next_id = self.spent = self.failed = 0
         self.sources: Counter[str] = Counter()
-        self._space: Space[X] = space
+        estimates = goal.noisy and not goal.is_trade_off
+        self._estimator: Estimator[X] | None = Estimator(space, goal) if estimates else None
         self._standings: Standings[X] = Standings(goal, keep_history)
         self._keep_history = keep_history
 
     @property
     def best(self) -> Trial[X] | None:
-        """The first trial to have the best value, of those that meet the constraints."""
-        return self._standings.best
+        """The best trial that meets the constraints: with noise, by the evidence."""
+        return self._leader()[0]
 
     def open(self, trial: Trial[X]) -> None:
         """Enter a new trial, as pending."""
@@ -64,6 +66,8 @@ class Ledger(Generic[X]):
             if not trial.outside:
                 self.scorer.learn(trial)
                 score = self._standings.enter(trial)
+                if self._estimator is not None:
+                    self._estimator.enter(trial)
         elif trial.status == "failed":
             self.failed += 1
         else:
@@ -114,16 +118,18 @@ class Ledger(Generic[X]):
             noise_seen=noise_seen,
         )
         nfev = self.spent - sum(trial.source != "added" for trial in self.pending.values())
+        best, estimate = self._leader()
         return Result(
-            best=self.best,
+            best=best,
             nfev=nfev,
             trials=tuple(self.kept()),
             direction=self.goal.direction,
             reason="running" if self.pending else reason,
             diagnostics=diagnostics,
             goal=self.goal,
-            front=tuple(self._standings.front),
-            closest=self._standings.closest,
+            front=tuple(self._standings.front) if best is None else (best,),
+            closest=self._standings.closest if best is None else None,
+            estimate=estimate,
         )
 
     def find(self, trial: Any) -> Trial[X]:
@@ -150,3 +156,7 @@ class Ledger(Generic[X]):
             f"There is no trial {number}: ids count from 0, and {self.next_id} have been given "
             "out. Use the id of a trial from ask()."
         )
+
+    def _leader(self) -> tuple[Trial[X], Estimate] | tuple[Trial[X] | None, None]:
+        favoured = None if self._estimator is None else self._estimator.favoured()
+        return favoured or (self._standings.best, None)

@@ -1,6 +1,7 @@
-"""Proposers that are guided by a model of the objective. They make up `"auto"`.
+"""Proposers that are guided by a model of the outputs. They make up `"auto"`.
 
-Models here predict the *gap*: how far a value falls short of a reference. Lower is better.
+Everything here minimizes: a trial's outputs are *responses*, from which follow a *cost* and the
+*excess* over each limit (`ecp.goal.layout`). docs/architecture.md has a map of the parts.
 """
 
 from ecp.strategies.guided.surrogate import Surrogate

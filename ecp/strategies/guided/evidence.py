@@ -1,75 +1,119 @@
 """The evaluations that a model learns from."""
 
+import functools
+
 import attrs
 import numpy as np
 
-from ecp.arrays import Array, Indices
+from ecp.arrays import LARGEST, Array, Indices
+from ecp.goal.layout import Layout, Squares
 from ecp.history import History
+from ecp.observations import Observations
+from ecp.strategies.guided import settings
+from ecp.strategies.guided.failures import fingerprints, lasting_failures
+from ecp.strategies.guided.merit import Merit, spread
 
-# Only the latest and the best count, so a step costs the same however long the run is.
-_LATEST, _BEST, _PENDING = 400, 100, 64
-
-CELL = 0.02
-"""Points closer than this are one and the same, for the lie of the whole land."""
-
-
-def height_of(history: History, row: int) -> float:
-    """Half a value. Differences of halves cannot overflow."""
-    return float(history.values[row]) / 2
+_SAFE = LARGEST / 4  # differences of numbers up to this size cannot overflow
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Evidence:
-    """A bounded digest of the history.
+    """A bounded digest of the history, so that a step costs the same however long the run is.
 
     Attributes:
-        rows: Where each of `points` stands in the history.
-        points: The points that have a sound value.
-        heights: Half of each value.
-        hazards: The points that failed, or that got a penalty in place of a value.
+        observations: The whole, in which `rows` count.
+        rows: The sound observations among the latest and the best, from the best down: those that
+            meet the constraints by cost, and then the others by how far they break them.
+        points: Where they lie.
+        costs: Their costs, or the first objective's in a trade-off.
+        feasible: Whether the best of them meets the constraints.
+        hazards: The points that failed for good, or that got a penalty in place of a value.
         hazard_rate: Their share of the evaluations.
         pending: The points that await a value.
     """
 
+    observations: Observations
     rows: Indices
     points: Array
-    heights: Array
+    costs: Array
+    feasible: bool
     hazards: Array
     hazard_rate: float
     pending: Array
 
     @classmethod
     def of(cls, history: History) -> "Evidence":
-        rows = np.arange(max(0, history.count - _LATEST), history.count)
-        if older := history.count - len(rows):
-            best = np.argpartition(-history.values[:older], min(_BEST, older) - 1)[:_BEST]
-            rows = np.concatenate([np.sort(best), rows])
-        points, heights = history.points[rows], history.values[rows] / 2
-        sound = heights >= _cliff_edge(points, heights)
-        failures = len(history.failures)
-        rate = failures / (failures + history.count + 5) + (~sound).sum() / (len(sound) + 5)
-        hazards = np.concatenate([history.failures[-_LATEST:], points[~sound]])
-        pending = np.reshape(list(history.pending.values())[-_PENDING:], (-1, points.shape[1]))
-        return cls(rows[sound], points[sound], heights[sound], hazards, float(rate), pending)
+        observations = history.observations
+        layout, count, costs = observations.layout, len(observations), observations.costs[:, 0]
+        rows = np.arange(max(0, count - settings.LATEST), count)
+        violations = np.zeros(count)
+        if len(layout.room):
+            excesses = observations.responses[:, layout.limits]
+            violations = np.maximum(excesses, 0) @ (1 / spread(excesses[rows]))
+        if older := count - len(rows):
+            best = np.lexsort((costs[:older], violations[:older]))[: settings.BEST]
+            rows = np.concatenate([best, rows])
+        rows = rows[np.lexsort((costs[rows], violations[rows]))]
+        points, costs = observations.points[rows], costs[rows].clip(-_SAFE, _SAFE)
+        # A fit's plateau is no floor to measure from, since 0 lies below it.
+        floor = min(costs.min(), 0) if isinstance(layout.costs[0], Squares) else costs.min()
+        sound = costs - floor <= _highest_sound_gap(points, costs - floor)
+        failures, calm = lasting_failures(observations), settings.PRIOR_SUCCESSES
+        rate = len(failures) / (len(failures) + count + calm) + (~sound).sum() / (len(sound) + calm)
+        pending = list(history.pending.values())[-settings.PENDING :]
+        return cls(
+            observations,
+            rows=rows[sound],
+            points=points[sound],
+            costs=costs[sound],
+            feasible=not violations[rows[sound][0]],
+            hazards=np.concatenate([failures[-settings.LATEST :], points[~sound]]),
+            hazard_rate=float(rate),
+            pending=np.reshape(pending, (-1, points.shape[1])),
+        )
 
+    @property
+    def layout(self) -> Layout:
+        return self.observations.layout
+
+    @functools.cached_property
     def landmarks(self) -> Indices:
-        """The best point of each grid cell, best first. A climb's many last steps become one."""
-        order = np.argsort(-self.heights, kind="stable")
-        cells = np.round((self.points[order] - self.points[order[0]]) / CELL)
-        keys = cells @ np.sqrt(np.pi + np.arange(cells.shape[1]))  # irrational, so distinct
-        return order[np.sort(np.unique(keys, return_index=True)[1])]
+        """The best of `points` in each grid cell, best first. A climb's last steps become one."""
+        cells = np.round((self.points - self.points[0]) / settings.CELL)
+        firsts: Indices = np.unique(fingerprints(cells), return_index=True)[1]
+        return np.sort(firsts)
+
+    def tried(self) -> Array:
+        """Every point that has been asked, whatever became of it."""
+        return np.concatenate([self.points, self.pending, self.hazards])
+
+    def responses(self, rows: Indices | int) -> Array:
+        """Of some rows of the observations."""
+        return np.asarray(self.observations.responses[rows].clip(-_SAFE, _SAFE))
+
+    def merits(self, merit: Merit, rows: Indices | int) -> Array:
+        """Of some rows of the observations."""
+        costs = self.observations.costs[rows, 0].clip(-_SAFE, _SAFE)
+        return costs + merit.penalty(self.responses(rows)) if len(merit.penalties) else costs
+
+    def breaks_a_limit(self, row: int) -> bool:
+        return bool((self.observations.responses[row, self.layout.limits] > 0).any())
+
+    def rough_merit(self) -> Merit:
+        excesses = self.observations.responses[self.rows, self.layout.limits]
+        return Merit.rough(self.layout, self.costs, excesses)
 
 
-def _cliff_edge(points: Array, heights: Array) -> float:
-    """The lowest height that is no penalty.
+def _highest_sound_gap(points: Array, gaps: Array) -> float:
+    """Penalties lie far above a group of points that spans some space.
 
-    Penalties lie a thousand times further down than a group of points that spans some space.
-    The last steps of a climb are as far above the rest, but they span none.
+    The last steps of a climb are as far below the rest, but they span none.
     """
-    order = np.argsort(-heights)
-    gaps = heights[order[0]] - heights[order]
-    for last in np.flatnonzero((gaps[1:] / 1e3 > gaps[:-1]) & (gaps[:-1] > 0))[::-1]:
-        above = points[order[: last + 1]]
-        if last >= max(2, len(heights) // 5) and np.ptp(above, axis=0).max() > 0.15:
-            return float(heights[order[last]])
-    return -np.inf
+    order = np.argsort(gaps)
+    gaps = gaps[order]
+    jumps = (gaps[1:] / settings.PENALTY_JUMP > gaps[:-1]) & (gaps[:-1] > 0)
+    for last in np.flatnonzero(jumps)[::-1]:
+        span = np.ptp(points[order[: last + 1]], axis=0).max()
+        if last >= max(2, len(gaps) // 5) and span > settings.PENALTY_SPAN:
+            return float(gaps[last])
+    return np.inf

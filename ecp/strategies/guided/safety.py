@@ -3,9 +3,8 @@
 import numpy as np
 
 from ecp.arrays import Array, Mask
+from ecp.strategies.guided import settings
 from ecp.strategies.guided.model import squared_distances, squared_norms
-
-_ALARM = 0.18  # the share of evaluations lost at which caution turns into retreat
 
 
 class Safety:
@@ -29,16 +28,18 @@ class Safety:
             return
         self._scale = np.sqrt(np.median(squared_norms(known[near]))) or 1.0
         self._known = known[near] / self._scale
-        self._bar = min(0.3 + 8 * max(hazard_rate - 0.08, 0), 0.8)  # 1 would veto sound ground
+        alarm = settings.SAFETY_SLOPE * max(hazard_rate - settings.SAFETY_TOLERANCE, 0)
+        self._bar = min(settings.SAFETY_BAR[0] + alarm, settings.SAFETY_BAR[1])
         kernel = self._kernel(self._known) + 1e-6 * np.eye(len(near))
         signs = np.where(near < len(sound), 1.0, -1.0)
         self._alpha = np.asarray(np.linalg.solve(kernel, signs))
-        if hazard_rate > _ALARM and signs.max() > 0:
+        if hazard_rate > settings.ALARM and signs.max() > 0:
             centred = self._known - self._known.mean(axis=0)
             ridge = centred.T @ centred + np.eye(centred.shape[1])
             normal = np.linalg.solve(ridge, signs @ centred)
             normal /= np.linalg.norm(normal) or 1.0
-            self._wall = normal, float(np.quantile(known[near[signs > 0]] @ normal, 0.8))
+            level = np.quantile(known[near[signs > 0]] @ normal, settings.WALL_QUANTILE)
+            self._wall = normal, float(level)
 
     def retreat(self, z: Array) -> Array:
         """How far to move each row, once too much has been lost, to be well behind the plane.
@@ -52,11 +53,11 @@ class Safety:
         return np.outer(np.maximum(level - z @ normal, 0), normal)
 
     def passes(self, z: Array) -> Mask:
-        """Which rows are safe enough. The safest tenth always are."""
+        """Which rows are safe enough. The safest few always are."""
         if self._alpha is None:
             return np.ones(len(z), dtype=bool)
         margins = self._kernel(z / self._scale) @ self._alpha
-        passed: Mask = margins >= min(self._bar, np.quantile(margins, 0.9))
+        passed: Mask = margins >= min(self._bar, np.quantile(margins, settings.SAFEST))
         return passed
 
     def _kernel(self, z: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The proposer that looks for new hills, with a model of the whole space."""
+"""The proposer that looks for new basins, with models of the whole space."""
 
 import math
 from typing import ClassVar
@@ -6,25 +6,36 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from ecp.arrays import Array
+from ecp.arrays import Array, Indices
 from ecp.checks import SHARE
+from ecp.goal.layout import Squares
 from ecp.roles import Context
-from ecp.strategies.guided.evidence import CELL, Evidence
-from ecp.strategies.guided.model import Model, squared_distances
+from ecp.strategies.guided import settings
+from ecp.strategies.guided.evidence import Evidence
+from ecp.strategies.guided.frame import Frame
+from ecp.strategies.guided.merit import spread
+from ecp.strategies.guided.model import Kernel, Model, Prior, grouped, squared_distances
 from ecp.strategies.guided.safety import Safety
-from ecp.strategies.guided.turns import MOST_FEATURES, best_admitted, take_turn
+from ecp.strategies.guided.state import kept
+from ecp.strategies.guided.subproblem import Subproblem
+from ecp.strategies.guided.turns import best_admitted, regime_of, take_turn
 
-_SAMPLE = 80  # the most points that the model is fitted to
-_CANDIDATES = 100  # of each kind
-_LINE_SHARE = 0.4
+
+@attrs.define(eq=False)
+class _State:
+    """What the model of ranks goes on from."""
+
+    length: float = settings.GLOBAL_LENGTH
+    log_weights: Array | None = None
 
 
 @attrs.frozen
 class Surrogate:
     """Choose where a model of the whole space is hopeful, away from the points already tried.
 
-    The model is fitted to ranks, so it sees the lie of the land and no outlier. It finds hills
-    and does not climb them, so it belongs after `TrustRegion`, which passes between its climbs.
+    By turns it goes to the bottom of the trend that lies under the ripples, or asks a model of
+    ranks, which sees the lie of the land and no outlier. It finds basins and does not descend
+    them, so it belongs after `TrustRegion`, which passes between its climbs.
 
     Args:
         rule_share: The share of all trials that it leaves to the acceptance rule.
@@ -38,55 +49,113 @@ class Surrogate:
 
 
 def _choose(context: Context) -> Array | None:
-    domain, rng = context.domain, context.rng
-    if context.history.count < 3 or len(domain.widths) > MOST_FEATURES:
+    observations, rng = context.history.observations, context.rng
+    too_wide = len(context.domain.widths) > settings.MOST_FEATURES
+    if len(observations) < 3 or too_wide or observations.goal.is_trade_off:
         return None
     evidence = Evidence.of(context.history)
-    marks, half = evidence.landmarks(), _SAMPLE // 2
-    if len(marks) > _SAMPLE:
-        marks = np.concatenate([marks[:half], rng.choice(marks[half:], half, replace=False)])
-    origin = domain.features(evidence.points[marks[0]])
+    marks, half = evidence.landmarks, settings.GLOBAL_SAMPLE // 2
+    if len(marks) > 2 * half:
+        marks = np.sort(np.append(marks[:half], rng.choice(marks[half:], half, replace=False)))
+    frame = Frame(context.domain, evidence.points[0])
+    if frame.free and rng.random() < regime_of(context).trend_share:
+        point = _bottom_of_the_trend(context, evidence, frame, marks)
+        if point is not None:
+            return point
+    return _most_hopeful(context, evidence, frame, marks)
 
-    def place(points: Array) -> Array:
-        return domain.features(points) - origin
 
-    sample, hazards = place(evidence.points[marks]), place(evidence.hazards[-_SAMPLE:])
-    model = _fit(context, sample, evidence.heights[marks])
-    safety = Safety(sample, hazards, evidence.hazard_rate, 2 * _SAMPLE)
-    points = _candidates(context, evidence.points[marks])
-    z = place(points)
-    tried = place(np.concatenate([evidence.points, evidence.pending]))
-    novelty = np.sqrt(squared_distances(z, tried).min(axis=1)) * safety.passes(z)
+def _bottom_of_the_trend(
+    context: Context, evidence: Evidence, frame: Frame, marks: Indices
+) -> Array | None:
+    """Many rugged objectives are a bowl with ripples, and the best basin lies at its bottom."""
+    rng, layout = context.rng, evidence.layout
+    share = rng.uniform(settings.LEAST_TREND_SAMPLE, 1)
+    marks = marks[: max(3 * (frame.free + 1), int(share * len(marks)))]
+    kernel = Kernel(frame.place(evidence.points[marks]), frame.axes(), settings.TREND_RIPPLES)
+    responses = evidence.responses(evidence.rows[marks])
+    prior = Prior(noise=np.zeros(layout.size), least_bend=settings.MANY.least_bend, rounds=4)
+    model = Model(kernel, responses, np.median(responses, axis=0), grouped(layout, prior, None))
+    if not isinstance(layout.costs[0], Squares):  # whose ripples are what tells basins apart
+        model.parts[0][1].drop_ripples()
+    subproblem = Subproblem(model, layout, frame, regime_of(context).iterations)
+    radius = settings.TREND_RADIUS * math.sqrt(frame.free)
+    point = subproblem.solve(evidence.points[rng.choice(marks)], radius).point
+    is_new = squared_distances(point[None], evidence.tried()).min() > (settings.CELL / 2) ** 2
+    safe = _safety(evidence, frame, marks).passes(
+        frame.place(np.array([point, evidence.points[0]]))
+    )
+    return point if is_new and safe[0] and context.admits(point) else None
+
+
+def _most_hopeful(
+    context: Context, evidence: Evidence, frame: Frame, marks: Indices
+) -> Array | None:
+    rng = context.rng
+    covering = rng.random() < settings.COVER_SHARE * (1 + 2 * bool(context.domain.parents))
+    points = _anywhere(context) if covering else _candidates(context, evidence.points[marks])
+    z, tried = frame.place(points), frame.place(np.vstack([evidence.points, evidence.pending]))
+    safe = _safety(evidence, frame, marks).passes(z)
+    novelty = np.sqrt(squared_distances(z, tried).min(axis=1)) * safe
+    if covering:
+        row = best_admitted(context, points, -novelty)
+        return None if row is None else points[row]
     # Varying the demands from turn to turn serves fine and coarse landscapes alike.
-    fresh = novelty > min(CELL * 6 ** rng.random(), 0.7 * novelty.max())
-    gaps, deviations = model.predict(z[fresh], place(evidence.pending))
-    row = best_admitted(context, points[fresh], gaps - rng.integers(1, 4) * deviations)
+    fresh = novelty > min(settings.CELL * settings.NOVELTY ** rng.random(), 0.7 * novelty.max())
+    optimism = rng.integers(*settings.GLOBAL_OPTIMISM, endpoint=True)
+    model = _model_of_ranks(context, evidence, frame, marks)
+    means, deviations = model.predict(z[fresh], frame.place(evidence.pending))
+    excesses = (means - settings.LIMIT_OPTIMISM * deviations)[:, 1:]
+    scores = (means - optimism * deviations)[:, 0] + np.maximum(excesses, 0).sum(axis=1)
+    row = best_admitted(context, points[fresh], scores)
     return None if row is None else points[fresh][row]
 
 
-def _fit(context: Context, z: Array, heights: Array) -> Model:
-    state = context.state
-    ranks = np.searchsorted(np.sort(-heights), -heights) / len(heights)
-    length, weights = state.get("length", 0.3), state.get("log_weights")
-    axes, rounds = np.eye(z.shape[1]), 1 if state else 3
-    model = Model(z, ranks, axes, weights, length=length, noise=0.0, trend=0.1, rounds=rounds)
-    length *= math.exp(min(max(0.1 * model.wanted_lengthening(), -0.3), 0.3))
-    state.update(length=min(max(length, 0.08), 0.5), log_weights=model.log_weights)
+def _safety(evidence: Evidence, frame: Frame, marks: Indices) -> Safety:
+    sound, hazards = evidence.points[marks], evidence.hazards[-settings.GLOBAL_SAMPLE :]
+    most = 2 * settings.GLOBAL_SAMPLE
+    return Safety(frame.place(sound), frame.place(hazards), evidence.hazard_rate, most)
+
+
+def _model_of_ranks(context: Context, evidence: Evidence, frame: Frame, marks: Indices) -> Model:
+    """Its responses are the cost's rank from 0 to 1, and each excess on a tamed scale."""
+    costs = evidence.costs[marks]
+    y = (np.searchsorted(np.sort(costs), costs) / len(costs))[:, None]
+    groups = [slice(0, 1)]
+    if len(evidence.layout.room):
+        excesses = evidence.responses(evidence.rows[marks])[:, evidence.layout.limits]
+        y, groups = (
+            np.hstack([y, np.arcsinh(excesses / spread(excesses))]),
+            [*groups, slice(1, None)],
+        )
+    z = frame.place(evidence.points[marks])
+    with kept(context, _State) as state:
+        earlier = [None] * len(groups) if state.log_weights is None else list(state.log_weights)
+        rounds = 3 if state.log_weights is None else 1
+        prior = Prior(noise=np.zeros(y.shape[1]), trend=settings.GLOBAL_TREND, rounds=rounds)
+        priors = [(g, prior.of(g, False, old)) for g, old in zip(groups, earlier, strict=True)]
+        model = Model(Kernel(z, np.eye(z.shape[1]), state.length), y, y[0], priors)
+        state.length, state.log_weights = model.likelier_length(state.length), model.log_weights
     return model
+
+
+def _anywhere(context: Context) -> Array:
+    domain = context.domain
+    return domain.sample(context.rng.random((settings.GLOBAL_CANDIDATES, domain.draws)))
 
 
 def _candidates(context: Context, ranked: Array) -> Array:
     """Points anywhere and points near the best; or else the best with one coordinate redrawn."""
-    domain, rng, n = context.domain, context.rng, _CANDIDATES
-    anywhere = rng.random((n, domain.dimension))
-    if rng.random() < _LINE_SHARE:
+    domain, rng, n = context.domain, context.rng, settings.GLOBAL_CANDIDATES
+    if rng.random() < settings.LINE_SHARE:
         # Many objectives are nearly separable, and then this keeps what the other axes have won.
         redrawn = rng.integers(domain.dimension, size=(n, 1)) == np.arange(domain.dimension)
-        points = np.where(redrawn, 1.1 * anywhere - 0.05, ranked[0])
-    else:
-        parents = ranked[np.minimum(rng.geometric(0.3, n), len(ranked)) - 1]
-        near = parents + rng.standard_normal(parents.shape) * 10 ** rng.uniform(-1.6, -0.6, (n, 1))
-        for axis in domain.unordered:
-            near[:, axis] = np.where(rng.random(n) < 0.3, rng.random(n), parents[:, axis])
-        points = np.concatenate([anywhere, near])
-    return domain.snap(np.clip(points, 0, 1))
+        values = rng.uniform(-0.05, 1.05, redrawn.shape)  # so that the bounds get their turn
+        return domain.snap(np.clip(np.where(redrawn, values, ranked[0]), 0, 1))
+    parents = ranked[np.minimum(rng.geometric(settings.PARENT_ODDS, n), len(ranked)) - 1]
+    near = parents + rng.standard_normal(parents.shape) * 10 ** rng.uniform(
+        *settings.NEARBY, (n, 1)
+    )
+    for axis in domain.unordered:
+        near[:, axis] = np.where(rng.random(n) < settings.REDRAW, rng.random(n), parents[:, axis])
+    return np.vstack([_anywhere(context), domain.snap(np.clip(near, 0, 1))])

@@ -1,101 +1,121 @@
 """A separable model, built a few axes at a time: for spaces too large for a full one."""
 
 import math
-from typing import TypedDict
 
 import attrs
 import numpy as np
 
 from ecp.arrays import Array
 from ecp.roles import Context
-from ecp.strategies.guided.evidence import height_of
+from ecp.strategies.guided import settings
+from ecp.strategies.guided.evidence import Evidence
+from ecp.strategies.guided.opening import Probe, random_sides, shifted
 
 
-def shifted(context: Context, point: Array, axis: int, step: float) -> Array:
-    """Move along one axis: to another option, or by `step`, but at least to the next integer."""
-    moved, kind = point.copy(), context.domain.discrete.get(axis)
-    if not 0 <= point[axis] + step / 2 <= 1:
-        step *= -2  # there is a wall on this side, so go further on the other
-    moved[axis] = min(max(point[axis] + step, 0.0), 1.0)
-    if kind is not None:
-        level, goal = kind.level(point[axis]), kind.level(moved[axis])
-        if axis in context.domain.unordered:
-            goal = (level + context.rng.integers(1, kind.count)) % kind.count
-        elif goal == level:
-            goal = np.clip(level + np.sign(step), 0, kind.count - 1.0)
-        moved[axis] = kind.position(goal)
-    return moved
+@attrs.define
+class Sent:
+    """A trial that moved one axis of a base by about `step`."""
+
+    trial: int
+    axis: int
+    step: float
 
 
-class Group(TypedDict):
-    """Some axes that are probed from one base, a row of the history."""
+@attrs.define(eq=False)
+class Group:
+    """Some axes that are probed from one base.
 
-    base: int
-    to_probe: list[list[int]]  # axis and side
-    probes: list[list[int]]  # trial and axis
+    Attributes:
+        row: The base's row among the observations, if it had one at the start.
+        trial: Or else the trial that evaluates it.
+    """
+
+    base: Array
+    to_probe: list[Probe]
+    row: int | None = None
+    trial: int | None = None
+    sent: list[Sent] = attrs.Factory(list)
+
+    def is_open(self, context: Context) -> bool:
+        trials = [self.trial, *(probe.trial for probe in self.sent)]
+        return bool(self.to_probe) or any(trial in context.history.pending for trial in trials)
 
 
 @attrs.define(eq=False)
 class Sweep:
-    """Probes a group of axes from one base, then moves to the top of each one's parabola.
+    """Probes a group of axes from one base, then moves to the bottom of each one's parabola.
 
     If the budget has no room for two probes an axis, the curvature of the others stands in for
     the second. Then even a probe that loses shows which way to go.
 
     Attributes:
         steps: How far each axis is probed, and to which side first.
+        retreat: From the best point to the base. Each probe that fails pushes the base back from
+            the failing ground: a separable model can be learned from anywhere.
         axes: Those that this pass has yet to visit.
         groups: Those under way.
-        bends: The gap that each of the latest probes opened, over its squared length.
+        bends: The rise that each of the latest probes met, over its squared length.
     """
 
     steps: Array
+    retreat: Array
     axes: list[int] = attrs.Factory(list)
     groups: list[Group] = attrs.Factory(list)
     bends: list[float] = attrs.Factory(list)
 
+    @classmethod
+    def begin(cls, context: Context, radius: float) -> "Sweep":
+        return cls(radius * random_sides(context), np.zeros(context.domain.dimension))
+
     def step(self, context: Context) -> Array | None:
-        history = context.history
-        for group in list(self.groups):
-            if not (group["to_probe"] or any(t in history.pending for t, _ in group["probes"])):
-                self.groups.remove(group)
-                if context.admits(point := self._combine(context, group)):
-                    return point
-        if not (self.groups and self.groups[-1]["to_probe"]):
-            self.groups.append(self._next_group(context))
+        trial = context.history.next_id
+        for group in [group for group in self.groups if not group.is_open(context)]:
+            self.groups.remove(group)
+            if context.admits(point := self._combine(context, group)):
+                return point
+        if not (self.groups and self.groups[-1].to_probe):
+            self.groups.append(group := self._next_group(context))
+            if group.row is None:
+                group.trial = trial
+                return group.base
         group = self.groups[-1]
-        while group["to_probe"]:
-            axis, side = group["to_probe"].pop()
-            point = shifted(context, history.points[group["base"]], axis, side * self.steps[axis])
+        while group.to_probe:
+            probe = group.to_probe.pop()
+            point = shifted(context, group.base, probe.axis, probe.side * self.steps[probe.axis])
             if context.admits(point):
-                group["probes"].append([history.next_id, axis])
+                step = float(point[probe.axis] - group.base[probe.axis])
+                group.sent.append(Sent(trial, probe.axis, step))
                 return point
         return None
 
+    def retried(self, failed: int, retry: int) -> None:
+        """Let a new trial stand for one that failed."""
+        for group in self.groups:
+            group.trial = retry if group.trial == failed else group.trial
+            for probe in group.sent:
+                probe.trial = retry if probe.trial == failed else probe.trial
+
     def _next_group(self, context: Context) -> Group:
-        history, d = context.history, context.domain.dimension
+        remaining, d = context.history.remaining, context.domain.dimension
         self.axes = self.axes or context.rng.permutation(d).tolist()
-        sides = (1, -1) if history.remaining > 2.2 * len(self.axes) else (1,)
-        size = max(1, min(math.isqrt(d), d // 6, (history.remaining - 2) // len(sides)))
+        sides = (1, -1) if remaining > settings.SWEEP_ROOM * len(self.axes) else (1,)
+        size = max(1, min(math.isqrt(d), d // settings.SWEEP_GROUPS, (remaining - 2) // len(sides)))
         chosen, self.axes = self.axes[:size], self.axes[size:]
-        to_probe = [[axis, side] for axis in chosen for side in sides]
-        return Group(base=int(history.values.argmax()), to_probe=to_probe, probes=[])
+        to_probe = [Probe(axis, side) for axis in chosen for side in sides]
+        evidence = Evidence.of(context.history)
+        base = context.domain.snap(np.clip(evidence.points[0] + self.retreat, 0, 1))
+        if self.retreat.any() and context.admits(base):
+            return Group(base, to_probe)
+        return Group(evidence.points[0], to_probe, row=int(evidence.rows[0]))
 
     def _combine(self, context: Context, group: Group) -> Array:
-        history = context.history
-        base, height = history.points[group["base"]], height_of(history, group["base"])
-        lines: dict[int, dict[float, float]] = {}  # for each axis, the gap at each offset
-        for trial, axis in group["probes"]:
-            row = history.row(trial)
-            if row is not None and (offset := history.points[row, axis] - base[axis]):
-                lines.setdefault(axis, {})[offset] = gap = height - height_of(history, row)
-                self.bends.append(float(gap / offset**2))
-        self.bends = self.bends[-200:]
+        evidence = Evidence.of(context.history)
+        lines = self._lines(context, evidence, group)
         # Slopes cancel in the mean, since sides are random. Penalties are cut off.
-        limit = 10 * np.median(np.abs(self.bends)) if lines else 0
+        limit = settings.SWEEP_OUTLIER * np.median(np.abs(self.bends)) if lines else 0
         usual_bend = float(np.clip(self.bends, -limit, limit).mean()) if lines else 0.0
 
-        point = history.best_point.copy()
+        point: Array = evidence.points[0].copy()
         for axis, line in lines.items():
             a, b = min(line, key=line.__getitem__), max(line, key=line.__getitem__)
             move = a if line[a] < 0 else 0.0
@@ -103,9 +123,34 @@ class Sweep:
             if bend > 0 and axis not in context.domain.unordered:
                 reach = abs(a) * len(line)
                 move = float(np.clip(a / 2 - line[a] / a / (2 * bend), -reach, reach))
-            point[axis] = base[axis] + np.nan_to_num(move)
-            size = min(max(0.3 * abs(self.steps[axis]), abs(move)), 0.3)
-            if not any(line.values()):  # a plateau: look further
-                size = min(2 * abs(self.steps[axis]), 0.45)
-            self.steps[axis] = math.copysign(size if size > 1e-9 else 0.2, move or -a)
+            point[axis] = group.base[axis] + np.nan_to_num(move)
+            size = self._next_size(abs(self.steps[axis]), abs(move), flat=not any(line.values()))
+            self.steps[axis] = math.copysign(size, move or -a)
         return context.domain.snap(np.clip(point, 0, 1))
+
+    def _lines(
+        self, context: Context, evidence: Evidence, group: Group
+    ) -> dict[int, dict[float, float]]:
+        """For each axis, the rise in merit at each step. It also takes note of what failed."""
+        observations, merit = evidence.observations, evidence.rough_merit()
+        base = group.row if group.trial is None else observations.row(group.trial)
+        lines: dict[int, dict[float, float]] = {}
+        for probe in group.sent:
+            if (row := observations.row(probe.trial)) is None:
+                if evidence.hazard_rate > settings.SAFETY_TOLERANCE:
+                    self.retreat[probe.axis] -= probe.step
+            elif base is not None and probe.step:
+                rise = float(evidence.merits(merit, row) - evidence.merits(merit, base))
+                lines.setdefault(probe.axis, {})[probe.step] = rise
+                self.bends.append(rise / probe.step**2)
+        if base is None:  # the retreat itself has led astray
+            self.retreat[:] = 0
+        self.bends = self.bends[-settings.SWEEP_MEMORY :]
+        return lines
+
+    @staticmethod
+    def _next_size(size: float, move: float, *, flat: bool) -> float:
+        if flat:  # a plateau: look further
+            return min(settings.GROWTH * size, settings.SWEEP_PLATEAU)
+        size = min(max(settings.SWEEP_SHRINK * size, move), settings.SWEEP_WIDEST)
+        return size if size > settings.SWEEP_SMALLEST else settings.SWEEP_AFRESH

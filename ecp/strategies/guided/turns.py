@@ -7,9 +7,14 @@ import numpy as np
 
 from ecp.arrays import Array
 from ecp.roles import Context
+from ecp.strategies.guided import settings
 
-MOST_FEATURES = 200
-"""Past this many features, a model of them all costs more than it can learn."""
+
+def regime_of(context: Context) -> settings.Regime:
+    """The settings for this study's goal."""
+    goal = context.history.observations.goal
+    many = goal.constraints or any(not isinstance(aim.objective, str) for aim in goal.aims)
+    return settings.MANY if many else settings.ONE
 
 
 def take_turn(
@@ -43,3 +48,10 @@ def best_admitted(context: Context, points: Array, scores: Array) -> int | None:
     """The row with the lowest finite score that is new and feasible."""
     order = np.argsort(scores)[: np.count_nonzero(scores < np.inf)]
     return next((int(row) for row in order if context.admits(finite(points[row]))), None)
+
+
+def unit_rows(rng: np.random.Generator, count: int, dimension: int) -> Array:
+    """Directions drawn evenly."""
+    rows = rng.standard_normal((count, dimension))
+    units: Array = rows / np.linalg.norm(rows, axis=1, keepdims=True)
+    return units

@@ -1,0 +1,154 @@
+"""A trust region: its centre, radius and shape, and how a step's outcome changes them."""
+
+import math
+
+import attrs
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.history import History
+from ecp.strategies.guided import settings
+from ecp.strategies.guided.evidence import Evidence
+from ecp.strategies.guided.merit import Merit
+from ecp.strategies.guided.settings import Regime
+
+
+@attrs.define
+class Step:
+    """A trial that a region has proposed, and what the model expected of it.
+
+    Attributes:
+        trial: Its id.
+        concurrent: How many other steps were under way.
+        length: 0 for a step that says nothing of the radius, such as the change of a choice.
+        start: The merit at the centre.
+        promise: The gain that the model expected.
+        noise: The deviation of the merit's noise.
+        hopeful: False for a step that only informs the model, and so cannot fail.
+    """
+
+    trial: int
+    concurrent: int
+    length: float = 0.0
+    start: float = 0.0
+    promise: float = 0.0
+    noise: float = 0.0
+    hopeful: bool = True
+
+
+@attrs.define(eq=False)
+class Region:
+    """The ellipsoid ‖shape @ (x − centre)‖ ≤ radius, over the ordered axes.
+
+    Attributes:
+        centre: The row of the observation with the best merit of this climb.
+        penalties: Those of that merit.
+        born: How many observations there were when the climb began.
+        log_weights: Those of the model's last fit.
+        steps: The steps under way.
+        idle: About how many steps in a row have gained nothing.
+        trail: The centre after each of the latest steps.
+        shaped: How many observations the shape has learned from.
+        caution: For how many more steps the last lost evaluation calls for care.
+        settled: How many steps in a row the model has had nothing to promise.
+        restored: The id of the last step that went for feasibility alone.
+        restorations: How many of those there have been since a step was feasible.
+    """
+
+    centre: int
+    radius: float
+    shape: Array
+    penalties: Array
+    born: int = 0
+    log_weights: Array | None = None
+    steps: list[Step] = attrs.Factory(list)
+    idle: float = 0.0
+    trail: list[int] = attrs.Factory(list)
+    shaped: int = 0
+    caution: int = 0
+    settled: int = 0
+    restored: int = 0
+    restorations: int = 0
+
+    @property
+    def window(self) -> int:
+        """How many steps it takes to judge a climb's progress."""
+        return len(self.shape) + 2
+
+    def merit(self, evidence: Evidence) -> Merit:
+        return Merit(evidence.layout, self.penalties)
+
+    def progress(self, evidence: Evidence) -> tuple[float, float]:
+        """The merit at the centre, and its gain over the window: infinite if it is too early."""
+        level = float(evidence.merits(self.merit(evidence), self.centre))
+        if len(self.trail) <= self.window:
+            return level, math.inf
+        return level, float(evidence.merits(self.merit(evidence), self.trail[0])) - level
+
+    def learn(self, history: History, evidence: Evidence, regime: Regime) -> None:
+        """Move and resize the region by the steps that have come back."""
+        finished = [step for step in self.steps if step.trial not in history.pending]
+        self.steps = [step for step in self.steps if step.trial in history.pending]
+        merit = self.merit(evidence)
+        for step in finished:
+            row = evidence.observations.row(step.trial)
+            before = float(evidence.merits(merit, self.centre))
+            after = math.inf if row is None else float(evidence.merits(merit, row))
+            if row is not None and after <= before:
+                self.centre = row
+            if row is not None and not evidence.breaks_a_limit(row):
+                self.restorations = 0
+            self.caution = max(self.caution - 1, 0) if row in evidence.rows else settings.CAUTION
+            if after < before:
+                self.idle = 0.0
+            elif step.hopeful:
+                self.idle += (1 + step.concurrent) ** -0.5
+            if step.hopeful:
+                self.trail = [*self.trail[-self.window :], self.centre]
+            if step.length and after == before:
+                self.radius = min(settings.PLATEAU_GROWTH * self.radius, settings.PLATEAU_RADIUS)
+            elif step.length:
+                self._resize(step, step.start - after, regime)
+
+    def _resize(self, step: Step, gain: float, regime: Regime) -> None:
+        shortfall = step.promise - gain
+        if gain > max(settings.GOOD_STEP * step.promise, step.noise):
+            closing_in = settings.GROWTH * step.length < self.radius and not step.concurrent
+            kept = self.radius / settings.GROWTH if closing_in else self.radius
+            self.radius = min(max(kept, settings.GROWTH * step.length), 1.0)
+        elif gain <= settings.POOR_STEP * step.promise:
+            if shortfall <= settings.NOISE_ALLOWANCE * step.noise:
+                return
+            # In many dimensions, or among many steps at once, one failure says little.
+            blame = min(1, max(2 / len(self.shape), settings.LEAST_BLAME)) ** regime.patience
+            factor = float(np.clip(step.length / self.radius, *settings.SHRINKAGE))
+            self.radius *= factor ** (blame / (1 + step.concurrent))
+
+    def reshape(self, hessian: Array, wanted_stretch: Array, count: int, regime: Regime) -> None:
+        """Learn a little from each new value, toward coordinates in which the responses are round.
+
+        The change is made in the matrix logarithm, and keeps the region's volume.
+        """
+        d, pace = (
+            len(self.shape),
+            min(count - self.shaped, settings.MOST_PACE) if self.shaped else 1,
+        )
+        self.shaped = count
+        if d < 2 or not pace:
+            return
+        curvatures, directions = np.linalg.eigh(hessian)
+        logs = np.log(np.maximum(abs(curvatures), 1e-12 * abs(curvatures).max() + 1e-300))
+        logs = _clipped(logs - np.sort(logs)[d // 2], settings.CURVATURE_CLIP)
+        change = regime.curvature_rate * (directions * logs) @ directions.T
+        pulls, directions = np.linalg.eigh(wanted_stretch)
+        rate = regime.likelihood_rate * min(1, settings.SHAPE_AXES / d) ** 2
+        logs = _clipped(rate * (pulls - pulls.mean()), settings.LIKELIHOOD_CLIP)
+        change += (directions * logs) @ directions.T
+        logs, directions = np.linalg.eigh(pace * change)
+        shape = (directions * np.exp(logs - logs.mean())) @ directions.T @ self.shape
+        if np.linalg.cond(shape) < settings.MOST_STRETCH:
+            self.shape = shape
+
+
+def _clipped(values: Array, most: float) -> Array:
+    return np.minimum(np.maximum(values, -most), most)

@@ -1,0 +1,7 @@
+"""The model: from points to many responses, with gradients and uncertainty. It wants nothing."""
+
+from ecp.strategies.guided.model.kernel import Kernel, squared_distances, squared_norms
+from ecp.strategies.guided.model.model import Model, grouped
+from ecp.strategies.guided.model.process import Prior
+
+__all__ = ["Kernel", "Model", "Prior", "grouped", "squared_distances", "squared_norms"]

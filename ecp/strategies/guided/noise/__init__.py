@@ -1,0 +1,1 @@
+"""Noise: finding it, searching in spite of it, and an honest answer."""

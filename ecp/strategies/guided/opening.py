@@ -1,0 +1,77 @@
+"""The first points of a run, before there is enough for a model."""
+
+import attrs
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.roles import Context
+from ecp.strategies.guided.evidence import Evidence
+from ecp.strategies.guided.turns import regime_of
+
+_TWO_SIDED_BUDGET = 5  # trials for each axis, below which a second probe costs too much
+
+
+@attrs.frozen
+class Probe:
+    """A step along one axis, to the upper `side` (1) or the lower (−1)."""
+
+    axis: int
+    side: int
+
+
+@attrs.define(eq=False)
+class Opening:
+    """Steps along each axis in turn, from the best point so far.
+
+    Attributes:
+        probes: Those that are left.
+        last: The axis of the last one.
+        base: The point that it went from. The other side of that axis goes from there too.
+    """
+
+    probes: list[Probe]
+    last: int = -1
+    base: Array | None = None
+
+    @classmethod
+    def begin(cls, context: Context) -> "Opening":
+        d = context.domain.dimension
+        if len(context.history.observations) > 2 * d:
+            return cls([])
+        count = regime_of(context).probe_sides if context.budget >= _TWO_SIDED_BUDGET * d else 1
+        order = zip(context.rng.permutation(d).tolist(), random_sides(context), strict=True)
+        return cls([Probe(axis, int(side) * s) for axis, side in order for s in (1, -1)[:count]])
+
+    def step(self, context: Context, radius: float) -> Array | None:
+        history = context.history
+        while self.probes and (len(history.observations) or history.pending):
+            probe = self.probes.pop(0)
+            if probe.axis != self.last or self.base is None:
+                known = Evidence.of(history).points if len(history.observations) else None
+                self.base = next(iter(history.pending.values())) if known is None else known[0]
+            self.last = probe.axis
+            point = shifted(context, self.base, probe.axis, probe.side * radius)
+            if context.admits(point):
+                return point
+        return None
+
+
+def random_sides(context: Context) -> Array:
+    """1 or −1 for each axis."""
+    return context.rng.choice([-1.0, 1.0], context.domain.dimension)
+
+
+def shifted(context: Context, point: Array, axis: int, step: float) -> Array:
+    """Move along one axis: to another option, or by `step`, but at least to the next integer."""
+    moved, kind = point.copy(), context.domain.discrete.get(axis)
+    if not 0 <= point[axis] + step / 2 <= 1:
+        step *= -2  # there is a wall on this side, so go further on the other
+    moved[axis] = min(max(point[axis] + step, 0.0), 1.0)
+    if kind is not None:
+        level, goal = kind.level(point[axis]), kind.level(moved[axis])
+        if axis in context.domain.unordered:
+            goal = (level + context.rng.integers(1, kind.count)) % kind.count
+        elif goal == level:
+            goal = np.clip(level + np.sign(step), 0, kind.count - 1.0)
+        moved[axis] = kind.position(goal)
+    return context.domain.snap(moved)

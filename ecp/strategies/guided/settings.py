@@ -1,0 +1,258 @@
+"""Every tuned number of the guided search, with what it trades.
+
+Lengths are shares of the unit cube's side, unless they are said to be shares of a radius.
+`python -m benchmarks.quality.parts` measures what the larger parts are worth.
+"""
+
+import attrs
+import numpy as np
+
+
+@attrs.frozen
+class Regime:
+    """The settings that depend on how much one trial reveals.
+
+    One number hides the curvature, which then takes O(d²) points to learn. With constraints or
+    residuals the gradients of the responses carry most of it, so fewer and nearer points do.
+
+    Attributes:
+        probe_sides: The opening's probes along each axis: two show the curvature, one is cheaper.
+        first_stride: Scales the first radius: wide sees more hills, narrow fits better.
+        rest: The turns passed between two climbs: more find better starts, and delay the climb.
+        sample: The model's points for each feature, or 0 for as many as a quadratic needs.
+        distrust: How much less the sample's furthest points count: locality against knowledge.
+        ripple_length: As a share of the sample's radius: long is smooth, short sees detail.
+        first_bend: Scales the first weights of all but the linear term: low gives long first steps.
+        least_bend: Scales their least weights: low lets a linear response be matched exactly.
+        optimism: Deviations credited to a step: more spreads the sample, less converges sooner.
+        curvature_rate: How fast the region's shape follows the Hessian: speed against jitter.
+        likelihood_rate: How fast it follows the model's likelihood, likewise.
+        patience: How little one failed step shrinks the region in many dimensions.
+        iterations: The most expansions in a subproblem: a better step against its cost in time.
+        resolution: The share of the merit below which a promised gain is not worth a trial.
+        stall: A climb pauses once its latest steps gain under this share of the merit's spread.
+        trend_share: Of `Surrogate`'s turns, those that go to the lowest point of the trend.
+    """
+
+    probe_sides: int
+    first_stride: float
+    rest: int
+    sample: float
+    distrust: float
+    ripple_length: float
+    first_bend: float
+    least_bend: float
+    optimism: float
+    curvature_rate: float
+    likelihood_rate: float
+    patience: float
+    iterations: int
+    resolution: float
+    stall: float
+    trend_share: float
+
+
+ONE = Regime(
+    probe_sides=2,
+    first_stride=1.0,
+    rest=5,
+    sample=0,
+    distrust=0.0,
+    ripple_length=0.4,
+    first_bend=1.0,
+    least_bend=1.0,
+    optimism=1.5,
+    curvature_rate=0.045,
+    likelihood_rate=0.011,
+    patience=1.5,
+    iterations=2,
+    resolution=1e-13,
+    stall=1e-4,
+    trend_share=0.35,
+)
+MANY = Regime(
+    probe_sides=1,
+    first_stride=1.2,
+    rest=3,
+    sample=4,
+    distrust=1.0,
+    ripple_length=0.8,
+    first_bend=0.1,
+    least_bend=1e-3,
+    optimism=0.5,
+    curvature_rate=0.0,
+    likelihood_rate=0.015,
+    patience=0.8,
+    iterations=6,
+    resolution=1e-9,
+    stall=1e-3,
+    trend_share=0.6,
+)
+
+# --- What a step may cost. Larger limits know more, and take longer.
+LATEST, BEST, PENDING = 400, 100, 64  # the trials that are looked at, of each kind
+MOST_AXES = 40  # past this, a full model of one number does no better than a separable one
+MOST_FEATURES = 200  # past this, a model of them all costs more than it can learn
+USUAL_SAMPLE, LARGEST_SAMPLE = 100, 200  # the second is for many dimensions, and for noise
+CANDIDATES = 64  # in one round of a search on the model
+
+# --- Reading the history
+CELL = 0.02  # closer points are one and the same for the lie of the land: detail against clutter
+PENALTY_JUMP = 1e3  # a value this many times further up than the rest is a penalty, not a value
+PENALTY_SPAN = 0.15  # provided that the rest span this much, unlike the last steps of a climb
+PRIOR_SUCCESSES = 5  # calm the rate of failures at the start
+
+# --- The model. Weights are for the linear, round, separable, quadratic, ripple and noise terms.
+FIRST_WEIGHTS = np.array([1, 1, 0.3, 0.3, 1, 1e-4])
+LEAST_WEIGHTS = np.array([1e-14, 1e-4, 3e-5, 3e-5, 1e-4, 1e-13])  # so that a term can come back
+# Ripples alone fall back to the mean beyond the data, and steps would creep. So the trend keeps
+# these weights, at least, beside theirs.
+LEAST_TREND = np.array([2, 1, 0.3, 0.3, 0, 0])
+INERTIA = 0.3  # degrees of freedom that speak for a weight as it is: steady against quick
+NOISE_HURDLE = 5.0  # and those that speak against noise, in responses thought to have none
+WEIGHT_CHANGE = 30.0  # the most that one round multiplies or divides a weight by
+JITTER = 1e-14  # added to the kernel's diagonal: safety against precision
+CHOICE_LENGTH = 0.2  # how far apart two options are: near shares more of what is learned
+QUADRATIC_SAMPLE = 1.5  # points for each coefficient of a quadratic: accuracy against locality
+NOISY_SAMPLE = 50  # more points where there is noise to average
+LEVERAGE = 3.0  # a far point joins the sample if it alone covers a direction by this factor
+
+# --- The subproblem
+SETTLED = 0.01  # it ends when an expansion moves the step by under this share of its length
+BACKTRACKS = np.array([1, 0.5, 0.2, 0.05])  # the shares of a move that are tried on the model
+DIFFERENCE = 0.03  # of the radius, to difference a user's function over: smooth against exact
+MARGIN = 0.8  # deviations by which to aim inside a limit: feasible sooner against closer
+MARGIN_COST = 0.5  # the share of a step's gain that its margins may give away
+MARGIN_ROOM = 0.4  # and the share of a two-sided limit's range that each may take
+BREACH_PRICE = 1e3  # of breaking a limit, in slopes of the cost: higher is harder to solve
+PENALTY = 2.0  # a limit's penalty over its multiplier: high rejects good steps along a curve
+LEAST_PENALTY = 0.3  # of the largest multiplier, for limits that do not bind yet
+LEAST_MULTIPLIER = 0.01  # the same where none binds, in slopes of the cost
+PENALTY_MEMORY = 0.7  # how slowly a penalty falls: one poor model must not forgive a breach
+ROUGH_PENALTY = 10.0  # in spreads of the cost for one of the excess, before there is a model
+
+# --- The region
+GOOD_STEP, POOR_STEP = 0.7, 0.1  # the shares of its promise that widen and narrow the region
+GROWTH = 2.0  # the radius after a good step, in lengths of that step
+SHRINKAGE = 0.25, 0.5  # the range of factors after a poor step
+LEAST_BLAME = 0.2  # the least share of that shrinkage in many dimensions, before `patience`
+BLUNDER = 30.0  # a step that loses this many promises shrinks the region in full
+PLATEAU_GROWTH, PLATEAU_RADIUS = 1.3, 0.5  # a step that changes nothing looks further, up to this
+NOISE_ALLOWANCE = 3.0  # deviations of noise that a step may fall short by without blame
+SMALLEST_RADIUS = 1e-12
+MOST_STRETCH = 1e6  # the shape's condition number
+CURVATURE_CLIP, LIKELIHOOD_CLIP = 3.0, 0.3  # the most that one step may ask of the shape, in logs
+SHAPE_AXES = 10  # with more, the likelihood's rate falls, since it would overfit d² entries
+MOST_PACE = 3  # new values that one change of shape may stand for
+
+# --- A local step
+NOISY_OPTIMISM = 5.0  # under noise, only wide steps show a signal
+SHARES = np.array([1, 1, 1, 0.5, 0.5, 0])  # of the way to the model's best, where candidates lie
+ROUNDS, BLOCKED_ROUNDS = 2, 6  # of ever nearer candidates; the second if that point is not open
+IN_PLACE = 1e-3  # of the radius: a step this short says that the region is too wide
+ZOOM = 10.0  # and it then narrows by this factor
+CONFIRMATIONS = 2  # steps with nothing to gain, before the climb believes it
+POLL_PERIOD = 3  # every so many steps change a discrete value: choices against reals
+POLL_STALE = 0.15  # a discrete change counts as tried if it was made within this distance
+RESTORE_AFTER = 4  # infeasible trials in a row, before a step goes for feasibility alone
+RESTORE_DEPTH, RESTORE_GROWTH = 0.7, 3.0  # how far inside it aims, in breaches, and on a retry
+RESTORE_TRIES = 4
+RESTORE_REACH = 0.1  # of the radius: a larger breach is for ordinary steps to mend
+COVERED = 0.1  # of a step's length: a pending point this near makes it needless
+LONG_STEP, SHORT_STEP = 2.5, 0.4  # the other lengths that a batch tries
+STENCIL = 0.15  # of the step, the size of a batch's points around it: the next step's scale
+STENCIL_GREED = 0.3  # how much they prefer a good merit to a poorly known direction
+
+# --- From climb to climb
+LOOK_AROUND = 28  # over d², the turns passed before the first climb, to pick a better hill
+LOOK_AROUND_SHARE = 1 / 7  # and the most of the budget that may go to them
+IDLE_STEPS = 8, 4  # a climb ends after this many steps without gain, plus this many an axis
+NOISY_PATIENCE = 3  # times as many under noise
+TOO_SLOW = 0.3  # or when d + 2 steps close under this share of the way to the best
+STALL_QUANTILE = 0.3  # of the landmarks' gaps, as the merit's spread
+PAUSE = 5  # windows of d + 2 trials go elsewhere during a pause: basins against precision
+RESERVE = 2  # windows at the end of the budget belong to the paused climb
+RECORD_RADIUS = 0.08  # of a climb from a new best point that others found
+RESTART_ISOLATION = 0.3  # a start gains nothing from being further than this from better points
+RESTART_RANK = 3  # added to a start's rank: more favours isolated starts, less good ones
+RESTART_RADIUS, LARGEST_RESTART = 0.4, 0.2  # a share of the isolation, and its limit
+RESTART_CHOICES, SUMMITS = 150, 200  # how many starts are weighed, and old ones remembered
+
+# --- Failures
+TWIN = 1e-11  # how far a second try lies from a failed point, so that it is a new point
+TWIN_SOLITUDE = 1e-6  # and how far other points must be, for the pair to prove anything
+ALARM = 0.18  # the share of evaluations lost at which caution turns into retreat
+CAUTION = 8  # steps for which a lost evaluation calls for that retreat
+SAFETY_SAMPLE = 30, 6, 120  # the points that tell safe ground: at least, for each axis, at most
+SAFETY_BAR = 0.3, 0.8  # how sure a step must be of success, as failures grow: 1 vetoes sound ground
+SAFETY_TOLERANCE, SAFETY_SLOPE = 0.08, 8.0  # the rate of failures that raises it, and how fast
+SAFEST = 0.9  # the quantile of candidates that always passes
+WALL_QUANTILE = 0.8  # of the sound points, which a retreat goes behind
+
+# --- Noise
+TEST_AFTER = 3  # steps without gain, before one trial asks whether noise is why
+TEST_NUDGE = 1e-5  # of the radius: wide enough to show a solver's rounding
+MATERIAL = 1e-3  # noise matters above this share of the usual differences
+USUAL_QUANTILE = 0.4  # of the differences from the centre
+NOISE_FLOOR = 0.3  # of the difference that the test saw, as the least noise
+FIRST_REPEATS, REPEAT_PERIOD = 2, 25  # with noisy=True: to size the noise, and to keep sizing it
+LAST_REPEATS = 0.05  # the share of the budget that checks the answer: honesty against search
+SURE_REPEATS = 8  # equal repeats that show an objective with ties to be free of noise
+SWAMPED = 30.0  # smoothing takes over once d + 2 points lie within this many deviations of the best
+MISFIT = 0.05  # the model's error as a share of a point's gap: wide samples against bias
+WINDOW = 1e3  # deviations above the best, past which a point is left out
+OUTLIER = 5.0  # robust deviations
+SMOOTHING_LENGTH = 0.3  # of the sample's radius, at first
+NUGGET = 0.3  # deviations by which the truth may differ from the model at any one point
+OWN_NOISE = 4  # repeats after which a point's own scatter counts as much as everyone's
+WARINESS = 0.5  # standard errors added to a point's estimate before the best is picked
+LINE_SHARES = np.array([-0.3, -0.1, 0.03, 0.1, 0.3, 0.6])  # of the way to a candidate
+NOISY_REACH = -1.7, 0.0  # candidates' distances, as powers of ten of the sample's radius
+NOISY_RIVALS = 12  # good points whose standing a trial may change
+NOISY_REST = 0.1  # the share of turns passed to the global search
+
+# --- Surrogate
+GLOBAL_SAMPLE, GLOBAL_CANDIDATES = 80, 100
+GLOBAL_LENGTH, LENGTH_RANGE = 0.3, (0.08, 0.5)  # of its ripples, at first and ever
+LENGTH_RATE, LENGTH_CHANGE = 0.1, 0.3  # how fast that follows the likelihood, and at most
+GLOBAL_TREND = 0.1  # scales LEAST_TREND, since the whole space is seldom one bowl
+GLOBAL_OPTIMISM = 1, 3  # the range of deviations credited, which varies from turn to turn
+LIMIT_OPTIMISM = 0.5  # and those credited to a constraint
+NOVELTY = 6.0  # a new point keeps up to this many cells from the others, by turns
+LINE_SHARE = 0.4  # of its turns redraw one coordinate of the best point
+COVER_SHARE = 0.15  # of its turns go to the emptiest place, whatever the model says
+PARENT_ODDS = 0.3  # that a nearby candidate comes from the best point, else the next, and so on
+NEARBY = -1.6, -0.6  # its distance, as powers of ten
+REDRAW = 0.3  # the odds that it has another option on each choice
+TREND_RIPPLES, TREND_RADIUS = 0.2, 0.3  # their length, and the reach for each √d
+LEAST_TREND_SAMPLE = 0.2  # the trend is fitted to at least this share of the landmarks, the best
+
+# --- Trade-offs
+FRONT_DESIGN = 2  # points for each axis, before the first model
+FRONT_SAMPLE = 60  # nearest to the chosen point of the front
+FRONT_LENGTH = 0.6  # of the ripples
+FRONT_OPTIMISM = 0.3  # deviations credited to each objective
+FRONT_MARGIN = 0.3  # and kept from each limit
+FRONT_RAYS = 256  # along which hypervolume is measured: finer gaps against time
+FRONT_REFERENCE = 0.3  # how far past the front's worst values it counts: ends against middle
+FRONT_MEMORY = 500  # the most points of the front that are looked at
+GENERATIONS, SURVIVORS = 5, 8  # of breeding on the model
+MUTATION = -1.7, -0.3  # the first generation's steps, as powers of ten
+COOLING = 0.6  # and how each generation narrows them
+
+# --- The sweep by axes
+SWEEP_BUDGET = 3  # with fewer trials than this an axis, and over 10 axes, a full model is too slow
+SWEEP_AXES = 10
+SWEEP_GROUPS = 6  # the fewest groups in one pass: a move combines √d axes at most
+SWEEP_ROOM = 2.2  # trials left for each axis, to probe it on both sides
+SWEEP_MEMORY = 200  # the curvatures that stand in for a missing probe
+SWEEP_OUTLIER = 10.0  # times their median, past which they are cut off
+SWEEP_SHRINK, SWEEP_WIDEST, SWEEP_PLATEAU = 0.3, 0.3, 0.45  # the next probe: at least, at most
+SWEEP_SMALLEST, SWEEP_AFRESH = 1e-9, 0.2  # below the first, an axis starts again at the second
+FRONT_DISTRUST = 0.3
+FRONT_TREND = 1
+FRONT_PARENTS = 30
+FRONT_LEAST = 0.5
+SMOOTHING_TREND = 0.1
+NOISY_STEP = 0.1
+NOISY_ANYWHERE = 8

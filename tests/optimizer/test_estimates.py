@@ -1,0 +1,35 @@
+"""A noisy study's best is whatever the estimate favours, worked out only when it is needed."""
+
+import pytest
+
+import ecp
+from ecp.strategies.guided.noise import estimate
+from tests.support import make
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """The estimate is replaced by one that favours the last row, and gives its cost."""
+
+    def favoured(domain, observations):
+        calls.append(len(observations))
+        return len(observations) - 1, observations.responses[-1, 0], 0.25, observations.outputs[-1]
+
+    calls = []
+    monkeypatch.setattr(estimate, "favoured", favoured)
+    return calls
+
+
+@pytest.mark.parametrize("objective", ["y", lambda outputs: outputs["y"]])
+def test_the_best_is_estimated_once_for_each_result(tmp_path, calls, objective):
+    opt = make(objective=objective, noisy=True, storage=tmp_path / "study.db")
+    assert opt.best is None
+    for y in (1, None, 2, 3):
+        last = opt.tell(opt.ask(), {"y": y})
+    assert calls == []
+    for result in (opt.result(), ecp.read_study(tmp_path / "study.db").result):
+        assert (result.best, result.front, result.fun, result.error) == (last, (last,), 3, 0.25)
+        assert result.outputs == {"y": 3}
+    assert (opt.best, calls) == (last, [3, 3])
+    opt.retract(last)
+    assert opt.result().fun == 2
