@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from ecp.errors import BudgetExhausted, EvaluationFailed, NoFeasiblePoint, StorageError
+from ecp.explain import explain
 from ecp.goal import AtLeast, AtMost, Between, Equal, Maximize, Minimize, SumOfSquares, Worst
 from ecp.optimizer import Optimizer
 from ecp.presets import PRESETS
@@ -109,6 +110,7 @@ __all__ = [
     "WorstMMemory",
     "__version__",
     "ablate",
+    "explain",
     "maximize",
     "minimize",
     "plots",

@@ -1,12 +1,17 @@
 """What a run found, and why it stopped."""
 
 import copy
+import itertools
+import math
+import textwrap
+from collections.abc import Callable
 from typing import Any, Generic, Literal
 
 import attrs
 import numpy as np
 
 from ecp.goal import Goal
+from ecp.space import Space
 from ecp.trial import Trial, X
 
 Reason = Literal[
@@ -34,6 +39,11 @@ _MESSAGES: dict[Reason, str] = {
     "interrupted": "The run was interrupted.",
     "error": "An error ended the run.",
 }
+
+_TRY_AUTO = (
+    ', since none was chosen. strategies="auto" usually finds better values in fewer trials.'
+)
+_WIDTH = 80  # of the sentences in a printed result
 
 
 @attrs.frozen
@@ -74,6 +84,25 @@ class Estimate:
     outputs: dict[str, Any]
 
 
+@attrs.frozen(eq=False)
+class Origin:
+    """What a result knows of its study, besides the trials. The layers above fill it in.
+
+    Attributes:
+        space: The space that was searched.
+        algorithm: The name of the preset, or of the strategies. A study file does not hold it.
+        by_default: Whether ECPv2 ran only because no strategies were chosen.
+        screened: Whether `feasible` had a function, which may turn any point down.
+        advise: Gives the most useful findings on a result, as sentences.
+    """
+
+    space: Space[Any] | None = None
+    algorithm: str = ""
+    by_default: bool = False
+    screened: bool = False
+    advise: Callable[["Result[Any]"], list[str]] | None = None
+
+
 @attrs.frozen(repr=False)
 class Result(Generic[X]):
     """The outcome of a run.
@@ -102,6 +131,7 @@ class Result(Generic[X]):
     front: tuple[Trial[X], ...] = ()
     closest: Trial[X] | None = None
     _estimate: Estimate | None = attrs.field(default=None, eq=False)
+    _origin: Origin = attrs.field(default=Origin(), eq=False)
 
     # `| Any` stands for None, without making every caller check for a run with no value.
     @property
@@ -154,22 +184,38 @@ class Result(Generic[X]):
         return " ".join(sentences)
 
     def __repr__(self) -> str:
-        failed = f" ({self.diagnostics.failed:,} failed)" if self.diagnostics.failed else ""
-        rows = self._findings()
-        rows["evaluations"] = f"{self.nfev:,}{failed}"
-        if sources := self.diagnostics.sources:
-            rows["chosen by"] = ", ".join(f"{name} {count:,}" for name, count in sources.items())
-        rows["candidates"] = (
-            f"{self.diagnostics.candidates:,} drawn, {self.diagnostics.rejected:,} rejected"
-        )
-        lines: list[str] = [f"{name:>13}  {text}" for name, text in rows.items()]
+        lines: list[str] = [f"{name:>13}  {text}" for name, text in self._rows(_WIDTH).items()]
         return "\n".join([self.message, *(line.replace("\n", "\n" + 15 * " ") for line in lines)])
 
-    def _findings(self) -> dict[str, str]:
+    def _repr_html_(self) -> str:
+        """For a notebook. Its own styles would centre or right-align the cells."""
+        from html import escape
+
+        style = 'style="text-align: left; vertical-align: top; white-space: pre-wrap"'
+        # A notebook takes text between dollar signs for mathematics, but not across elements.
+        message, *cells = (
+            escape(text).replace("$", "<span>$</span>")
+            for text in (self.message, *itertools.chain(*self._rows(None).items()))
+        )
+        pairs = zip(cells[::2], cells[1::2], strict=True)
+        rows = "".join(f"<tr><th {style}>{a}</th><td {style}>{b}</td></tr>" for a, b in pairs)
+        return f"<div><p>{message}</p><table>{rows}</table></div>"
+
+    def _rows(self, width: int | None) -> dict[str, str]:
+        """What is shown below the message, with sentences wrapped at `width`."""
+        origin, diagnostics = self._origin, self.diagnostics
+        failed = f" ({diagnostics.failed:,} failed)" if diagnostics.failed else ""
+        rows = self._best_rows()
+        rows["evaluations"] = f"{self.nfev:,}{failed}"
+        rows["algorithm"] = _wrap([origin.algorithm + _TRY_AUTO * origin.by_default], width)
+        rows["chosen by"] = ", ".join(f"{name} {n:,}" for name, n in diagnostics.sources.items())
+        rows["candidates"] = f"{diagnostics.candidates:,} drawn, {diagnostics.rejected:,} rejected"
+        rows["findings"] = _wrap(origin.advise(self) if origin.advise else [], width)
+        return {name: text for name, text in rows.items() if text}
+
+    def _best_rows(self) -> dict[str, str]:
         if self.best is not None:
-            value = (
-                f"{self.fun:.10g}" if self.error is None else f"{self.fun:.6g} ± {self.error:.2g}"
-            )
+            value = f"{self.fun:.10g}" if self.error is None else with_error(self.fun, self.error)
             extreme = "lowest" if self.direction == "minimize" else "highest"
             rows = {extreme: f"{value} (trial {self.best.id})", "at": _show(self.x)}
             return rows | ({"outputs": _show(self.outputs)} if self.outputs else {})
@@ -182,6 +228,35 @@ class Result(Generic[X]):
             f"{label} from {row.min():.6g} to {row.max():.6g}" for label, row in columns
         ]
         return {"front": "\n".join([f"{len(self.front):,} of the trials", *spans])}
+
+
+def space_of(result: Result[Any]) -> Space[Any]:
+    """The space that a result was found in."""
+    if (space := result._origin.space) is None:
+        raise ValueError("This Result was not made by a run, and has no space. Pass the Optimizer.")
+    return space
+
+
+def is_screened(result: Result[Any]) -> bool:
+    """Whether a function of the user's chose which points were allowed."""
+    return result._origin.screened
+
+
+def with_origin(result: Result[X], **changes: Any) -> Result[X]:
+    """The same result, which knows more of its study."""
+    return attrs.evolve(result, origin=attrs.evolve(result._origin, **changes))
+
+
+def with_error(value: float, error: float) -> str:
+    """An estimate and its standard error, to the digits that the error allows."""
+    if not (value and 0 < error < math.inf):
+        return f"{value:.6g} ± {f'{error:.2g}' if math.isfinite(error) else 'unknown'}"
+    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
+    return f"{float(f'{value:.{max(digits, 1)}g}'):.12g} ± {float(f'{error:.2g}'):g}"
+
+
+def _wrap(sentences: list[str], width: int | None) -> str:
+    return "\n".join(textwrap.fill(text, width) if width else text for text in sentences)
 
 
 def _describe_closest(trial: Trial[X], most: int = 5) -> str:

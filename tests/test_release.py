@@ -17,6 +17,7 @@ LAYERS = [
     {"programs"},
     {"outcome"},
     {"optimizer"},
+    {"explain"},
     {"storage", "presets"},
     {"strategies", "search"},
     {"roles", "history", "observations", "goal", "space", "trial", "result", "problems"},

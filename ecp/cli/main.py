@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from ecp.cli import ablate, amend, asktell, exchange, init, report, run, status
+from ecp.cli import ablate, amend, asktell, exchange, explain, init, report, run, status
 from ecp.version import __version__
 
 # Each has `register(subparsers)`, which sets a default `run(arguments) -> int | None`.
@@ -16,6 +16,7 @@ COMMANDS = (
     run,
     asktell,
     status,
+    explain,
     amend,
     exchange,
     report,

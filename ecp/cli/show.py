@@ -9,7 +9,7 @@ import numpy as np
 
 from ecp.cli.text import command_line, counted
 from ecp.programs.versions import list_ids
-from ecp.result import Result
+from ecp.result import Result, with_error
 from ecp.trial import Trial
 
 FRONT_ROWS = 10  # in a summary
@@ -66,8 +66,9 @@ def findings(result: Result[Any], most: int | None = None) -> str:
     if (best := result.best) is not None:
         value = repr(result.fun)
         if result.error is not None:
-            error = f"± {result.error:.2g}" if result.error < math.inf else "with no error bar yet"
-            value = f"{result.fun:.6g} {error}, estimated"
+            value = f"{result.fun:.6g} with no error bar yet, estimated"
+            if result.error < math.inf:
+                value = f"{with_error(result.fun, result.error)}, estimated"
         return "\n".join([f"best: {value} (trial {best.id})", *details(best, result.outputs)])
     if (closest := result.closest) is not None:
         heading = f"closest: {closest.value!r} (trial {closest.id}), which breaks a constraint"

@@ -17,6 +17,7 @@ from ecp.cli.show import (
 )
 from ecp.cli.text import command_line
 from ecp.cli.words import read_ids
+from ecp.explain import advise
 from ecp.programs.versions import predating
 from ecp.result import Result
 from ecp.trial import EVALUATED
@@ -72,6 +73,9 @@ def status(arguments: argparse.Namespace) -> None:
     if pending := [str(trial.id) for trial in result.trials if trial.status == "pending"]:
         print(f"pending: {', '.join(pending[:20])}{', ...' * (len(pending) > 20)}")
     print(findings(result, FRONT_ROWS) or "best: none yet")
+    if advice := advise(result):
+        print(*(f"finding: {sentence}" for sentence in advice), sep="\n")
+        print(f"  For more: {command_line('explain', arguments.study)}")
     for trial in [trial for trial in result.trials if trial.status == "failed" and trial.reason][
         -1:
     ]:

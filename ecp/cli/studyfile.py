@@ -17,6 +17,7 @@ from ecp.optimizer import Direction, Optimizer
 from ecp.optimizer.arguments import Revise
 from ecp.optimizer.saved import SavedStudy, read_study, read_study_as
 from ecp.programs.command import Command
+from ecp.result import with_origin
 from ecp.run.starts import enqueue_new, read_starts
 from ecp.space import Dimension, Linear
 from ecp.storage.codec import dump_space
@@ -172,7 +173,7 @@ def look_at(path: str | Path) -> SavedStudy:
         return SavedStudy(study.space, study.direction, blank.budget, blank.seed, blank.result())
     with study.in_the_shells_words():
         saved = read_study_as(study.database, study.space, study.goal)
-    result = saved.result
+    result = with_origin(saved.result, space=blank.space)  # a database lacks the linear limits
     if result.reason == "budget" and result.nfev < blank.budget:
         result = attrs.evolve(result, reason="running")
     return attrs.evolve(saved, budget=blank.budget, result=result)

@@ -121,14 +121,17 @@ class Optimizer(Views[X]):
             raise ValueError(
                 "noisy=True needs the trials for its estimate. Drop keep_history=False."
             )
+        by_default = strategies is None and not (goal.aims or noisy)
         if strategies is None:
-            strategies = "auto" if goal.aims or noisy else "ecpv2"
+            strategies = "ecpv2" if by_default else "auto"
         limits, tests = split_feasible(feasible)
         budget = whole_number(budget, "budget", most=MAX_BUDGET)
         self.direction = cast(Direction, goal.direction)
         self.strategies = resolve(strategies)
         checked, seed = as_space(space, limits), read_seed(seed)
-        setup = Setup(checked, budget, goal, self.strategies, seed, tests, keep_history, limits)
+        setup = Setup(
+            checked, budget, goal, self.strategies, seed, tests, keep_history, limits, by_default
+        )
         self._life = open_study(setup, storage, revise)
         self.seed = self._life.setup.seed
         self.simulator_version = ""

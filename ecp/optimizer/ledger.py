@@ -8,11 +8,12 @@ import attrs
 import numpy as np
 
 from ecp.checks import describe
+from ecp.explain import advise
 from ecp.goal import Goal
 from ecp.optimizer.estimation import Estimator
 from ecp.optimizer.scoring import Scorer
 from ecp.optimizer.standings import Standings
-from ecp.result import Diagnostics, Estimate, Reason, Result
+from ecp.result import Diagnostics, Estimate, Origin, Reason, Result
 from ecp.space import Space
 from ecp.trial import Trial, X
 
@@ -43,6 +44,7 @@ class Ledger(Generic[X]):
         self._estimator: Estimator[X] | None = Estimator(space, goal) if estimates else None
         self._standings: Standings[X] = Standings(goal, keep_history)
         self._keep_history = keep_history
+        self._origin = Origin(space, advise=advise)
 
     @property
     def best(self) -> Trial[X] | None:
@@ -130,6 +132,7 @@ class Ledger(Generic[X]):
             front=tuple(self._standings.front) if best is None else (best,),
             closest=self._standings.closest if best is None else None,
             estimate=estimate,
+            origin=self._origin,
         )
 
     def find(self, trial: Any) -> Trial[X]:

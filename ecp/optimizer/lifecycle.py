@@ -16,8 +16,8 @@ from ecp.goal import Goal
 from ecp.observations import Observations
 from ecp.optimizer.ledger import Ledger
 from ecp.optimizer.vacancies import Vacancies
-from ecp.presets import cast_roles
-from ecp.result import Reason, Result
+from ecp.presets import PRESETS, cast_roles
+from ecp.result import Reason, Result, with_origin
 from ecp.roles import Strategy
 from ecp.search import Proposal, Search
 from ecp.space import Linear, Space
@@ -36,6 +36,13 @@ class Setup(Generic[X]):
     feasible: Sequence[Callable[[X], object]]
     keep_history: bool
     limits: Sequence[Linear] = ()
+    by_default: bool = False  # whether ECPv2 runs only because no strategies were chosen
+
+    @property
+    def algorithm(self) -> str:
+        """The name of the preset that the strategies make up, or else their own."""
+        presets = (name for name, preset in PRESETS.items() if preset == self.strategies)
+        return next(presets, ", ".join(type(strategy).__name__ for strategy in self.strategies))
 
 
 class Lifecycle(Generic[X]):
@@ -172,7 +179,13 @@ class Lifecycle(Generic[X]):
         return max(self.budget - self.ledger.spent + stranded, 0) + len(self.requeued) - stranded
 
     def result(self) -> Result[X]:
-        return self.ledger.result(self.reason(), **self._search_summary())
+        setup, result = self.setup, self.ledger.result(self.reason(), **self._search_summary())
+        return with_origin(
+            result,
+            algorithm=setup.algorithm,
+            by_default=setup.by_default,
+            screened=bool(setup.feasible),
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_lock"}

@@ -8,6 +8,7 @@ import numpy as np
 from ecp.arrays import Array
 from ecp.checks import describe
 from ecp.errors import require
+from ecp.explain import result_of as result_of
 from ecp.optimizer import Optimizer
 from ecp.optimizer.saved import SavedStudy
 from ecp.result import Result
@@ -115,17 +116,6 @@ def fit_scale(ax: "Axes", values: Array, axis: str = "y") -> None:
             set_scale("log")
         else:
             set_scale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
-
-
-def result_of(run: object) -> Result[Any]:
-    """A run's result so far."""
-    if isinstance(run, Optimizer):
-        return run.result()
-    if isinstance(run, SavedStudy):
-        return run.result
-    if not isinstance(run, Result):
-        raise TypeError(f"Expected an Optimizer, a Result or a SavedStudy, not {describe(run)}.")
-    return run
 
 
 def feasible(trial: Trial[Any]) -> bool:

@@ -1,18 +1,17 @@
 """Where a parameter's values lie along an axis."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from numbers import Real as Number
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.optimizer import Optimizer
-from ecp.optimizer.saved import SavedStudy
 from ecp.plots.canvas import Study, literal, result_of, whole_ticks
-from ecp.space import Choice, Dimension, Integer, Options, Real, as_space
+from ecp.result import space_of
+from ecp.space import Dimension, Integer, Options
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis
@@ -62,8 +61,16 @@ class Scale:
             axis.set_ticks(ticks, labels, **slant)
         elif self.dimension.log:
             axis.axes.set(**{"xscale" if axis.axes.xaxis is axis else "yscale": "log"})
+            axis.set_minor_formatter(functools.partial(_minor_label, axis))
         elif isinstance(self.dimension, Integer):
             whole_ticks(axis)
+
+
+def _minor_label(axis: "Axis", value: float, _: object) -> str:
+    """On a short log axis, matplotlib labels so many ticks that they overlap."""
+    low, high = sorted(axis.get_view_interval())
+    digits = "123456789" if high < 2.5 * low else "25" if high < 20 * low else ""
+    return f"{value:.4g}" if f"{value:e}"[0] in digits else ""
 
 
 def columns(points: Sequence[Any]) -> dict[str, Sequence[Any]]:
@@ -75,19 +82,5 @@ def columns(points: Sequence[Any]) -> dict[str, Sequence[Any]]:
 
 
 def dimensions_of(run: Study) -> Mapping[str, Dimension]:
-    """A run's parameters. A `Result` does not know its space, so they are read off its trials."""
-    if isinstance(run, Optimizer):
-        return run.space.dimensions
-    if isinstance(run, SavedStudy):
-        return as_space(run.space).dimensions
-    settings = columns([trial.x for trial in result_of(run).trials])
-    return {name: _guess([v for v in row if v is not ABSENT]) for name, row in settings.items()}
-
-
-def _guess(values: Sequence[Any]) -> Dimension:
-    if not all(isinstance(value, Number) and not isinstance(value, bool) for value in values):
-        return Choice([value for _, value in sorted({repr(v): v for v in values}.items())])
-    low, high = min(values), max(values)
-    log = bool(0 < 100 * low < high and np.quantile(values, 0.25) < high / 30)
-    whole = all(isinstance(value, int) for value in values)
-    return Integer(low, high, log) if whole else Real(low, high, log)
+    """A run's parameters."""
+    return space_of(result_of(run)).dimensions

@@ -10,8 +10,8 @@ import numpy as np
 from ecp.goal import AtLeast, AtMost, Equal, Goal, Limit, Outputs
 from ecp.plots.scales import columns
 from ecp.report.markup import Html, grid, shorten, show, table
-from ecp.report.overview import estimate
 from ecp.report.subject import Subject
+from ecp.result import with_error
 from ecp.space import Choice, Dimension, Integer, Real
 from ecp.trial import Trial
 
@@ -39,8 +39,8 @@ def best(subject: Subject) -> Iterator[str]:
         outputs = result.outputs
         yield (
             f"<h2>Best design</h2><p>The evidence favours the point of trial {trial.id}. Its value "
-            f"is estimated at {estimate(result)} (one standard error). That trial's own draw was "
-            f"{trial.value:.6g}."
+            f"is estimated at {with_error(result.fun, result.error)} (one standard error). That "
+            f"trial's own draw was {trial.value:.6g}."
         )
         yield "The outputs that have a role are estimates too.</p>" if outputs else "</p>"
     tables = [_parameters(subject, trial), *([_outputs(result.goal, outputs)] if outputs else [])]
@@ -51,10 +51,6 @@ def best(subject: Subject) -> Iterator[str]:
 
 def info_of(trial: Trial[Any]) -> str:
     return "" if trial.info is None else shorten(json.dumps(trial.info, ensure_ascii=False))
-
-
-def bounds_heading(subject: Subject) -> str:
-    return "bounds" if subject.bounded else "range tried"
 
 
 def describe_bounds(dimension: Dimension) -> str:
@@ -92,10 +88,10 @@ def _parameters(subject: Subject, trial: Trial[Any]) -> str:
     for name, (value,) in columns([trial.x]).items():
         dimension = subject.dimensions[name]
         bounds = escape(describe_bounds(dimension))
-        if subject.bounded and not isinstance(dimension, Choice) and dimension.count > 1:
+        if not isinstance(dimension, Choice) and dimension.count > 1:
             bounds += _gauge(dimension, value)
         rows.append([name, show(value), Html(bounds)])
-    return table(["parameter", "value", bounds_heading(subject)], rows, "design")
+    return table(["parameter", "value", "bounds"], rows, "design")
 
 
 def _gauge(dimension: Dimension, value: Any) -> str:

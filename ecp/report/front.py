@@ -9,7 +9,7 @@ import numpy as np
 from ecp.plots.canvas import value_of
 from ecp.plots.fronts import draw_front
 from ecp.plots.scales import ABSENT, columns
-from ecp.report.design import bounds_heading, describe_bounds, describe_limit
+from ecp.report.design import describe_bounds, describe_limit
 from ecp.report.markup import data, grid, image, panel, show, table
 from ecp.report.subject import Subject
 from ecp.report.trials import MOST_COLUMNS
@@ -38,7 +38,7 @@ def front(subject: Subject) -> Iterator[str]:
         f'<input id="along" type="range" max="{len(result.front) - 1}" value="0" '
         'aria-label="Design on the front"><h3 id="chosen" aria-live="polite"></h3>'
     )
-    headings = ["name", "value", f"{bounds_heading(subject)} or limit"]
+    headings = ["name", "value", "bounds or limit"]
     design = table(headings, ([name, cells[0], note] for name, note, cells in rows), "design")
     yield (
         "<h2>Front</h2><p>No trial beats any of these in every objective. Pick one in a picture, "

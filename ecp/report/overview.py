@@ -1,6 +1,5 @@
 """The page's opening: how the run stands, in a sentence and a few figures."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from html import escape
@@ -9,7 +8,7 @@ from typing import Any
 from ecp.plots.canvas import evaluated
 from ecp.report.markup import shorten
 from ecp.report.subject import Subject
-from ecp.result import Result
+from ecp.result import Result, with_error
 
 
 def overview(subject: Subject) -> Iterator[str]:
@@ -25,19 +24,12 @@ def overview(subject: Subject) -> Iterator[str]:
     yield "</dl>"
 
 
-def estimate(result: Result[Any]) -> str:
-    """A noisy run's best value with its standard error, to the digits that the error allows."""
-    value, error = result.fun, result.error
-    if not (value and 0 < error < math.inf):
-        return f"{value:.6g} ± {f'{error:.2g}' if math.isfinite(error) else 'unknown'}"
-    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
-    return f"{float(f'{value:.{max(digits, 1)}g}'):.12g} ± {float(f'{error:.2g}'):g}"
-
-
 def _headline(result: Result[Any]) -> dict[str, str]:
     if result.goal.is_trade_off:
         return {"on the front": f"{len(result.front):,}"}
     name = f"best {result.goal.labels[0]} ({result.direction})"
     if result.best is None:
         return {name: "none"}
-    return {name: f"{result.fun:.8g}" if result.error is None else estimate(result)}
+    return {
+        name: f"{result.fun:.8g}" if result.error is None else with_error(result.fun, result.error)
+    }

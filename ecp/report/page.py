@@ -5,30 +5,34 @@ from importlib import resources
 from string import Template
 
 from ecp.plots.canvas import Study
+from ecp.report.answers import answers
 from ecp.report.caveats import caveats
 from ecp.report.design import best
 from ecp.report.failures import failures
 from ecp.report.front import front
 from ecp.report.overview import overview
 from ecp.report.pictures import convergence, fits, parameters
+from ecp.report.slices import slices
 from ecp.report.subject import Section, Subject
 from ecp.report.trials import trials
 
 SECTIONS: tuple[Section, ...] = (
     overview,
     caveats,
+    answers,
     best,
     front,
     convergence,
+    slices,
     fits,
-    parameters,
     failures,
+    parameters,
     trials,
 )
 
 
 def render(run: Study, title: str = "Study") -> str:
-    """Return a page with the best design or the front, pictures, failures and every trial.
+    """Return a page that explains a run, with its best design, pictures, failures and trials.
 
     It loads nothing from elsewhere, and is plain ASCII, so any way of saving it will do.
 

@@ -13,7 +13,6 @@ from ecp.plots.canvas import (
     drawable,
     evaluated,
     feasible,
-    fit_scale,
     legend,
     literal,
     whole_ticks,
@@ -31,6 +30,9 @@ if TYPE_CHECKING:
 
 LONG_RUN = 1000
 """Beyond so many evaluations, the whole run gets a log axis, or its start would be a sliver."""
+
+FAR_DRAW = 5
+"""A noisy draw is left out of the enlarged picture if it is so many usual gaps off the estimate."""
 
 SHORT_RUN = 8
 """Fewer evaluations have no late part worth a picture."""
@@ -122,6 +124,7 @@ def _enlarged(curve: Any, quantity: str) -> "Axes":
     ax.step(
         np.arange(start, len(curve)) + 1, curve[start:], where="post", marker="o", markevery=[-1]
     )
+    ax.ticklabel_format(axis="y", useOffset=False)
     if (late := curve[start:][np.isfinite(curve[start:])]).max() / 10 > late.min() > 0:
         ax.set_yscale("log")
     return ax
@@ -133,9 +136,12 @@ def _draws(result: Result[Any]) -> "Axes":
     values = drawable([trial.value if feasible(trial) else None for trial in trials])
     start = (len(trials) - 1) // 2
     counts = np.arange(start, len(trials)) + 1
-    fit_scale(ax, values[start:])
+    # The search goes on trying far places, whose values would squash the rest.
+    gaps = np.abs(values[start:] - result.fun)
+    usual = np.nanmedian(gaps) if np.isfinite(gaps).any() else 0.0
+    values[start:][gaps > FAR_DRAW * (usual or np.inf)] = np.nan
     (draws,) = ax.plot(counts, values[start:], ".", color=INK, alpha=0.5, **dots(len(counts)))
-    legend(ax, {"draw": draws} | mark_estimate(ax, [result], None))
+    legend(ax, {"draw near the best": draws} | mark_estimate(ax, [result], None))
     return ax
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import attrs
 
+from ecp.explain.local import Neighbourhood
+from ecp.explain.record import Record
 from ecp.plots.canvas import Study, evaluated, result_of
 from ecp.plots.scales import dimensions_of
 from ecp.result import Result
@@ -19,14 +21,14 @@ class Subject:
         run: As it was given.
         result: Its trials and what they found.
         dimensions: Its parameters.
-        bounded: Whether their bounds are the space's. A `Result` knows only the values tried.
+        local: The models around its best point.
         simulator_version: That of the simulator as it is now, if that is known.
     """
 
     run: Study
     result: Result[Any]
     dimensions: Mapping[str, Dimension]
-    bounded: bool
+    local: Neighbourhood
     simulator_version: str
 
     @classmethod
@@ -34,7 +36,7 @@ class Subject:
         result = result_of(run)
         evaluated(result)  # refuses a run that has dropped its trials
         version = simulator_version or str(getattr(run, "simulator_version", ""))
-        return cls(run, result, dimensions_of(run), not isinstance(run, Result), version)
+        return cls(run, result, dimensions_of(run), Neighbourhood(Record(result)), version)
 
 
 Section = Callable[[Subject], Iterator[str]]

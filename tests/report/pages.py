@@ -8,7 +8,10 @@ from html.parser import HTMLParser
 
 import pytest
 
-needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+# In CI, a missing browser must fail these tests, and not pass them by.
+needs_chromium = pytest.mark.skipif(
+    not shutil.which("chromium") and os.environ.get("CI") != "true", reason="needs Chromium"
+)
 
 
 class Page(HTMLParser):

@@ -1,0 +1,23 @@
+"""The findings that deserve a line wherever a result is shown."""
+
+import contextlib
+from typing import Any
+
+from ecp.explain.explanation import answer
+from ecp.explain.local import Neighbourhood
+from ecp.explain.record import Record
+from ecp.result import Result
+
+_MOST = 2
+
+
+def findings(result: Result[Any]) -> list[str]:
+    """First what calls for action, and then, if there is room, that the search is done."""
+    # A result must print whatever happens, and a model calls the user's own objective function.
+    with contextlib.suppress(Exception):
+        local = Neighbourhood(Record(result))
+        progress, *restraints = (answer(n, local) for n in ("improving", "on_bounds", "binding"))
+        urgent = [finding for finding in (progress, *restraints) if finding.value]
+        calm = [progress] * (progress.value is False)
+        return [finding.brief or finding.text for finding in (*urgent, *calm)][:_MOST]
+    return []

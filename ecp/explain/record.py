@@ -1,0 +1,141 @@
+"""A run's trials as arrays, and the two ways in which a question about them ends."""
+
+import functools
+from collections.abc import Iterable
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import attrs
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.explain import settings
+from ecp.explain.fitting import spread_out
+from ecp.goal import Layout, Minimize
+from ecp.observations import Observations
+from ecp.result import Result, space_of
+from ecp.space import Dimension, Domain
+from ecp.trial import EVALUATED, own_point, told_outputs
+
+T = TypeVar("T")
+
+_SPREAD_SAMPLE = 500
+_VALUE = "\0value"  # the output that stands in for a function that is not stored
+
+
+class Finding(NamedTuple, Generic[T]):
+    """An answer, the same in words, and in fewer words if those are many."""
+
+    value: T
+    text: str
+    brief: str = ""
+
+
+class Unanswered(Exception):
+    """The trials cannot support an answer. The message says why, to follow a colon."""
+
+
+class Record:
+    """The complete trials that count, by id. A cost is an objective turned so that less is better.
+
+    Attributes:
+        axes: The name and the dimension of each axis of the unit cube.
+        noisy: Whether the study was declared noisy, or found to be.
+        guided: Whether the search follows a model, and so finds the gains that one can see.
+    """
+
+    def __init__(self, result: Result[Any]) -> None:
+        self.result, self.goal, self.space = result, result.goal, space_of(result)
+        self.domain: Domain = self.space.domain
+        self.axes: list[tuple[str, Dimension]] = [
+            (name, kind) for name, kind in self.space.dimensions.items() if kind.count > 1
+        ]
+        self.noisy = result.goal.noisy or result.diagnostics.noise_seen
+        self.guided = "TrustRegion" in result.diagnostics.sources
+        self.trials = [t for t in result.trials if t.status == "complete" and not t.outside]
+        self.labels = [
+            label if isinstance(aim.objective, str) else f"the {label}"
+            for aim, label in zip(self.goal.aims, self.goal.labels, strict=False)
+        ] or ["the objective"]
+        self.label = self.labels[0]
+
+    def require_trials(self, fewest: int) -> None:
+        """Give up on a question unless there are so many."""
+        if sum(trial.status in EVALUATED for trial in self.result.trials) < self.result.nfev:
+            raise Unanswered("the run has dropped its trials (keep_history=False)")
+        if len(self.trials) < fewest:
+            raise Unanswered(f"too few trials ({len(self.trials):,}, and it takes {fewest:,})")
+
+    def require_model(self) -> None:
+        """Give up on a question unless a model of the trials stands a chance."""
+        if not self.axes:
+            raise Unanswered("no parameter can vary")
+        if (features := len(self.domain.widths)) > settings.MOST_FEATURES:
+            raise Unanswered(f"{features:,} parameters and options are too many to model")
+        self.require_trials(min(2 * features + 4, int(min(self.domain.size, 1e9))))
+
+    @functools.cached_property
+    def points(self) -> Array:
+        """In the unit cube."""
+        return self._place(range(len(self.trials)))
+
+    @functools.cached_property
+    def costs(self) -> Array:
+        """A column for each objective."""
+        values = np.reshape([trial.value for trial in self.trials], (-1, len(self.goal.signs)))
+        costs: Array = -values * np.array(self.goal.signs)
+        return costs
+
+    @functools.cached_property
+    def best(self) -> int:
+        """The row of the best trial."""
+        if self.goal.is_trade_off:
+            raise Unanswered("a trade-off has a front, and no one best point")
+        if self.result.best is None:
+            raise Unanswered("no trial meets the constraints" if self.trials else "no trials yet")
+        return [trial.id for trial in self.trials].index(self.result.best.id)
+
+    @functools.cached_property
+    def spread(self) -> float:
+        """How much the value usually differs from the best, among trials that lie far apart."""
+        rows = [self.best, *range(0, len(self.trials), 1 + len(self.trials) // _SPREAD_SAMPLE)]
+        distant = spread_out(self._place(rows), 0, settings.SPREAD_TRIALS, 0.0)
+        # Each value counts once, since a penalty may stand in for most of the space.
+        gaps = np.unique(abs(self.costs[rows, 0][distant] - self.costs[self.best, 0]))
+        return float(np.quantile(gaps[1:], 0.5, method="lower")) if len(gaps) > 1 else 0.0
+
+    @property
+    def worthwhile(self) -> float:
+        """The least gain that counts: 1% of the best value, within limits set by the spread."""
+        error = self.result.error or 0.0
+        gain = min(settings.TOLERANCE * abs(self.result.fun), settings.SPREAD_SHARE * self.spread)
+        return float(max(gain, settings.LEAST_GAIN * self.spread, error if error < np.inf else 0))
+
+    def observe(self, rows: list[int]) -> tuple[Layout, Array]:
+        """The responses of some trials of a study with one objective, and what they mean."""
+        goal, stand_in = self.goal, self.goal.lacks_function
+        if stand_in:
+            goal = attrs.evolve(goal, aims=(Minimize(_VALUE),))
+        observations = Observations(goal, self.domain.dimension)
+        for row in rows:
+            trial = self.trials[row]
+            outputs = {**(told_outputs(trial) or {}), _VALUE: self.costs.item(row, 0)}
+            told = outputs if stand_in else told_outputs(trial) or {}
+            observations.record(trial.id, self.points[row], trial.value, told)
+        return observations.layout, observations.responses
+
+    def _place(self, rows: Iterable[int]) -> Array:
+        return np.array([self.space.encode(own_point(self.trials[row])) for row in rows])
+
+
+def listed(words: list[str], most: int = 8) -> str:
+    """As in "a, b and c"."""
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def apart(*numbers: float, least: int = 4) -> list[str]:
+    """Numbers with a digit more than it takes to tell them apart."""
+    enough = (n for n in range(1, 17) if len({f"{x:.{n}g}" for x in numbers}) == len({*numbers}))
+    digits = max(next(enough, 16) + 1, least)
+    return [f"{float(f'{number:.{digits}g}'):.{max(digits, 6)}g}" for number in numbers]

@@ -1,0 +1,174 @@
+"""What holds the result back: the bounds of parameters, and the constraints."""
+
+from typing import Any
+
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.explain import settings
+from ecp.explain.local import Neighbourhood, Optimum
+from ecp.explain.record import Finding, Record, Unanswered, listed
+from ecp.space import Dimension
+from ecp.trial import own_point
+
+_UNSETTLED = "the search has not closed in on an optimum, or something else bars its way"
+_WIDEN = "A wider range may do better."
+_FEWEST_ON_FRONT = 5
+
+
+def on_bounds(local: Neighbourhood) -> Finding[dict[str, str]]:
+    """The bounds on which the model's optimum rests, and against which the Lagrangian pulls."""
+    record = local.record
+    if record.goal.is_trade_off:
+        return _bounds_of_front(record)
+    if not len(record.domain.ordered):
+        return Finding({}, "No parameter has bounds.")
+    if not local.optima[0].settled:
+        raise Unanswered(_UNSETTLED + _lying_on_bounds(local))
+    pulls = np.array([_pulls(local, optimum) for optimum in local.optima])
+    steepest = np.abs(local.optima[0].slopes * local.optima[0].weights).max()
+    faint = max(settings.FAINT * max(steepest, record.spread), record.worthwhile)
+    doubts = settings.SURE * _doubts(local)
+    if not record.noisy:  # across a narrow valley, the errors of the slopes cancel in the pull
+        steady = np.ptp(pulls, axis=0) < settings.PULL_DOUBT * abs(pulls[0])
+        doubts = np.where(steady, np.minimum(doubts, faint), doubts)
+    least = np.maximum(doubts, settings.LEAST_FORCE * record.worthwhile)
+    sides = np.sign(pulls) * (abs(pulls) > least)
+    disputed = (sides != sides[0]).any(axis=0) | (sides[0] == 0)
+    ordered, sure = record.domain.ordered, ~disputed
+    held = _by_name(record, ordered[sure], sides[0, sure])
+    suspect = sides.any(axis=0) | (_sides(record, local.centre)[ordered] != 0)
+    unclear = ordered[disputed & suspect & (abs(pulls).max(axis=0) > faint)]
+    names = listed([record.axes[axis][0] for axis in unclear])
+    if held:
+        brief = f"The result is held back by {_name_bounds(record, held)}. {_WIDEN}"
+        return Finding(held, brief + f" The trials leave it open for {names}." * bool(names), brief)
+    if names:
+        raise Unanswered(f"the trials leave it open for {names}{_lying_on_bounds(local)}")
+    return Finding({}, "No bound holds the result back.")
+
+
+def binding(local: Neighbourhood) -> Finding[dict[str, float]]:
+    """The constraints' Lagrange multipliers, at the model's optimum."""
+    record = local.record
+    if not record.goal.constraints:
+        return Finding({}, "")
+    if not local.optima[0].settled:
+        raise Unanswered(_UNSETTLED)
+    if not local.real.any():
+        raise Unanswered("a limit's price takes a parameter that varies continuously")
+    prices, *others = (_prices(local, optimum) for optimum in local.optima)
+    if any(other.keys() != prices.keys() for other in others):
+        raise Unanswered("the trials leave it open which constraints bind")
+    for name, price in prices.items():
+        if np.mean([abs(other[name] / price - 1) for other in others]) > settings.PRICE_DOUBT:
+            raise Unanswered(f"the trials show that {_binds(list(prices))}, but not at what price")
+    if not prices:
+        return Finding({}, "No constraint holds the result back.")
+    moves = "fall" if record.goal.signs[0] < 0 else "rise"
+    sentences = [
+        f"For each unit that the limit on {name} gives way, {record.label} would {moves} by "
+        f"about {price:.3g}."
+        for name, price in list(prices.items())[:8]
+    ]
+    opening = f"T{_binds(list(prices))[1:]}."
+    return Finding(prices, " ".join([opening, *sentences]), opening)
+
+
+def _binds(names: list[str]) -> str:
+    several = len(names) > 1
+    return f"the limit{'s' * several} on {listed(names)} hold{'s' * (not several)} the result back"
+
+
+def _prices(local: Neighbourhood, optimum: Optimum) -> dict[str, float]:
+    record, limits = local.record, local.layout.limits
+    steepness = np.hypot.reduce(abs(optimum.slopes[local.real][:, limits]))
+    multipliers = optimum.weights[limits]
+    touching = optimum.responses[limits] > -settings.TOUCH * steepness
+    binds = touching & (multipliers * steepness > settings.LEAST_FORCE * record.worthwhile)
+    parts = local.limits.items()
+    return {name: float(multipliers[own] @ binds[own]) for name, own in parts if binds[own].any()}
+
+
+def _pulls(local: Neighbourhood, optimum: Optimum) -> Array:
+    """How hard each ordered axis is pulled past its low bound (below 0) or its high one."""
+    record, ordered = local.record, local.record.domain.ordered
+    sides = _sides(record, optimum.point)[ordered]
+    pull = -optimum.slopes @ optimum.weights
+    normals, excesses, equal = record.domain.linear_limits(optimum.point)
+    active = equal | (excesses > -settings.TOUCH)
+    normals, free = normals[active][:, ordered], local.real & (sides == 0)
+    if len(normals) and free.any():  # the linear limits bear some of the pull
+        pull -= np.linalg.lstsq(normals[:, free].T, pull[free], rcond=None)[0] @ normals
+    outward = pull * sides
+    for normal, is_equality in zip(normals, equal[active], strict=True):
+        if not normal[free].any():
+            outward = _surely_left(outward, normal * sides, is_equality)
+    pulls: Array = np.maximum(outward, 0) * sides
+    return pulls
+
+
+def _doubts(local: Neighbourhood) -> Array:
+    """The standard deviation of the pull on each ordered axis, by a short step inward."""
+    optimum, ordered = local.optima[0], local.record.domain.ordered
+    steps = settings.INWARD * np.eye(len(optimum.point))[ordered] * np.sign(0.5 - optimum.point)
+    changes = local.fits[0].doubts(optimum.point, optimum.point + steps)
+    doubts: Array = np.hypot.reduce(changes * abs(optimum.weights), axis=1) / settings.INWARD
+    return doubts
+
+
+def _surely_left(outward: Array, normal: Array, is_equality: bool) -> Array:
+    """In a corner, a limit may bear any of a range of shares. A bound counts under all of them."""
+    shares = outward / normal
+    least = shares[normal < 0].max(initial=-np.inf if is_equality else 0.0)
+    most = shares[normal > 0].min(initial=np.inf)
+    borne = np.where(normal > 0, most, np.where(normal < 0, least, 0.0))
+    left: Array = outward - borne * normal
+    return left
+
+
+def _sides(record: Record, points: Array) -> Array:
+    """For each coordinate: −1 on its low bound, 1 on its high bound, and otherwise 0."""
+    low, high = record.domain.round(np.outer([0.0, 1.0], np.ones(record.domain.dimension)))
+    near = np.full(record.domain.dimension, settings.TOUCH)
+    near[list(record.domain.discrete)] = 0
+    sides: Array = 1.0 * (points >= high - near) - (points <= low + near)
+    sides[..., record.domain.unordered] = 0
+    return sides * record.domain.present(points)
+
+
+def _by_name(record: Record, axes: Any, sides: Any) -> dict[str, str]:
+    pairs = zip(axes, sides, strict=True)
+    return {record.axes[axis][0]: "low" if side < 0 else "high" for axis, side in pairs}
+
+
+def _lying_on_bounds(local: Neighbourhood) -> str:
+    sides = _sides(local.record, local.centre)
+    lying = _by_name(local.record, np.flatnonzero(sides), sides[sides != 0])
+    return f". The best point lies on {_name_bounds(local.record, lying)}" if lying else ""
+
+
+def _bounds_of_front(record: Record) -> Finding[dict[str, str]]:
+    front = record.result.front
+    if len(front) < _FEWEST_ON_FRONT:
+        raise Unanswered("too few trials are on the front")
+    sides = _sides(record, np.array([record.space.encode(own_point(t)) for t in front])).mean(0)
+    mostly = np.flatnonzero(abs(sides) > 0.5)
+    if not (held := _by_name(record, mostly, sides[mostly])):
+        return Finding({}, "No bound holds back most of the front.")
+    return Finding(held, f"Most of the front lies on {_name_bounds(record, held)}. {_WIDEN}")
+
+
+def _name_bounds(record: Record, held: dict[str, str]) -> str:
+    dimensions = dict(record.axes)
+    return listed(
+        [
+            f"the {side} bound of {name} ({_end(dimensions[name], side)})"
+            for name, side in held.items()
+        ]
+    )
+
+
+def _end(dimension: Dimension, side: str) -> str:
+    value = dimension.decode(float(side == "high"))
+    return f"{value:g}" if isinstance(value, float) else str(value)

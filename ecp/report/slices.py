@@ -1,0 +1,76 @@
+"""Slices through the best point: what the model expects as one parameter moves."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ecp.explain.explanation import attempt
+from ecp.explain.local import Neighbourhood
+from ecp.explain.record import Unanswered
+from ecp.explain.slices import Slice, slice_along, sliceable
+from ecp.plots.canvas import FAILED, INK, STAR, drawable, legend, literal, mark
+from ecp.plots.scales import Scale, columns
+from ecp.report.markup import NARROW, grid, image, panel
+from ecp.report.subject import Subject
+from ecp.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_SLICES = 12
+
+_MOST_NAMED = 3  # constraints that get a colour of their own
+_COLOURS = FAILED, "#8e44ad", "#b8860b"
+
+
+def slices(subject: Subject) -> Iterator[str]:
+    try:
+        cuts = attempt(_cuts, subject.local)
+    except Unanswered:  # the page's opening says why
+        return
+    if not cuts:
+        return
+    result, pictures = subject.result, []
+    for name, cut in cuts.items():
+        _draw(ax := panel(NARROW), result, Scale(name, subject.dimensions[name]), cut)
+        pictures.append(image(ax, f"A slice along {name}"))
+    yield (
+        "<h2>Slices through the best point</h2><p>What a model of the trials expects as one "
+        "parameter moves and the others stay at their best. The star is the best point, the band "
+        "is two standard deviations, and dotted lines are 1% from the best value."
+    )
+    if result.goal.constraints:
+        yield "In a shaded stretch, a constraint is expected to break."
+    if len(sliceable(subject.local)) > len(cuts):
+        yield f"These are the first {len(cuts)} parameters."
+    yield f"</p>{grid(pictures, 'narrow')}"
+
+
+def _cuts(local: Neighbourhood) -> dict[str, Slice]:
+    axes = sliceable(local)[:MOST_SLICES]
+    return {local.record.axes[axis][0]: slice_along(local, axis) for axis in axes}
+
+
+def _draw(ax: "Axes", result: Result[Any], scale: Scale, cut: Slice) -> None:
+    positions, values = scale.positions(cut.settings), drawable(cut.values)
+    band, best = 2 * drawable(cut.deviations), float(drawable(result.fun))
+    ax.plot(positions, values, ".-" if scale.dimension.count <= len(values) else "-", color=INK)
+    ax.fill_between(positions, values - band, values + band, color=INK, alpha=0.2, linewidth=0)
+    for height in (0.99 * best, 1.01 * best):
+        ax.axhline(height, color="0.4", linewidth=0.8, linestyle=":")
+    mark(ax, scale.positions(columns([result.x])[scale.name]), [best], STAR, clip_on=False)
+    broken = [(name, where) for name, where in cut.broken.items() if where.any()]
+    colours = dict(zip(cut.broken, _COLOURS, strict=False))
+    shades = {}
+    for name, where in broken:
+        shade = {"color": colours.get(name, "0.3"), "alpha": 0.15, "linewidth": 0}
+        upright = ax.get_xaxis_transform()
+        shades[name] = ax.fill_between(positions, 0, 1, where, transform=upright, **shade)  # type: ignore[arg-type]
+    scale.dress(ax.xaxis)
+    if ax.get_xscale() == "log" and np.nanmax(positions) < 10 * np.nanmin(positions):
+        ax.set_xscale("linear")  # within a decade, a log axis has no ticks that fit
+    if ax.get_xscale() == "linear" and isinstance(cut.settings[0], float):
+        ax.locator_params(axis="x", nbins=4)
+    ax.set_ylabel(literal(result.goal.labels[0], 28))
+    legend(ax, {f"breaks {name}": shade for name, shade in list(shades.items())[:_MOST_NAMED]})
