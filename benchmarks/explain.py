@@ -45,14 +45,15 @@ def problems() -> Iterator[Problem]:
         swept = area / (2 * spring) * (np.sqrt(force**2 + 3.4 * spring * pressure * volume) - force)
         return np.sqrt(mass / (spring + area**2 * pressure * volume * 0.84 / swept**2))
 
-    def column(x: Array) -> dict[str, float]:
-        diameter, wall = x
-        stress = 2500 / (np.pi * diameter * wall)
-        buckling = stress / (16.8 * (diameter**2 + wall**2))
-        return {"cost": 9.8 * diameter * wall + 2 * diameter, "stress": stress, "buckle": buckling}
+    def shaft(x: Array) -> dict[str, float]:
+        outer, bore = x
+        polar = outer**4 * (1 - bore**4)
+        return {"mass": outer**2 * (1 - bore**2), "twist": 90 / polar, "wall": outer * (1 - bore)}
 
-    def cantilever(x: Array) -> dict[str, float]:
-        return {"mass": 0.0624 * x.sum(), "sag": np.array([61, 37, 19, 7, 1]) @ x**-3, "top": x[0]}
+    def crate(x: Array) -> dict[str, float]:
+        long, wide, high = x
+        cost = 40 / x.prod() + 2 * long * wide + 4 * wide * high + long * high
+        return {"cost": cost, "girth": long + 2 * wide + 2 * high, "floor": long * wide}
 
     def farm(x: Array) -> dict[str, Any]:
         crop = np.array([5, 3, 2, 0.2]) @ np.log1p(x)
@@ -72,10 +73,10 @@ def problems() -> Iterator[Problem]:
     yield plain("softplus", lambda x: np.logaddexp(0, 3 * x) @ np.arange(1, 7) - 4 * x.sum(), _SIX)
     yield ecp.problems.get("camel")
     yield ecp.problems.get("michalewicz-3")
-    limits = {"stress": ecp.AtMost(500), "buckle": ecp.AtMost(1)}
-    yield plain("column", column, [(2, 14), (0.2, 0.8)], objective="cost", constraints=limits)
-    limits = {"sag": ecp.AtMost(1), "top": ecp.AtMost(9)}
-    yield plain("cantilever", cantilever, [(1, 10)] * 5, objective="mass", constraints=limits)
+    limits = {"twist": ecp.AtMost(1), "wall": ecp.AtLeast(0.6)}
+    yield plain("shaft", shaft, [(2, 6), (0.1, 0.95)], objective="mass", constraints=limits)
+    limits = {"girth": ecp.AtMost(7), "floor": ecp.AtMost(6)}
+    yield plain("crate", crate, [(0.4, 4)] * 3, objective="cost", constraints=limits)
     goal = {"objective": "crop", "constraints": {"water": ecp.AtMost(8), "work": ecp.AtMost(30)}}
     yield plain("farm", farm, [(0, 5)] * 4, direction="maximize", **goal)
     t = np.linspace(0.2, 10, 30)
@@ -235,7 +236,7 @@ def judge(truth: Truth) -> Iterator[tuple[str, str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--seeds", type=int, default=3)
     seeds = range(FIRST_SEED, FIRST_SEED + parser.parse_args().seeds)
     tally: dict[str, Counter[tuple[tuple[str, int], str]]] = defaultdict(Counter)
     for problem in problems():

@@ -46,9 +46,9 @@ class Explanation:
         binding: The constraints that hold the objective back, each with the objective's gain for
             each unit that its limit gives way.
         importance: Each parameter's share of the objective's variation. They add up to 1.
-        tolerances: For each parameter that the trials can tell it of, the (low, high) range
-            around the best in which the objective stays within 1%.
-        standard_errors: For a fit, the same of the standard error.
+        tolerances: The (low, high) range around the best in which the objective stays within 1%,
+            for each parameter where the trials show it.
+        standard_errors: For a fit, the standard error of each parameter that the data pin down.
         text: For each of those names that applies to the study, the answer in words, or why there
             is none.
     """

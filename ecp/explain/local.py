@@ -109,6 +109,14 @@ class Neighbourhood:
         domain, passes = self.record.domain, settings.LOCAL_PASSES
         return Fit.learn(domain, points[kept], responses[kept], groups, passes)
 
+    @functools.cached_property
+    def _stalled(self) -> bool:
+        """Whether a search that has a model of its own has gained nothing for some time."""
+        record = self.record
+        earlier = record.met[: -settings.PATIENCE * (record.domain.dimension + 2), 0]
+        gain = earlier.min(initial=np.inf) - record.costs[record.best, 0]
+        return record.guided and not record.noisy and bool(gain <= record.worthwhile)
+
     def _can_reach(self, point: Array) -> bool:
         """Whether a model's optimum that lies far from the best trial is to be believed."""
         record, fit = self.record, self.fits[0]
@@ -118,15 +126,15 @@ class Neighbourhood:
             return False
         if record.noisy:
             return True
-        # A search that has a model too would have gone there, unless something barred the way.
-        waited = len(record.trials) - record.best > settings.PATIENCE * (len(point) + 2)
-        if waited and record.guided:
+        if self._stalled:  # the search would have gone there, unless something barred the way
             return False
         return fit.missed(len(fit.points) // 2 + 2) < settings.TRUSTED
 
     def _optimum(self, fit: Fit) -> Optimum:
         """Look further and further, for as long as that gains anything."""
         near = self._within(fit, settings.RADII[0])
+        if self._stalled and near.gain < settings.SETTLED * self.record.worthwhile:
+            return attrs.evolve(near, settled=True)
         for radius in settings.RADII[1:]:
             if near.settled:
                 break

@@ -5,7 +5,6 @@ import math
 
 import numpy as np
 
-from ecp.arrays import Array
 from ecp.explain import settings
 from ecp.explain.fitting import Fit
 from ecp.explain.local import Neighbourhood
@@ -35,7 +34,7 @@ def improving(local: Neighbourhood) -> Finding[bool]:
     if record.noisy:
         return _by_the_model_alone(local)
 
-    costs, least = _met(record)[:, 0], record.worthwhile
+    costs, least = record.met[:, 0], record.worthwhile
     before, best = float(costs[:start].min()), float(costs.min())
     old, new = apart(*(-record.goal.signs[0] * cost for cost in (before, best)))
     history = f"{record.label} went from {old} to {new} {late}"
@@ -104,7 +103,7 @@ def _stepping(local: Neighbourhood, fit: Fit) -> float:
 
 def _front_advances(record: Record, start: int, late: str) -> Finding[bool]:
     """By how far the front moved along rays from its ideal point, on average (the R2 indicator)."""
-    costs = _met(record)
+    costs = record.met
     front = -np.array([trial.value for trial in record.result.front]) * record.goal.signs
     ideal, extent = front.min(axis=0), np.ptp(front, axis=0)
     scaled = (costs - ideal) / np.where(extent > 0, extent, np.abs(ideal) + 1e-300)
@@ -121,9 +120,3 @@ def _since(record: Record, row: int) -> str:
     first = record.trials[row].id
     count = sum(t.id >= first and t.status in EVALUATED for t in record.result.trials)
     return f"the last {count:,} trials"
-
-
-def _met(record: Record) -> Array:
-    """The costs, which are infinite where a constraint is broken."""
-    broken = np.array([bool(trial.violations) for trial in record.trials])
-    return np.where(broken[:, None], np.inf, record.costs)

@@ -86,6 +86,12 @@ class Record:
         return costs
 
     @functools.cached_property
+    def met(self) -> Array:
+        """The costs, which are infinite where a constraint is broken."""
+        broken = np.array([bool(trial.violations) for trial in self.trials])
+        return np.where(broken[:, None], np.inf, self.costs)
+
+    @functools.cached_property
     def best(self) -> int:
         """The row of the best trial."""
         if self.goal.is_trade_off:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ecp.arrays import Array
+from ecp.arrays import Array, Mask
 from ecp.explain import settings
 from ecp.explain.local import Neighbourhood, Optimum
 from ecp.explain.record import Finding, Record, Unanswered, listed
@@ -25,21 +25,10 @@ def on_bounds(local: Neighbourhood) -> Finding[dict[str, str]]:
         return Finding({}, "No parameter has bounds.")
     if not local.optima[0].settled:
         raise Unanswered(_UNSETTLED + _lying_on_bounds(local))
-    pulls = np.array([_pulls(local, optimum) for optimum in local.optima])
-    steepest = np.abs(local.optima[0].slopes * local.optima[0].weights).max()
-    faint = max(settings.FAINT * max(steepest, record.spread), record.worthwhile)
-    doubts = settings.SURE * _doubts(local)
-    if not record.noisy:  # across a narrow valley, the errors of the slopes cancel in the pull
-        steady = np.ptp(pulls, axis=0) < settings.PULL_DOUBT * abs(pulls[0])
-        doubts = np.where(steady, np.minimum(doubts, faint), doubts)
-    least = np.maximum(doubts, settings.LEAST_FORCE * record.worthwhile)
-    sides = np.sign(pulls) * (abs(pulls) > least)
-    disputed = (sides != sides[0]).any(axis=0) | (sides[0] == 0)
-    ordered, sure = record.domain.ordered, ~disputed
-    held = _by_name(record, ordered[sure], sides[0, sure])
-    suspect = sides.any(axis=0) | (_sides(record, local.centre)[ordered] != 0)
-    unclear = ordered[disputed & suspect & (abs(pulls).max(axis=0) > faint)]
-    names = listed([record.axes[axis][0] for axis in unclear])
+    sides, unclear = _verdicts(local)
+    ordered = record.domain.ordered
+    held = _by_name(record, ordered[sides != 0], sides[sides != 0])
+    names = listed([record.axes[axis][0] for axis in ordered[unclear]])
     if held:
         brief = f"The result is held back by {_name_bounds(record, held)}. {_WIDEN}"
         return Finding(held, brief + f" The trials leave it open for {names}." * bool(names), brief)
@@ -88,6 +77,23 @@ def _prices(local: Neighbourhood, optimum: Optimum) -> dict[str, float]:
     binds = touching & (multipliers * steepness > settings.LEAST_FORCE * record.worthwhile)
     parts = local.limits.items()
     return {name: float(multipliers[own] @ binds[own]) for name, own in parts if binds[own].any()}
+
+
+def _verdicts(local: Neighbourhood) -> tuple[Array, Mask]:
+    """For each ordered axis, the side that surely holds it or else 0, and whether that is open."""
+    record, optimum = local.record, local.optima[0]
+    pulls = np.array([_pulls(local, each) for each in local.optima])
+    steepest = np.abs(optimum.slopes * optimum.weights).max()
+    faint = max(settings.FAINT * max(steepest, record.spread), record.worthwhile)
+    doubts = settings.SURE * _doubts(local)
+    if not record.noisy:  # across a narrow valley, the errors of the slopes cancel in the pull
+        steady = np.ptp(pulls, axis=0) < settings.PULL_DOUBT * abs(pulls[0])
+        doubts = np.where(steady, np.minimum(doubts, faint), doubts)
+    least = np.maximum(doubts, settings.LEAST_FORCE * record.worthwhile)
+    sides = np.sign(pulls) * (abs(pulls) > least)
+    sure = sides[0] * (sides == sides[0]).all(axis=0)
+    suspect = sides.any(axis=0) | (_sides(record, local.centre)[record.domain.ordered] != 0)
+    return sure, (sure == 0) & suspect & (abs(pulls).max(axis=0) > faint)
 
 
 def _pulls(local: Neighbourhood, optimum: Optimum) -> Array:

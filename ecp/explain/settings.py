@@ -26,7 +26,7 @@ CLUTTER = 0.2  # of its distance from the best: how far a point must be from tho
 OCTAVE = 3  # times the axes plus one: the most points at about one distance from the best
 WITNESSES = 3  # for each axis, the nearest points that differ along it always join the sample
 NARROWER = 0.6, 0.35  # the shares of it, the nearest, that are tried in its place
-ACCURATE = 1e-3  # unless the model misses less than this of the nearest points' variation
+ACCURATE = 1e-6  # unless the model misses less than this of the nearest points' variation
 FOLDS = 3  # rival models, each of which lacks some of the sample
 FOLD_PERIOD = 5  # namely one point in so many
 RADII = 0.02, 0.2, 2.0  # around the best, in which a model looks for its optimum, in turn
@@ -41,16 +41,16 @@ FLAT = 0.02  # worthwhile gains: if a wider radius adds less, the optimum only d
 FAINT = 0.01  # of the spread or the steepest slope: a doubtful pull below this counts as none
 
 # How far the models may differ, before an answer is withheld: fewer wrong against more given
-PULL_DOUBT = 0.6
-PRICE_DOUBT = 0.15
-ERROR_DOUBT = 0.12
-RANGE_DOUBT = 0.2
-SHARE_DOUBT = 0.08
+PULL_DOUBT = 1.2  # the range of their pulls on a bound, over the pull
+PRICE_DOUBT = 0.15  # of a limit's price, on average
+ERROR_DOUBT = 0.12  # of a standard error
+RANGE_DOUBT = 0.2  # of a tolerance's width, at either end
+SHARE_DOUBT = 0.08  # in any parameter's share
 UNFITTED = 0.2  # the share of a fit's sum of squares that a further step may still remove
 
 # Over the whole space
-GLOBAL_PASSES = 14
-GLOBAL_SAMPLE = 220
+GLOBAL_PASSES = 14  # of learning the scales
+GLOBAL_SAMPLE = 220  # the most trials: detail against time
 CELL = 0.05  # points nearer each other than this tell the same of the whole space
 SOBOL_DRAWS = 2048, 16_000  # at most, and the most points that they may come to over all axes
 MISSED = 0.15  # the most of the variance that the model may miss, each trial left out in turn
