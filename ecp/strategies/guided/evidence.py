@@ -1,6 +1,6 @@
 """The evaluations that a model learns from."""
 
-import functools
+import math
 
 import attrs
 import numpy as np
@@ -16,7 +16,7 @@ from ecp.strategies.guided.merit import Merit, spread
 _SAFE = LARGEST / 4  # differences of numbers up to this size cannot overflow
 
 
-@attrs.frozen(eq=False, slots=False)
+@attrs.frozen(eq=False)
 class Evidence:
     """A bounded digest of the history, so that a step costs the same however long the run is.
 
@@ -76,12 +76,19 @@ class Evidence:
     def layout(self) -> Layout:
         return self.observations.layout
 
-    @functools.cached_property
-    def landmarks(self) -> Indices:
-        """The best of `points` in each grid cell, best first. A climb's last steps become one."""
-        cells = np.round((self.points - self.points[0]) / settings.CELL)
-        firsts: Indices = np.unique(fingerprints(cells), return_index=True)[1]
-        return np.sort(firsts)
+    def landmarks(self, zoom: float = 1.0) -> Indices:
+        """The best of `points` in each grid cell, best first. A climb's last steps become one.
+
+        With a `zoom` below 1, the cells are that much finer, and only those near the best count.
+        """
+        offsets, d = self.points - self.points[0], self.points.shape[1]
+        cells = np.round(offsets / (settings.CELL * zoom))
+        firsts: Indices = np.sort(np.unique(fingerprints(cells), return_index=True)[1])
+        if zoom < 1:
+            distances = np.linalg.norm(offsets[firsts], axis=1)
+            reach = max(zoom * math.sqrt(d) / 2, np.sort(distances)[: 2 * d + 3][-1])
+            firsts = firsts[distances <= reach]
+        return firsts
 
     def tried(self) -> Array:
         """Every point that has been asked, whatever became of it."""

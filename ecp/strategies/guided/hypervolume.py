@@ -29,11 +29,21 @@ class Rays:
     """
 
     def __init__(self, front: Array, others: Array, rng: np.random.Generator) -> None:
-        extent, self._k = np.ptp(front, axis=0), front.shape[1]
-        least = spread(others) * settings.FRONT_LEAST / len(front)
-        self._scale = np.maximum(extent, least)
-        self._reference = front.max(axis=0) + settings.FRONT_REFERENCE * self._scale
-        self._slowness = 1 / np.abs(unit_rows(rng, settings.FRONT_RAYS, self._k).T)
+        self._k, usual = front.shape[1], spread(others)
+        core = _core(front)
+        self._scale = np.maximum(np.ptp(core, axis=0), usual * settings.FRONT_LEAST / len(front))
+        margin = settings.FRONT_REFERENCE * self._scale
+        if rng.random() < settings.FRONT_WIDE:  # the front may go on far past what is known of it
+            self._scale = np.maximum(self._scale, settings.FRONT_WIDTH * usual)
+            margin = self._scale
+        self._reference = core.max(axis=0) + margin
+        # A model's errors promise most where they reach past the best that is known.
+        overshoot = np.inf if rng.random() < settings.FRONT_EXTEND else settings.FRONT_OVERSHOOT
+        self._ideal = front.min(axis=0) - overshoot * self._scale
+        rays = np.abs(unit_rows(rng, settings.FRONT_RAYS, self._k).T)
+        if rng.random() < settings.FRONT_FOCUS:  # so that one false promise cannot take every step
+            rays = rays[:, :1] + settings.FOCUS_WIDTH * rays
+        self._slowness = np.linalg.norm(rays, axis=0) / rays
         self._reached = np.zeros(settings.FRONT_RAYS)
         self.add(front)
 
@@ -49,8 +59,15 @@ class Rays:
         return np.where(ahead > 0, gains, ahead)
 
     def _lengths(self, costs: Array) -> Array:
-        room = (self._reference - costs) / self._scale
+        room = (self._reference - np.maximum(costs, self._ideal)) / self._scale
         lengths = np.outer(room[:, 0], self._slowness[0])
         for column, slowness in zip(room.T[1:], self._slowness[1:], strict=True):
             np.minimum(lengths, np.outer(column, slowness), out=lengths)
         return np.asarray(lengths)
+
+
+def _core(front: Array) -> Array:
+    """The front without its tails, where a sliver of one objective costs much of another."""
+    shares = (front - front.min(axis=0)) / (np.ptp(front, axis=0) + 1e-300)
+    core: Array = front[non_dominated(shares + settings.FRONT_TAIL * shares.sum(1, keepdims=True))]
+    return core

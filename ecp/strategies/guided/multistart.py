@@ -12,7 +12,8 @@ from ecp.strategies.guided.local import Region, Verdict, next_step, restoring_st
 from ecp.strategies.guided.local.survey import Survey
 from ecp.strategies.guided.model import squared_distances
 from ecp.strategies.guided.noise.test import NoiseTest
-from ecp.strategies.guided.turns import regime_of
+from ecp.strategies.guided.opening import first_shape
+from ecp.strategies.guided.turns import regime_of, zoom_of
 
 
 @attrs.define(eq=False)
@@ -28,7 +29,7 @@ class Multistart:
         paused: The climb that is set aside.
         resume_at: The id of the trial at which it goes on.
         may_pause: False once it has, until a climb starts at a new best point.
-        summits: The rows at which climbs have begun or ended.
+        visited: The rows that have been a climb's centre. It is known where they lead.
         record: The row of the best observation that the climbs know of.
     """
 
@@ -37,12 +38,12 @@ class Multistart:
     paused: Region | None = None
     resume_at: int = 0
     may_pause: bool = True
-    summits: list[int] = attrs.Factory(list)
+    visited: list[int] = attrs.Factory(list)
     record: int = -1
 
     @classmethod
     def begin(cls, context: Context) -> "Multistart":
-        turns = settings.LOOK_AROUND // max(context.domain.dimension, 2) ** 2
+        turns = regime_of(context).look_around // max(context.domain.dimension, 2) ** 2
         return cls(rest=min(turns, int(settings.LOOK_AROUND_SHARE * context.budget)))
 
     def step(self, context: Context, radius: float, test: NoiseTest) -> Array | None:
@@ -51,18 +52,19 @@ class Multistart:
             self.region.learn(context.history, evidence, regime_of(context))
         self._follow_the_best(context, evidence, radius)
         self._pause_or_resume(context, evidence, noisy=test.noise is not None)
-        if self.rest and not (self.region and self.summits):
+        if self.rest and not (self.region and self.visited):
             self.rest -= 1
             return None
         if (region := self.region or self._restart(context, evidence)) is None:
             self.rest = regime_of(context).rest
             return None
-        self.region = region
+        self.region, self.rest = region, 0
+        self._visit(region)
         if (point := test.step(context, evidence, region)) is not None:
             return point
-        outcome = self._climb(context, evidence, region, test.noise)
+        outcome = _climb(context, evidence, region, test.noise)
         if outcome is Verdict.CONVERGED:
-            self._leave(context, region)
+            self._leave(context)
         return None if isinstance(outcome, Verdict) else outcome
 
     def retried(self, failed: int, retry: int) -> None:
@@ -71,21 +73,11 @@ class Multistart:
             if step.trial == failed:
                 step.trial = retry
 
-    def _climb(
-        self, context: Context, evidence: Evidence, region: Region, noise: Array | None
-    ) -> Array | Verdict:
-        spent = _is_spent(context, evidence, region, noisy=noise is not None)
-        if spent and not evidence.breaks_a_limit(region.centre):
-            return Verdict.CONVERGED
-        survey = Survey.of(context, evidence, region, noise)
-        over = spent or (survey.overtaken and region.trail)
-        outcome = Verdict.CONVERGED if over else next_step(survey)
-        if outcome is Verdict.CONVERGED and (point := restoring_step(survey)) is not None:
-            return point
-        return outcome
+    def _visit(self, region: Region) -> None:
+        if region.centre not in self.visited:
+            self.visited = [*self.visited[-settings.VISITED :], region.centre]
 
-    def _leave(self, context: Context, region: Region) -> None:
-        self.summits = [*self.summits[-settings.SUMMITS :], region.centre]
+    def _leave(self, context: Context) -> None:
         self.rest, self.region = regime_of(context).rest, None
 
     def _follow_the_best(self, context: Context, evidence: Evidence, radius: float) -> None:
@@ -94,7 +86,8 @@ class Multistart:
             return
         self.record, points = best, evidence.observations.points
         if (paused := self.paused) is not None:
-            if np.linalg.norm(points[best] - points[paused.centre]) < settings.CELL:
+            same_cell = settings.CELL * min(settings.ZOOMS)
+            if np.linalg.norm(points[best] - points[paused.centre]) < same_cell:
                 paused.centre, self.region = best, None
                 return
             self.paused, self.may_pause = None, True
@@ -105,28 +98,34 @@ class Multistart:
             if _holds_the_best(context, evidence, region):
                 region.centre = best
                 return
-        radius = settings.RECORD_RADIUS if self.summits else radius
+        radius = settings.RECORD_RADIUS * zoom_of(context) if self.visited else radius
         self.region, self.may_pause = self._region_at(context, evidence, best, radius), True
 
     def _pause_or_resume(self, context: Context, evidence: Evidence, *, noisy: bool) -> None:
-        history, region = context.history, self.region
+        history, region, regime = context.history, self.region, regime_of(context)
+        size = regime.model_size(len(context.domain.ordered))
+        spare = history.remaining - regime.reserve * size
         if (paused := self.paused) is not None:
-            reserve = settings.RESERVE * paused.window
-            if history.next_id >= self.resume_at or history.remaining <= reserve:
+            if history.next_id >= self.resume_at or spare <= 0:
                 self.region, self.paused, paused.trail = paused, None, []
-                paused.learn(history, evidence, regime_of(context))
-        elif region and self.may_pause and not noisy and _has_stalled(context, evidence, region):
-            self.paused, self.may_pause = region, False
-            self.resume_at = history.next_id + settings.PAUSE * region.window
-            self._leave(context, region)
+                paused.learn(history, evidence, regime)
+        elif region and self.may_pause and not noisy and spare > 2 * region.window:
+            if _has_stalled(context, evidence, region):
+                self.paused, self.may_pause = region, False
+                self.resume_at = history.next_id + int(regime.pause * size)
+                self._visit(region)
+                self._leave(context)
 
     def _restart(self, context: Context, evidence: Evidence) -> Region | None:
         """Start at a good point that is far from any better one, and from any earlier climb."""
-        domain, marks = context.domain, evidence.landmarks[: settings.RESTART_CHOICES]
+        domain, zoom = context.domain, zoom_of(context)
+        marks = evidence.landmarks(zoom)[: settings.RESTART_CHOICES]
         z = domain.features(evidence.points[marks])
         to_better = np.where(np.tri(len(z), k=-1, dtype=bool), squared_distances(z, z), np.inf)
-        summits = domain.features(evidence.observations.points[self.summits])
-        isolation = np.sqrt(np.hstack([to_better, squared_distances(z, summits)]).min(axis=1))
+        visited = domain.features(evidence.observations.points[self.visited])
+        isolation = (
+            np.sqrt(np.hstack([to_better, squared_distances(z, visited)]).min(axis=1)) / zoom
+        )
         # Each branch of the space is a problem of its own, so a point is ranked within its branch.
         branches = evidence.points[marks][:, domain.parents]
         ranks = np.tril((branches[:, None] == branches).all(axis=2), k=-1).sum(axis=1)
@@ -134,48 +133,67 @@ class Multistart:
         appeal /= settings.RESTART_RANK + ranks
         if not appeal[chosen := appeal.argmax()]:
             return None
-        self.summits.append(row := int(evidence.rows[marks[chosen]]))
-        radius = min(settings.RESTART_RADIUS * isolation[chosen], settings.LARGEST_RESTART)
-        return self._region_at(context, evidence, row, float(radius))
+        radius = zoom * min(settings.RESTART_RADIUS * isolation[chosen], settings.LARGEST_RESTART)
+        return self._region_at(context, evidence, int(evidence.rows[marks[chosen]]), float(radius))
 
     def _region_at(self, context: Context, evidence: Evidence, row: int, radius: float) -> Region:
-        shape, born = np.eye(len(context.domain.ordered)), len(evidence.observations)
-        penalties = evidence.rough_merit().penalties
-        return Region(row, radius, shape, penalties, born=born if self.summits else 0)
+        domain, penalties = context.domain, evidence.rough_merit().penalties
+        if self.visited:
+            born = len(evidence.observations)
+            return Region(row, radius, np.eye(len(domain.ordered)), penalties, born)
+        probed = regime_of(context).probe_sides == 2 and not (domain.discrete or domain.interior)
+        shape = first_shape(evidence, domain.ordered) if probed else np.eye(len(domain.ordered))
+        return Region(row, radius, shape, penalties)
+
+
+def _climb(
+    context: Context, evidence: Evidence, region: Region, noise: Array | None
+) -> Array | Verdict:
+    """Take a step. A climb that ends just outside a limit first steps inside."""
+    spent = _is_spent(context, evidence, region, noisy=noise is not None)
+    if spent and not evidence.breaks_a_limit(region.centre):
+        return Verdict.CONVERGED
+    survey = Survey.of(context, evidence, region, noise)
+    over = spent or (survey.overtaken and region.trail)
+    outcome = Verdict.CONVERGED if over else next_step(survey)
+    if outcome is Verdict.CONVERGED and (point := restoring_step(survey)) is not None:
+        return point
+    return outcome
 
 
 def _holds_the_best(context: Context, evidence: Evidence, region: Region) -> bool:
     """Whether the best point is this climb's own, or within a step of it."""
     offset = evidence.points[0] - evidence.observations.points[region.centre]
     distance = np.linalg.norm(region.shape @ offset[context.domain.ordered])
-    return bool(distance < settings.GROWTH * region.radius or evidence.rows[0] in region.trail)
+    near = distance < settings.GROWTH * region.radius and not offset[context.domain.parents].any()
+    return bool(near or evidence.rows[0] in region.trail)
 
 
 def _is_spent(context: Context, evidence: Evidence, region: Region, *, noisy: bool) -> bool:
     """Whether a climb has shrunk to nothing, is stuck, or is too slow to overtake the best."""
     least, each = settings.IDLE_STEPS
     patience = (least + each * len(region.shape)) * (settings.NOISY_PATIENCE if noisy else 1)
-    if region.radius < settings.SMALLEST_RADIUS or region.idle > patience:
+    if region.has_collapsed or region.idle > patience:
         return True
     level, gain = region.progress(evidence)
-    if not evidence.feasible:  # then it is to be too slow in shedding its penalty
-        return bool(
-            gain < settings.TOO_SLOW * (level - evidence.observations.costs[region.centre, 0])
-        )
+    if not evidence.feasible:  # then the task is to shed the penalty
+        penalty = level - evidence.observations.costs[region.centre, 0]
+        return bool(gain < settings.TOO_SLOW * penalty)
     behind = level - evidence.costs[0]
     leads = behind <= 0 or (len(region.penalties) and _holds_the_best(context, evidence, region))
     return bool(not leads and gain < settings.TOO_SLOW * behind)
 
 
 def _has_stalled(context: Context, evidence: Evidence, region: Region) -> bool:
-    """Whether the leading climb crawls, while there is still time to look elsewhere."""
+    """Whether the leading climb crawls, and its model agrees that the bottom is near."""
     level, gain = region.progress(evidence)
-    stall, time = regime_of(context).stall, (settings.RESERVE + 2) * region.window
-    if gain >= stall * abs(level) or context.history.remaining <= time or not evidence.feasible:
+    gain = max(gain, region.swing / settings.STALL_SWING)  # steps that lose much are just too long
+    stall = regime_of(context).stall
+    if gain >= stall * abs(level) or region.inside < settings.STALL_INSIDE:
         return False
-    if not _holds_the_best(context, evidence, region):
+    if not (evidence.feasible and _holds_the_best(context, evidence, region)):
         return False
     if isinstance(evidence.layout.costs[0], Squares):  # whose distance from 0 is what is at stake
         return True
-    gaps = abs(evidence.merits(region.merit(evidence), evidence.rows[evidence.landmarks]) - level)
-    return bool(gain < stall * np.quantile(gaps, settings.STALL_QUANTILE))
+    merits = evidence.merits(region.merit(evidence), evidence.rows[evidence.landmarks()])
+    return bool(gain < stall * np.quantile(abs(merits - level), settings.STALL_QUANTILE))

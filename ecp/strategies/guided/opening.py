@@ -3,8 +3,9 @@
 import attrs
 import numpy as np
 
-from ecp.arrays import Array
+from ecp.arrays import Array, Indices
 from ecp.roles import Context
+from ecp.strategies.guided import settings
 from ecp.strategies.guided.evidence import Evidence
 from ecp.strategies.guided.turns import regime_of
 
@@ -75,3 +76,17 @@ def shifted(context: Context, point: Array, axis: int, step: float) -> Array:
             goal = np.clip(level + np.sign(step), 0, kind.count - 1.0)
         moved[axis] = kind.position(goal)
     return context.domain.snap(moved)
+
+
+def first_shape(evidence: Evidence, ordered: Indices) -> Array:
+    """A region's shape that is narrow along the axes on which the opening found the cost steep."""
+    d, observations = len(ordered), evidence.observations
+    x, costs = observations.points[: 2 * d + 1, ordered] - 0.5, observations.costs[: 2 * d + 1, 0]
+    if d < 2 or len(x) <= 2 * d or not (size := np.ptp(costs)) < np.inf or not size:
+        return np.eye(d)
+    terms = np.column_stack([np.ones(len(x)), x, x * x])
+    bends = abs(np.linalg.lstsq(terms, (costs - costs.min()) / size, rcond=None)[0][-d:])
+    if bends.max() < max(settings.UNEVEN * bends.min(), 1e-6):
+        return np.eye(d)
+    logs = np.log(np.maximum(bends, 1e-8 * bends.max()))
+    return np.diag(np.exp(settings.FIRST_SHAPE * (logs - logs.mean())))

@@ -23,12 +23,14 @@ class ParetoSearch:
         design: What is left of the opening.
         front: The rows of the front, or of an even share of it.
         seen: How many observations `front` has been compared with.
+        log_scales: How much each ordered axis counts in the model's distances.
         log_weights: Those of the model's last fit.
     """
 
     design: Array | None = None
     front: list[int] = attrs.Factory(list)
     seen: int = 0
+    log_scales: Array | None = None
     log_weights: Array | None = None
 
     def step(self, context: Context) -> Array | None:
@@ -46,9 +48,13 @@ class ParetoSearch:
         parents = (
             observations.points[front] if len(front) else evidence.points[: settings.SURVIVORS]
         )
-        judge = _Judge(context, evidence, front, context.rng.choice(parents), self.log_weights)
+        centre, d = context.rng.choice(parents), len(context.domain.ordered)
+        log_scales = np.zeros(d) if self.log_scales is None else self.log_scales
+        frame = Frame(context.domain, centre, np.diag(np.exp(log_scales)))
+        judge = _Judge(context, evidence, front, frame, self.log_weights)
         self.log_weights = judge.model.log_weights
-        return _breed(context, judge, parents)
+        self.log_scales = _likelier(log_scales, judge.model.wanted_stretch().diagonal()[:d])
+        return _breed(context, judge, parents, centre)
 
     def _update_front(self, context: Context) -> Indices:
         observations = context.history.observations
@@ -66,18 +72,18 @@ class ParetoSearch:
 
 
 class _Judge:
-    """Scores points by what a model around `centre` expects them to add to the front."""
+    """Scores points by what a model around the frame's origin expects them to add to the front."""
 
     def __init__(
         self,
         context: Context,
         evidence: Evidence,
         front: Indices,
-        centre: Array,
+        frame: Frame,
         log_weights: Array | None,
     ) -> None:
         observations, self._layout = evidence.observations, evidence.layout
-        self.centre, self._frame = centre, Frame(context.domain, centre)
+        self._frame = frame
         rows = np.union1d(evidence.rows, front)
         z = self._frame.place(observations.points[rows])
         size = max(settings.FRONT_SAMPLE, settings.MANY.sample * z.shape[1])
@@ -87,8 +93,7 @@ class _Judge:
         prior = Prior(
             noise=noise,
             least_bend=settings.MANY.least_bend,
-            distrust=settings.FRONT_DISTRUST,
-            trend=settings.FRONT_TREND,
+            distrust=settings.MANY.distrust,
         )
         kernel = Kernel(z[near], self._frame.axes(), settings.FRONT_LENGTH)
         self.model = Model(
@@ -103,36 +108,43 @@ class _Judge:
         if len(front):
             self._rays = Rays(observations.costs[front], observations.costs[rows], context.rng)
             if len(self._pending):  # take it that they will turn out as expected
-                costs, breaches = self._expected(self._pending, None)
+                costs, breaches = self._expected(self._pending)
                 self._rays.add(costs[breaches == 0])
 
     def scores(self, points: Array) -> Array:
         """Lower is better. Those that are expected to break a limit come last."""
         z = self._frame.place(points)
-        costs, breaches = self._expected(z, self._pending)
+        costs, breaches = self._expected(z)
         gains = self._rays.gains(costs) if self._rays else 0.0
         scores = np.where(breaches > 0, 1 + breaches, -np.tanh(gains))
         return np.where(self._safety.passes(z) & (scores == scores), scores, np.inf)
 
-    def _expected(self, z: Array, pending: Array | None) -> tuple[Array, Array]:
-        """Hopeful costs, and cautious breaches of the limits."""
-        layout, (means, deviations) = self._layout, self.model.predict(z, pending)
-        costs, shifted = (
-            np.column_stack([cost(responses) for cost in layout.costs])
-            for responses in (means, means + deviations)
-        )
+    def _expected(self, z: Array) -> tuple[Array, Array]:
+        """The expected costs, and a cautious view of how far the limits are broken."""
+        layout, (means, deviations) = self._layout, self.model.predict(z)
         doubts = settings.FRONT_MARGIN * deviations[:, layout.limits]
         excesses = means[:, layout.limits] + np.minimum(doubts, settings.MARGIN_ROOM * layout.room)
         breaches = np.maximum(excesses, 0) @ (1 / self._sizes)
-        return costs - settings.FRONT_OPTIMISM * abs(shifted - costs), breaches
+        return np.column_stack([cost(means) for cost in layout.costs]), breaches
 
 
-def _breed(context: Context, judge: _Judge, front: Array) -> Array | None:
+def _likelier(log_scales: Array, pulls: Array) -> Array:
+    """Some axes lead along the front and others away from it, and their scales differ."""
+    if not len(pulls):
+        return log_scales
+    most = settings.LIKELIHOOD_CLIP
+    moved = log_scales + np.clip(settings.FRONT_STRETCH_RATE * (pulls - pulls.mean()), -most, most)
+    return np.asarray(
+        np.clip(moved - moved.mean(), -settings.FRONT_STRETCH, settings.FRONT_STRETCH)
+    )
+
+
+def _breed(context: Context, judge: _Judge, front: Array, centre: Array) -> Array | None:
     """Improve candidates for a few generations, by crossing them and moving some of their axes."""
     domain, rng, count = context.domain, context.rng, settings.CANDIDATES
     shape = count, domain.dimension
-    distances = squared_norms(domain.features(front) - domain.features(judge.centre))
-    parents = front[np.argsort(distances)[: settings.FRONT_PARENTS]]
+    distances = squared_norms(domain.features(front) - domain.features(centre))
+    parents = front[np.argsort(distances)[: settings.PARENTS]]
     points, scores = np.empty((0, domain.dimension)), np.empty(0)
     for generation in range(settings.GENERATIONS):
         first, second = rng.choice(parents, count), rng.choice(parents, count)

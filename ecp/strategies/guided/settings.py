@@ -18,6 +18,7 @@ class Regime:
     Attributes:
         probe_sides: The opening's probes along each axis: two show the curvature, one is cheaper.
         first_stride: Scales the first radius: wide sees more hills, narrow fits better.
+        look_around: Over d², the turns passed before the first climb, to pick a better basin.
         rest: The turns passed between two climbs: more find better starts, and delay the climb.
         sample: The model's points for each feature, or 0 for as many as a quadratic needs.
         distrust: How much less the sample's furthest points count: locality against knowledge.
@@ -27,15 +28,19 @@ class Regime:
         optimism: Deviations credited to a step: more spreads the sample, less converges sooner.
         curvature_rate: How fast the region's shape follows the Hessian: speed against jitter.
         likelihood_rate: How fast it follows the model's likelihood, likewise.
+        most_stretch: The shape's largest condition number: narrow valleys against running away.
         patience: How little one failed step shrinks the region in many dimensions.
         iterations: The most expansions in a subproblem: a better step against its cost in time.
         resolution: The share of the merit below which a promised gain is not worth a trial.
         stall: A climb pauses once its latest steps gain under this share of the merit's spread.
+        pause: The trials that then go elsewhere, in models' worth: basins against precision.
+        reserve: Those at the end of the budget that belong to the paused climb, likewise.
         trend_share: Of `Surrogate`'s turns, those that go to the lowest point of the trend.
     """
 
     probe_sides: int
     first_stride: float
+    look_around: int
     rest: int
     sample: float
     distrust: float
@@ -45,17 +50,26 @@ class Regime:
     optimism: float
     curvature_rate: float
     likelihood_rate: float
+    most_stretch: float
     patience: float
     iterations: int
     resolution: float
     stall: float
+    pause: float
+    reserve: float
     trend_share: float
+
+    def model_size(self, features: int) -> int:
+        """How many points a model wants."""
+        quadratic = QUADRATIC_SAMPLE * (features + 1) * (features + 2) / 2 + features
+        return int(self.sample * features + 2 if self.sample else quadratic)
 
 
 ONE = Regime(
     probe_sides=2,
     first_stride=1.0,
-    rest=5,
+    look_around=28,
+    rest=8,
     sample=0,
     distrust=0.0,
     ripple_length=0.4,
@@ -64,15 +78,19 @@ ONE = Regime(
     optimism=1.5,
     curvature_rate=0.045,
     likelihood_rate=0.011,
+    most_stretch=1e6,
     patience=1.5,
     iterations=2,
     resolution=1e-13,
-    stall=1e-4,
-    trend_share=0.35,
+    stall=1e-2,
+    pause=9,
+    reserve=3,
+    trend_share=0.25,
 )
 MANY = Regime(
     probe_sides=1,
     first_stride=1.2,
+    look_around=0,
     rest=3,
     sample=4,
     distrust=1.0,
@@ -81,11 +99,14 @@ MANY = Regime(
     least_bend=1e-3,
     optimism=0.5,
     curvature_rate=0.0,
-    likelihood_rate=0.015,
+    likelihood_rate=0.035,
+    most_stretch=30,
     patience=0.8,
     iterations=6,
     resolution=1e-9,
     stall=1e-3,
+    pause=1.3,
+    reserve=0.7,
     trend_share=0.6,
 )
 
@@ -98,6 +119,8 @@ CANDIDATES = 64  # in one round of a search on the model
 
 # --- Reading the history
 CELL = 0.02  # closer points are one and the same for the lie of the land: detail against clutter
+ZOOMS = 1, 0.25, 1, 0.06  # by turns, the global search looks at this share of it, around the best
+ZOOM_TURNS = 4  # for so many times d + 2 trials
 PENALTY_JUMP = 1e3  # a value this many times further up than the rest is a penalty, not a value
 PENALTY_SPAN = 0.15  # provided that the rest span this much, unlike the last steps of a climb
 PRIOR_SUCCESSES = 5  # calm the rate of failures at the start
@@ -115,13 +138,14 @@ JITTER = 1e-14  # added to the kernel's diagonal: safety against precision
 CHOICE_LENGTH = 0.2  # how far apart two options are: near shares more of what is learned
 QUADRATIC_SAMPLE = 1.5  # points for each coefficient of a quadratic: accuracy against locality
 NOISY_SAMPLE = 50  # more points where there is noise to average
+IRRELEVANT = 1e8  # times the change at the nearest points: such a point would cost their digits
 LEVERAGE = 3.0  # a far point joins the sample if it alone covers a direction by this factor
 
 # --- The subproblem
 SETTLED = 0.01  # it ends when an expansion moves the step by under this share of its length
 BACKTRACKS = np.array([1, 0.5, 0.2, 0.05])  # the shares of a move that are tried on the model
 DIFFERENCE = 0.03  # of the radius, to difference a user's function over: smooth against exact
-MARGIN = 0.8  # deviations by which to aim inside a limit: feasible sooner against closer
+MARGIN = 1.0  # deviations by which to aim inside a limit: feasible sooner against closer
 MARGIN_COST = 0.5  # the share of a step's gain that its margins may give away
 MARGIN_ROOM = 0.4  # and the share of a two-sided limit's range that each may take
 BREACH_PRICE = 1e3  # of breaking a limit, in slopes of the cost: higher is harder to solve
@@ -136,11 +160,16 @@ GOOD_STEP, POOR_STEP = 0.7, 0.1  # the shares of its promise that widen and narr
 GROWTH = 2.0  # the radius after a good step, in lengths of that step
 SHRINKAGE = 0.25, 0.5  # the range of factors after a poor step
 LEAST_BLAME = 0.2  # the least share of that shrinkage in many dimensions, before `patience`
-BLUNDER = 30.0  # a step that loses this many promises shrinks the region in full
+BLUNDER = 30.0  # a first step that loses this many times the merit is far too long
+CURVED_STEP = 0.3  # a step that gains but for a breach of under this share of it is not to blame
 PLATEAU_GROWTH, PLATEAU_RADIUS = 1.3, 0.5  # a step that changes nothing looks further, up to this
 NOISE_ALLOWANCE = 3.0  # deviations of noise that a step may fall short by without blame
-SMALLEST_RADIUS = 1e-12
-MOST_STRETCH = 1e6  # the shape's condition number
+SMALLEST_RADIUS = 1e-9
+ACCURATE, ACCURACY_BONUS = 0.3, 3.0  # steps this near their promise make the Hessian count more
+FORGETTING = 0.35  # of the running shares of accurate steps, and of steps inside the region
+FIRST_SHAPE = 0.3  # the power of each axis's curvature that first scales it: ½ would trust it fully
+UNEVEN = 150.0  # provided that the curvatures differ by this factor
+INSIDE = 0.8  # of the radius: a shorter step is the model's own choice, and not the region's
 CURVATURE_CLIP, LIKELIHOOD_CLIP = 3.0, 0.3  # the most that one step may ask of the shape, in logs
 SHAPE_AXES = 10  # with more, the likelihood's rate falls, since it would overfit d² entries
 MOST_PACE = 3  # new values that one change of shape may stand for
@@ -154,7 +183,7 @@ ZOOM = 10.0  # and it then narrows by this factor
 CONFIRMATIONS = 2  # steps with nothing to gain, before the climb believes it
 POLL_PERIOD = 3  # every so many steps change a discrete value: choices against reals
 POLL_STALE = 0.15  # a discrete change counts as tried if it was made within this distance
-RESTORE_AFTER = 4  # infeasible trials in a row, before a step goes for feasibility alone
+RESTORE_AFTER = 3  # infeasible trials in a row, before a step goes for feasibility alone
 RESTORE_DEPTH, RESTORE_GROWTH = 0.7, 3.0  # how far inside it aims, in breaches, and on a retry
 RESTORE_TRIES = 4
 RESTORE_REACH = 0.1  # of the radius: a larger breach is for ordinary steps to mend
@@ -164,19 +193,18 @@ STENCIL = 0.15  # of the step, the size of a batch's points around it: the next 
 STENCIL_GREED = 0.3  # how much they prefer a good merit to a poorly known direction
 
 # --- From climb to climb
-LOOK_AROUND = 28  # over d², the turns passed before the first climb, to pick a better hill
-LOOK_AROUND_SHARE = 1 / 7  # and the most of the budget that may go to them
+LOOK_AROUND_SHARE = 1 / 7  # the most of the budget that may pass before the first climb
 IDLE_STEPS = 8, 4  # a climb ends after this many steps without gain, plus this many an axis
 NOISY_PATIENCE = 3  # times as many under noise
 TOO_SLOW = 0.3  # or when d + 2 steps close under this share of the way to the best
 STALL_QUANTILE = 0.3  # of the landmarks' gaps, as the merit's spread
-PAUSE = 5  # windows of d + 2 trials go elsewhere during a pause: basins against precision
-RESERVE = 2  # windows at the end of the budget belong to the paused climb
+STALL_SWING = 10.0  # and its last step must change it by under this many times as much
+STALL_INSIDE = 0.6  # and the model must have put its best inside the region this often
 RECORD_RADIUS = 0.08  # of a climb from a new best point that others found
 RESTART_ISOLATION = 0.3  # a start gains nothing from being further than this from better points
 RESTART_RANK = 3  # added to a start's rank: more favours isolated starts, less good ones
 RESTART_RADIUS, LARGEST_RESTART = 0.4, 0.2  # a share of the isolation, and its limit
-RESTART_CHOICES, SUMMITS = 150, 200  # how many starts are weighed, and old ones remembered
+RESTART_CHOICES, VISITED = 150, 400  # how many starts are weighed, and old centres remembered
 
 # --- Failures
 TWIN = 1e-11  # how far a second try lies from a failed point, so that it is a new point
@@ -199,15 +227,19 @@ FIRST_REPEATS, REPEAT_PERIOD = 2, 25  # with noisy=True: to size the noise, and 
 LAST_REPEATS = 0.05  # the share of the budget that checks the answer: honesty against search
 SURE_REPEATS = 8  # equal repeats that show an objective with ties to be free of noise
 SWAMPED = 30.0  # smoothing takes over once d + 2 points lie within this many deviations of the best
-MISFIT = 0.05  # the model's error as a share of a point's gap: wide samples against bias
-WINDOW = 1e3  # deviations above the best, past which a point is left out
+MISFIT = 0.07  # the model's error as a share of a point's gap: wide samples against bias
+WINDOW = 100.0  # deviations above the best, past which a point is left out
 OUTLIER = 5.0  # robust deviations
 SMOOTHING_LENGTH = 0.3  # of the sample's radius, at first
+SMOOTHING_TREND = 0.05  # scales LEAST_TREND
+LEAST_SLOPE = 0.3  # the linear weight beside the quadratic ones: doubt about where the bottom is
 NUGGET = 0.3  # deviations by which the truth may differ from the model at any one point
 OWN_NOISE = 4  # repeats after which a point's own scatter counts as much as everyone's
-WARINESS = 0.5  # standard errors added to a point's estimate before the best is picked
+WARINESS = 0.3  # standard errors added to a point's estimate before the best is picked
 LINE_SHARES = np.array([-0.3, -0.1, 0.03, 0.1, 0.3, 0.6])  # of the way to a candidate
-NOISY_REACH = -1.7, 0.0  # candidates' distances, as powers of ten of the sample's radius
+NOISY_REACH = -2.0, 0.0  # candidates' distances, as powers of ten of the sample's radius
+NOISY_STEP = 0.06  # of the sample's radius, how far the incumbent may move at once
+NOISY_ANYWHERE = 12  # candidates from the whole space
 NOISY_RIVALS = 12  # good points whose standing a trial may change
 NOISY_REST = 0.1  # the share of turns passed to the global search
 
@@ -219,40 +251,45 @@ GLOBAL_TREND = 0.1  # scales LEAST_TREND, since the whole space is seldom one bo
 GLOBAL_OPTIMISM = 1, 3  # the range of deviations credited, which varies from turn to turn
 LIMIT_OPTIMISM = 0.5  # and those credited to a constraint
 NOVELTY = 6.0  # a new point keeps up to this many cells from the others, by turns
+FRESH = 0.7  # or this share of the most that any candidate keeps, in a crowded space
+LIPK = 1
 LINE_SHARE = 0.4  # of its turns redraw one coordinate of the best point
-COVER_SHARE = 0.15  # of its turns go to the emptiest place, whatever the model says
+COVER_SHARE = 0.04  # of its turns go to the emptiest place, whatever the model says
+BRANCH_COVER_SHARE = (
+    0.45  # the same where there are choices, since few trials can condemn an option
+)
+LIPO = 0
 PARENT_ODDS = 0.3  # that a nearby candidate comes from the best point, else the next, and so on
 NEARBY = -1.6, -0.6  # its distance, as powers of ten
 REDRAW = 0.3  # the odds that it has another option on each choice
 TREND_RIPPLES, TREND_RADIUS = 0.2, 0.3  # their length, and the reach for each √d
-LEAST_TREND_SAMPLE = 0.2  # the trend is fitted to at least this share of the landmarks, the best
+LEAST_TREND_SAMPLE = 0.4  # the trend is fitted to at least this share of the landmarks, the best
 
 # --- Trade-offs
-FRONT_DESIGN = 2  # points for each axis, before the first model
-FRONT_SAMPLE = 60  # nearest to the chosen point of the front
-FRONT_LENGTH = 0.6  # of the ripples
-FRONT_OPTIMISM = 0.3  # deviations credited to each objective
-FRONT_MARGIN = 0.3  # and kept from each limit
+FRONT_DESIGN = 3  # points for each axis, before the first model
+FRONT_SAMPLE = 80  # nearest to the chosen point of the front
+FRONT_LENGTH = 0.5  # of the ripples
+FRONT_STRETCH_RATE, FRONT_STRETCH = 0.03, 1.5  # of each axis's own scale, and its limit, in logs
+FRONT_MARGIN = 0.3  # deviations kept from each limit
 FRONT_RAYS = 256  # along which hypervolume is measured: finer gaps against time
+FRONT_FOCUS, FOCUS_WIDTH = 0.7, 0.3  # the share of steps whose rays form a beam, and its width
 FRONT_REFERENCE = 0.3  # how far past the front's worst values it counts: ends against middle
+FRONT_LEAST = 0.5  # of the costs' spread over the front's size, as its least extent
+FRONT_WIDE, FRONT_WIDTH = 0.2, 4.0  # the share of steps that count this many spreads further
+FRONT_TAIL = 0.005  # ends that trade worse than this do not set the front's extent
+FRONT_EXTEND, FRONT_OVERSHOOT = 0.15, 0.02  # the share of steps that believe a cost can fall more
 FRONT_MEMORY = 500  # the most points of the front that are looked at
-GENERATIONS, SURVIVORS = 5, 8  # of breeding on the model
-MUTATION = -1.7, -0.3  # the first generation's steps, as powers of ten
+PARENTS, GENERATIONS, SURVIVORS = 30, 5, 8  # of breeding on the model: a better step against time
+MUTATION = -2.2, -0.5  # the first generation's steps, as powers of ten
 COOLING = 0.6  # and how each generation narrows them
 
 # --- The sweep by axes
 SWEEP_BUDGET = 3  # with fewer trials than this an axis, and over 10 axes, a full model is too slow
 SWEEP_AXES = 10
+LINEAR_BUDGET = 1.5  # the same for many responses, whose first model is of use at once
 SWEEP_GROUPS = 6  # the fewest groups in one pass: a move combines √d axes at most
 SWEEP_ROOM = 2.2  # trials left for each axis, to probe it on both sides
 SWEEP_MEMORY = 200  # the curvatures that stand in for a missing probe
 SWEEP_OUTLIER = 10.0  # times their median, past which they are cut off
 SWEEP_SHRINK, SWEEP_WIDEST, SWEEP_PLATEAU = 0.3, 0.3, 0.45  # the next probe: at least, at most
 SWEEP_SMALLEST, SWEEP_AFRESH = 1e-9, 0.2  # below the first, an axis starts again at the second
-FRONT_DISTRUST = 0.3
-FRONT_TREND = 1
-FRONT_PARENTS = 30
-FRONT_LEAST = 0.5
-SMOOTHING_TREND = 0.1
-NOISY_STEP = 0.1
-NOISY_ANYWHERE = 8

@@ -18,7 +18,7 @@ from ecp.strategies.guided.model import Kernel, Model, Prior, grouped, squared_d
 from ecp.strategies.guided.safety import Safety
 from ecp.strategies.guided.state import kept
 from ecp.strategies.guided.subproblem import Subproblem
-from ecp.strategies.guided.turns import best_admitted, regime_of, take_turn
+from ecp.strategies.guided.turns import best_admitted, regime_of, take_turn, zoom_of
 
 
 @attrs.define(eq=False)
@@ -54,7 +54,7 @@ def _choose(context: Context) -> Array | None:
     if len(observations) < 3 or too_wide or observations.goal.is_trade_off:
         return None
     evidence = Evidence.of(context.history)
-    marks, half = evidence.landmarks, settings.GLOBAL_SAMPLE // 2
+    marks, half = evidence.landmarks(zoom_of(context)), settings.GLOBAL_SAMPLE // 2
     if len(marks) > 2 * half:
         marks = np.sort(np.append(marks[:half], rng.choice(marks[half:], half, replace=False)))
     frame = Frame(context.domain, evidence.points[0])
@@ -79,9 +79,12 @@ def _bottom_of_the_trend(
     if not isinstance(layout.costs[0], Squares):  # whose ripples are what tells basins apart
         model.parts[0][1].drop_ripples()
     subproblem = Subproblem(model, layout, frame, regime_of(context).iterations)
-    radius = settings.TREND_RADIUS * math.sqrt(frame.free)
+    radius = settings.TREND_RADIUS * zoom_of(context) * math.sqrt(frame.free)
     point = subproblem.solve(evidence.points[rng.choice(marks)], radius).point
-    is_new = squared_distances(point[None], evidence.tried()).min() > (settings.CELL / 2) ** 2
+    is_new = (
+        squared_distances(point[None], evidence.tried()).min()
+        > (settings.CELL * zoom_of(context) / 2) ** 2
+    )
     safe = _safety(evidence, frame, marks).passes(
         frame.place(np.array([point, evidence.points[0]]))
     )
@@ -91,17 +94,36 @@ def _bottom_of_the_trend(
 def _most_hopeful(
     context: Context, evidence: Evidence, frame: Frame, marks: Indices
 ) -> Array | None:
-    rng = context.rng
-    covering = rng.random() < settings.COVER_SHARE * (1 + 2 * bool(context.domain.parents))
-    points = _anywhere(context) if covering else _candidates(context, evidence.points[marks])
+    domain, rng, zoom = context.domain, context.rng, zoom_of(context)
+    share = settings.BRANCH_COVER_SHARE if domain.parents else settings.COVER_SHARE
+    covering = rng.random() < share
+    points = _anywhere(context) if covering else _candidates(context, evidence.points[marks], zoom)
     z, tried = frame.place(points), frame.place(np.vstack([evidence.points, evidence.pending]))
     safe = _safety(evidence, frame, marks).passes(z)
     novelty = np.sqrt(squared_distances(z, tried).min(axis=1)) * safe
     if covering:
         row = best_admitted(context, points, -novelty)
         return None if row is None else points[row]
+    if rng.random() < settings.LIPO and zoom == 1:
+        points = np.vstack([_anywhere(context) for _ in range(4)])
+        z = frame.place(points)
+        s, y = frame.place(evidence.points[marks]), evidence.costs[marks]
+        D = np.square(s[:, None] - s).reshape(-1, s.shape[1])
+        F = np.square(y[:, None] - y).ravel()
+        k = np.ones(s.shape[1])
+        for _ in range(6):
+            r = F / (D @ k + 1e-300)
+            k *= r.max()
+            w = (r / r.max()) ** 8 / (D @ k + 1e-300)
+            g = w @ D
+            k = np.sqrt(k * k.mean() * g / g.mean() + 1e-300)
+        k *= (F / (D @ k + 1e-300)).max() * settings.LIPK**2
+        bounds = (y - np.sqrt(squared_distances(z * k**0.5, s * k**0.5))).max(axis=1)
+        row = best_admitted(context, points, bounds)
+        return None if row is None else points[row]
     # Varying the demands from turn to turn serves fine and coarse landscapes alike.
-    fresh = novelty > min(settings.CELL * settings.NOVELTY ** rng.random(), 0.7 * novelty.max())
+    wanted = settings.CELL * zoom * settings.NOVELTY ** rng.random()
+    fresh = novelty > min(wanted, settings.FRESH * novelty.max())
     optimism = rng.integers(*settings.GLOBAL_OPTIMISM, endpoint=True)
     model = _model_of_ranks(context, evidence, frame, marks)
     means, deviations = model.predict(z[fresh], frame.place(evidence.pending))
@@ -144,18 +166,19 @@ def _anywhere(context: Context) -> Array:
     return domain.sample(context.rng.random((settings.GLOBAL_CANDIDATES, domain.draws)))
 
 
-def _candidates(context: Context, ranked: Array) -> Array:
+def _candidates(context: Context, ranked: Array, zoom: float) -> Array:
     """Points anywhere and points near the best; or else the best with one coordinate redrawn."""
     domain, rng, n = context.domain, context.rng, settings.GLOBAL_CANDIDATES
+    middle = ranked[0] if zoom < 1 else 0.5
     if rng.random() < settings.LINE_SHARE:
         # Many objectives are nearly separable, and then this keeps what the other axes have won.
         redrawn = rng.integers(domain.dimension, size=(n, 1)) == np.arange(domain.dimension)
-        values = rng.uniform(-0.05, 1.05, redrawn.shape)  # so that the bounds get their turn
+        values = middle + zoom * rng.uniform(-0.55, 0.55, redrawn.shape)  # so bounds get a turn
         return domain.snap(np.clip(np.where(redrawn, values, ranked[0]), 0, 1))
     parents = ranked[np.minimum(rng.geometric(settings.PARENT_ODDS, n), len(ranked)) - 1]
-    near = parents + rng.standard_normal(parents.shape) * 10 ** rng.uniform(
-        *settings.NEARBY, (n, 1)
-    )
+    sizes = zoom * 10 ** rng.uniform(*settings.NEARBY, (n, 1))
+    near = parents + sizes * rng.standard_normal(parents.shape)
     for axis in domain.unordered:
         near[:, axis] = np.where(rng.random(n) < settings.REDRAW, rng.random(n), parents[:, axis])
-    return np.vstack([_anywhere(context), domain.snap(np.clip(near, 0, 1))])
+    far = middle + zoom * (_anywhere(context) - 0.5)
+    return domain.snap(np.clip(np.vstack([far, near]), 0, 1))

@@ -127,5 +127,5 @@ def _is_too_large(context: Context) -> bool:
     if len(domain.widths) > settings.MOST_FEATURES:
         return True
     if regime_of(context).sample or domain.interior:  # then moving axes apart gets nowhere
-        return d > max(settings.SWEEP_AXES, budget / 1.5)
+        return d > max(settings.SWEEP_AXES, budget / settings.LINEAR_BUDGET)
     return d > settings.MOST_AXES or d > max(settings.SWEEP_AXES, budget / settings.SWEEP_BUDGET)

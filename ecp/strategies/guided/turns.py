@@ -55,3 +55,13 @@ def unit_rows(rng: np.random.Generator, count: int, dimension: int) -> Array:
     rows = rng.standard_normal((count, dimension))
     units: Array = rows / np.linalg.norm(rows, axis=1, keepdims=True)
     return units
+
+
+def zoom_of(context: Context) -> float:
+    """The share of the space, around the best point, that the global search looks at just now.
+
+    Basins come at all scales. It follows from the trial's id, so that all proposers agree.
+    """
+    domain, zooms = context.domain, settings.ZOOMS
+    turn = context.history.next_id // (settings.ZOOM_TURNS * (domain.dimension + 2))
+    return 1.0 if domain.discrete else zooms[turn % len(zooms)]

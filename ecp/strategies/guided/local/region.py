@@ -44,15 +44,21 @@ class Region:
         centre: The row of the observation with the best merit of this climb.
         penalties: Those of that merit.
         born: How many observations there were when the climb began.
+        multipliers: Those of the limits at the last step.
+        slopes: How steep each limit was then.
         log_weights: Those of the model's last fit.
         steps: The steps under way.
         idle: About how many steps in a row have gained nothing.
         trail: The centre after each of the latest steps.
         shaped: How many observations the shape has learned from.
         caution: For how many more steps the last lost evaluation calls for care.
+        stride: The longest step that has gained.
+        swing: How much the latest step changed the merit, for better or worse.
+        accuracy: The share of the latest steps that gained about what they promised.
+        inside: The share for which the model's best lay well inside the region.
         settled: How many steps in a row the model has had nothing to promise.
         restored: The id of the last step that went for feasibility alone.
-        restorations: How many of those there have been since a step was feasible.
+        restorations: How many of those there have been from this centre.
     """
 
     centre: int
@@ -60,12 +66,18 @@ class Region:
     shape: Array
     penalties: Array
     born: int = 0
+    multipliers: Array | None = None
+    slopes: Array | None = None
     log_weights: Array | None = None
     steps: list[Step] = attrs.Factory(list)
     idle: float = 0.0
     trail: list[int] = attrs.Factory(list)
     shaped: int = 0
     caution: int = 0
+    stride: float = 0.0
+    swing: float = 0.0
+    accuracy: float = 0.0
+    inside: float = 0.0
     settled: int = 0
     restored: int = 0
     restorations: int = 0
@@ -74,6 +86,12 @@ class Region:
     def window(self) -> int:
         """How many steps it takes to judge a climb's progress."""
         return len(self.shape) + 2
+
+    @property
+    def has_collapsed(self) -> bool:
+        """Whether it is too small to gain more, for a climb on the scale of its longest step."""
+        scale = min(1.0, max(self.stride * settings.ZOOM, 1e-5)) if self.stride else 1.0
+        return self.radius < settings.SMALLEST_RADIUS * scale
 
     def merit(self, evidence: Evidence) -> Merit:
         return Merit(evidence.layout, self.penalties)
@@ -89,29 +107,60 @@ class Region:
         """Move and resize the region by the steps that have come back."""
         finished = [step for step in self.steps if step.trial not in history.pending]
         self.steps = [step for step in self.steps if step.trial in history.pending]
-        merit = self.merit(evidence)
         for step in finished:
-            row = evidence.observations.row(step.trial)
-            before = float(evidence.merits(merit, self.centre))
-            after = math.inf if row is None else float(evidence.merits(merit, row))
-            if row is not None and after <= before:
-                self.centre = row
-            if row is not None and not evidence.breaks_a_limit(row):
-                self.restorations = 0
-            self.caution = max(self.caution - 1, 0) if row in evidence.rows else settings.CAUTION
-            if after < before:
-                self.idle = 0.0
-            elif step.hopeful:
-                self.idle += (1 + step.concurrent) ** -0.5
-            if step.hopeful:
-                self.trail = [*self.trail[-self.window :], self.centre]
-            if step.length and after == before:
-                self.radius = min(settings.PLATEAU_GROWTH * self.radius, settings.PLATEAU_RADIUS)
-            elif step.length:
-                self._resize(step, step.start - after, regime)
+            self._take_in(step, evidence, regime)
+
+    def note_reach(self, distance: float) -> None:
+        """Take note of how far away the model has put its best."""
+        inside = distance < settings.INSIDE * self.radius
+        self.inside += settings.FORGETTING * (inside - self.inside)
+
+    def _take_in(self, step: Step, evidence: Evidence, regime: Regime) -> None:
+        merit, row = self.merit(evidence), evidence.observations.row(step.trial)
+        before = float(evidence.merits(merit, self.centre))
+        gain = -math.inf if row is None else before - float(evidence.merits(merit, row))
+        self.caution = max(self.caution - 1, 0) if row in evidence.rows else settings.CAUTION
+        excused = False
+        if row is not None:
+            if step.length and not self.stride and -gain > settings.BLUNDER * abs(before):
+                # A good start in generous bounds: the region is too wide by far.
+                self.radius = min(self.radius, step.length) / settings.ZOOM
+                return
+            excused = gain < settings.POOR_STEP * step.promise and self._curved(step, row, evidence)
+            self.swing = abs(gain) if step.length else self.swing
+            self.centre = row if gain >= 0 else self.centre
+            if step.trial != self.restored:
+                self.restorations *= gain < 0
+            elif not evidence.breaks_a_limit(row):
+                self.restorations = settings.RESTORE_TRIES  # this centre needs no more
+        if gain > 0:
+            self.idle, self.stride = 0.0, max(self.stride, step.length)
+        elif step.hopeful:
+            self.idle += (1 + step.concurrent) ** -0.5 / (1 + excused)
+        if step.hopeful:
+            self.trail = [*self.trail[-self.window :], self.centre]
+        if step.length and gain == 0:
+            self.radius = min(settings.PLATEAU_GROWTH * self.radius, settings.PLATEAU_RADIUS)
+        elif step.length and not excused:
+            self._resize(step, step.start - before + gain, regime)
+
+    def _curved(self, step: Step, row: int, evidence: Evidence) -> bool:
+        """Whether a step gained in the Lagrangian, and lost only to the bend of a limit.
+
+        The next model knows that bend, so it can take much the same step and succeed.
+        """
+        if self.multipliers is None or self.slopes is None or not step.length:
+            return False
+        rows = np.array([self.centre, row])
+        excesses = evidence.responses(rows)[:, evidence.layout.limits]
+        before, after = evidence.observations.costs[rows, 0] + excesses @ self.multipliers
+        slight = (excesses[1] <= settings.CURVED_STEP * step.length * self.slopes).all()
+        return bool(slight and before - after > settings.POOR_STEP * step.promise)
 
     def _resize(self, step: Step, gain: float, regime: Regime) -> None:
         shortfall = step.promise - gain
+        accurate = abs(shortfall) < settings.ACCURATE * step.promise
+        self.accuracy += settings.FORGETTING * (accurate - self.accuracy)
         if gain > max(settings.GOOD_STEP * step.promise, step.noise):
             closing_in = settings.GROWTH * step.length < self.radius and not step.concurrent
             kept = self.radius / settings.GROWTH if closing_in else self.radius
@@ -139,15 +188,21 @@ class Region:
         curvatures, directions = np.linalg.eigh(hessian)
         logs = np.log(np.maximum(abs(curvatures), 1e-12 * abs(curvatures).max() + 1e-300))
         logs = _clipped(logs - np.sort(logs)[d // 2], settings.CURVATURE_CLIP)
-        change = regime.curvature_rate * (directions * logs) @ directions.T
+        change = (
+            regime.curvature_rate
+            * (1 + settings.ACCURACY_BONUS * self.accuracy)
+            * (directions * logs)
+            @ directions.T
+        )
         pulls, directions = np.linalg.eigh(wanted_stretch)
         rate = regime.likelihood_rate * min(1, settings.SHAPE_AXES / d) ** 2
         logs = _clipped(rate * (pulls - pulls.mean()), settings.LIKELIHOOD_CLIP)
         change += (directions * logs) @ directions.T
         logs, directions = np.linalg.eigh(pace * change)
         shape = (directions * np.exp(logs - logs.mean())) @ directions.T @ self.shape
-        if np.linalg.cond(shape) < settings.MOST_STRETCH:
-            self.shape = shape
+        left, sizes, right = np.linalg.svd(shape)
+        logs = _clipped(np.log(sizes), math.log(regime.most_stretch) / 2)
+        self.shape = (left * np.exp(logs - logs.mean())) @ right
 
 
 def _clipped(values: Array, most: float) -> Array:

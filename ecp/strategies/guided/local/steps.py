@@ -32,6 +32,7 @@ def next_step(survey: Survey) -> Array | Verdict:
     start, end = survey.merits(np.array([survey.centre, solution.point]))
     distance = survey.frame.distance(solution.point, survey.centre)
 
+    region.note_reach(distance)
     negligible = _is_negligible(survey, start, start - end)
     in_place = negligible or distance < settings.IN_PLACE * region.radius
     if domain.discrete and (in_place or trial % settings.POLL_PERIOD == 0):
@@ -74,7 +75,7 @@ def _is_negligible(survey: Survey, level: float, promise: float) -> bool:
     if abs(promise) > share * abs(level) or evidence.breaks_a_limit(survey.region.centre):
         return False
     # A large constant in the cost does not make its changes small, until rounding does.
-    size = share * float(spread(evidence.costs[evidence.landmarks]))
+    size = share * float(spread(evidence.costs[evidence.landmarks()]))
     return abs(promise) <= max(size, settings.ONE.resolution * abs(level))
 
 
@@ -112,6 +113,10 @@ def _reshape(survey: Survey, solution: Solution) -> None:
 
 def _enter_measured(survey: Survey, solution: Solution, point: Array, start: float) -> Array:
     """Enter a step whose outcome will resize the region."""
+    limits, z = survey.evidence.layout.limits, survey.frame.place(survey.centre)
+    if len(solution.margins):
+        survey.region.multipliers = solution.weights[limits]
+        survey.region.slopes = lengths(survey.model.jacobian(z).T[limits])
     return _enter(
         survey,
         point,

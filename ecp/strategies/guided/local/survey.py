@@ -50,6 +50,9 @@ class Survey:
         frame = Frame(context.domain, centre, region.shape)
         z = frame.place(evidence.points)
         near = _sample(z, regime, noisy=noise is not None)
+        changes = abs(evidence.costs[near] - evidence.costs[near[0]])
+        if (nearby := changes[: z.shape[1] + 2].max()) and not len(evidence.layout.room):
+            near = near[changes / settings.IRRELEVANT <= nearby]
         responses, base = evidence.responses(evidence.rows[near]), evidence.responses(region.centre)
         prior = Prior(
             noise=noise,
@@ -99,14 +102,10 @@ def _sample(z: Array, regime: Regime, *, noisy: bool) -> Indices:
     Steps along a limit all lie in its surface, and alone they would forget its slope.
     """
     squares, width = squared_norms(z), z.shape[1]
-    size = regime.sample * width + 2
-    if not regime.sample:
-        quadratic = settings.QUADRATIC_SAMPLE * (width + 1) * (width + 2) / 2 + width
-        size = min(quadratic + settings.NOISY_SAMPLE * noisy, settings.USUAL_SAMPLE)
-    elif noisy:
-        size += settings.NOISY_SAMPLE / 2
+    size = regime.model_size(width) + settings.NOISY_SAMPLE * noisy
+    size = size if regime.sample else min(size, settings.USUAL_SAMPLE)
     size = min(max(size, 4 * width + 2), max(settings.LARGEST_SAMPLE, 2 * width))
-    near, rest = np.split(np.argsort(squares), [int(size)])
+    near, rest = np.split(np.argsort(squares), [size])
     if not (regime.sample and len(rest)):
         return near
     directions = z / (np.sqrt(squares)[:, None] + 1e-300)

@@ -31,6 +31,8 @@ class Prior:
         repeats: The degrees of freedom of `scatter`.
         first_bend: Scales the first weights of all but the linear term.
         least_bend: Scales the least weights of the terms that bend.
+        least_slope: The linear term's least weight, beside those of the quadratic ones. Around a
+            model's own lowest point the slope is 0, and the fit would grow sure of that.
         trend: Scales how much weight the trend must keep.
         distrust: The error at the sample's edge, in variances of the ripples. It grows as a
             quadratic's does, with the cube of the distance.
@@ -44,6 +46,7 @@ class Prior:
     repeats: int = 0
     first_bend: float = 1.0
     least_bend: float = 1.0
+    least_slope: float = 0.0
     trend: float = 1.0
     distrust: float = 0.0
     rounds: int = 2
@@ -138,6 +141,7 @@ class Process:
         least[LINEAR + 1 : NOISE] *= prior.least_bend
         if prior.noise is not None:
             least[NOISE] = max(least[NOISE], min(np.square(prior.noise / sizes).mean(), 1e6))
+        least[LINEAR] += prior.least_slope * weights[LINEAR + 1 : RIPPLE].sum()
         weights = np.maximum(weights, least)
         floored: Array = np.maximum(weights, settings.LEAST_TREND * prior.trend * weights[RIPPLE])
         return floored

@@ -96,7 +96,13 @@ class NoisySearch:
             z, frame.place(evidence.hazards), evidence.hazard_rate, settings.SAFETY_SAMPLE[-1]
         )
         row = best_admitted(
-            context, points, np.where(safety.passes(frame.place(points)), scores, np.inf)
+            context,
+            points,
+            np.where(
+                safety.passes(frame.place(points)) & smoother.covers(frame.place(points), z),
+                scores,
+                np.inf,
+            ),
         )
         return None if row is None else points[row]
 
@@ -117,7 +123,13 @@ def _incumbent(
     before, after = solution.merit(
         model.mean(frame.place(np.array([start, solution.point]))), margins
     )
-    better = after < before and context.admits(solution.point)
+    better = (
+        after < before
+        and smoother.covers(
+            frame.place(solution.point[None]), frame.place(smoother.replicates.points)
+        )[0]
+        and context.admits(solution.point)
+    )
     return solution if better else attrs.evolve(solution, point=start)
 
 

@@ -5,7 +5,14 @@ import numpy as np
 
 from ecp.arrays import Array, Indices, Mask
 from ecp.strategies.guided import settings
-from ecp.strategies.guided.model import Kernel, Model, Prior, grouped, squared_norms
+from ecp.strategies.guided.model import (
+    Kernel,
+    Model,
+    Prior,
+    grouped,
+    squared_distances,
+    squared_norms,
+)
 from ecp.strategies.guided.noise.replicates import Replicates, robust_deviation
 
 
@@ -57,6 +64,7 @@ class Smoother:
             scatter=replicates.scatter[sample].sum(axis=0),
             repeats=int(counts.sum()) - len(sample),
             trend=settings.SMOOTHING_TREND,
+            least_slope=settings.LEAST_SLOPE,
             rounds=rounds,
         )
         doubts = np.ones(len(sample))
@@ -69,6 +77,15 @@ class Smoother:
                 if not replicates.repeats and layout.limits.start == 1:
                     noise = float(model.noise[0])
         return cls(replicates, sample, kernel, model, floor, noise, doubts > 1)
+
+    def covers(self, z: Array, known: Array) -> Mask:
+        """Which rows lie nearer to a relevant point than to one that was too bad to fit.
+
+        `known` has the coordinates of all the replicates.
+        """
+        nearest = squared_distances(z, known).argmin(axis=1)
+        gaps = self.replicates.merits[nearest] - self.floor
+        return np.asarray((gaps <= settings.WINDOW * self.noise) | (not self.noise))
 
     def at_sample(self) -> tuple[Array, Array]:
         """The true responses at each point of the sample, and their standard errors.

@@ -63,8 +63,9 @@ class NoiseTest:
         if self.noise is not None:
             self.confirmed = bool((change > settings.MATERIAL * self.noise)[self.noise > 0].any())
             return
-        usual = np.quantile(
-            abs(evidence.responses(evidence.rows) - base), settings.USUAL_QUANTILE, 0
-        )
-        if (material := change > settings.MATERIAL * usual).mean() > 0.5 or material[0]:
+        others = evidence.responses(evidence.rows[evidence.landmarks()])
+        usual = np.quantile(abs(others - base), settings.USUAL_QUANTILE, axis=0)
+        if (
+            material := (change > settings.MATERIAL * usual) & (usual > 0)
+        ).mean() > 0.5 or material[0]:
             self.noise, region.log_weights = settings.NOISE_FLOOR * change * material, None
