@@ -4,6 +4,7 @@ import doctest
 import importlib
 import pkgutil
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -13,13 +14,28 @@ import pytest
 import ecp
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(<!-- not run -->\n)?```python\n(.*?)```", re.DOTALL)
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(<!-- (?:not run|file: \S+) -->\n)?```python\n(.*?)```", re.DOTALL)
 
 
 def code_of(page):
     blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
     return "\n".join(code for skipped, code in blocks if not skipped)
+
+
+def prose_of(page):
+    return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+def links_of(page):
+    prose = re.sub(r"`[^`\n]*`", "", prose_of(page))
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose)
+    return [(page.parent / (path or page.name), anchor) for path, anchor in links]
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if code_of(p)], ids=lambda page: page.name)
@@ -32,9 +48,32 @@ def test_a_pages_code_runs(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_pages_links_lead_somewhere(page):
-    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in links_of(page):
+        assert path.exists()
+        assert not anchor or anchor in anchors_of(path), f"{path.name} has no heading #{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    assert set(PAGES[1:]) <= {path for path, _ in links_of(ROOT / "README.md")}
+
+
+def test_the_tutorial_shows_what_its_commands_give(tmp_path):
+    """Digits vary with the machine, so this compares only what the prose relies on."""
+
+    def answers(page):
+        return [float(value) for value in re.findall(r"^best: (\S+)", page, re.MULTILINE)]
+
+    def findings(page):
+        return re.findall(r"(?:low|high) bound of \w+|limit on \w+ holds", " ".join(page.split()))
+
+    tutorial = runpy.run_path(str(ROOT / "scripts" / "tutorial.py"))
+    shown = tutorial["PAGE"].read_text(encoding="utf-8")
+    fresh = tutorial["follow"](shown, tmp_path)
+    assert len(answers(shown)) == 3
+    assert answers(fresh) == pytest.approx(answers(shown), rel=0.01)
+    assert findings(fresh) == findings(shown) != []
+    assert (tmp_path / "study.html").exists()
+    assert len((tmp_path / "trials.csv").read_text(encoding="utf-8").splitlines()) == 1 + 70
 
 
 def test_the_docstrings_examples_hold():
