@@ -101,7 +101,8 @@ class Evidence:
     def merits(self, merit: Merit, rows: Indices | int) -> Array:
         """Of some rows of the observations."""
         costs = self.observations.costs[rows, 0].clip(-_SAFE, _SAFE)
-        return costs + merit.penalty(self.responses(rows)) if len(merit.penalties) else costs
+        penalty = merit.penalty(self.responses(rows)) if len(merit.penalties) else 0.0
+        return np.asarray(costs + penalty)
 
     def breaks_a_limit(self, row: int) -> bool:
         return bool((self.observations.responses[row, self.layout.limits] > 0).any())

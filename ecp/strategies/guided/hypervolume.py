@@ -56,7 +56,7 @@ class Rays:
         lengths, reached = self._lengths(costs), self._reached
         ahead = (lengths - reached).max(axis=1)
         gains = (np.maximum(lengths, reached) ** self._k - reached**self._k).mean(axis=1)
-        return np.where(ahead > 0, gains, ahead)
+        return np.asarray(np.where(ahead > 0, gains, ahead))
 
     def _lengths(self, costs: Array) -> Array:
         room = (self._reference - np.maximum(costs, self._ideal)) / self._scale

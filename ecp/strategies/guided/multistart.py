@@ -12,7 +12,7 @@ from ecp.strategies.guided.local import Region, Verdict, next_step, restoring_st
 from ecp.strategies.guided.local.survey import Survey
 from ecp.strategies.guided.model import squared_distances
 from ecp.strategies.guided.noise.test import NoiseTest
-from ecp.strategies.guided.opening import first_shape
+from ecp.strategies.guided.opening import branch_axes, first_shape
 from ecp.strategies.guided.turns import regime_of, zoom_of
 
 
@@ -44,6 +44,7 @@ class Multistart:
     @classmethod
     def begin(cls, context: Context) -> "Multistart":
         turns = regime_of(context).look_around // max(context.domain.dimension, 2) ** 2
+        turns *= not branch_axes(context.domain)  # whose opening has looked around
         return cls(rest=min(turns, int(settings.LOOK_AROUND_SHARE * context.budget)))
 
     def step(self, context: Context, radius: float, test: NoiseTest) -> Array | None:
@@ -78,7 +79,10 @@ class Multistart:
             self.visited = [*self.visited[-settings.VISITED :], region.centre]
 
     def _leave(self, context: Context) -> None:
-        self.rest, self.region = regime_of(context).rest, None
+        self.rest, self.region = (
+            (settings.BRANCH_REST if branch_axes(context.domain) else regime_of(context).rest),
+            None,
+        )
 
     def _follow_the_best(self, context: Context, evidence: Evidence, radius: float) -> None:
         """A new best point, whoever found it, draws the climb there."""
@@ -98,23 +102,30 @@ class Multistart:
             if _holds_the_best(context, evidence, region):
                 region.centre = best
                 return
+        if not self.visited:
+            best = _first_start(context, evidence)
         radius = settings.RECORD_RADIUS * zoom_of(context) if self.visited else radius
         self.region, self.may_pause = self._region_at(context, evidence, best, radius), True
 
     def _pause_or_resume(self, context: Context, evidence: Evidence, *, noisy: bool) -> None:
         history, region, regime = context.history, self.region, regime_of(context)
         size = regime.model_size(len(context.domain.ordered))
-        spare = history.remaining - regime.reserve * size
+        reserve = regime.reserve * size
+        if branch_axes(context.domain):
+            reserve = min(reserve, settings.BRANCH_RESERVE * (history.next_id + history.remaining))
+        spare = history.remaining - reserve
         if (paused := self.paused) is not None:
             if history.next_id >= self.resume_at or spare <= 0:
                 self.region, self.paused, paused.trail = paused, None, []
                 paused.learn(history, evidence, regime)
-        elif region and self.may_pause and not noisy and spare > 2 * region.window:
-            if _has_stalled(context, evidence, region):
-                self.paused, self.may_pause = region, False
-                self.resume_at = history.next_id + int(regime.pause * size)
-                self._visit(region)
-                self._leave(context)
+            return
+        if not region or not self.may_pause or noisy or spare <= 2 * region.window:
+            return
+        if _has_stalled(context, evidence, region):
+            self.paused, self.may_pause = region, False
+            self.resume_at = history.next_id + int(regime.pause * size)
+            self._visit(region)
+            self._leave(context)
 
     def _restart(self, context: Context, evidence: Evidence) -> Region | None:
         """Start at a good point that is far from any better one, and from any earlier climb."""
@@ -126,11 +137,8 @@ class Multistart:
         isolation = (
             np.sqrt(np.hstack([to_better, squared_distances(z, visited)]).min(axis=1)) / zoom
         )
-        # Each branch of the space is a problem of its own, so a point is ranked within its branch.
-        branches = evidence.points[marks][:, domain.parents]
-        ranks = np.tril((branches[:, None] == branches).all(axis=2), k=-1).sum(axis=1)
         appeal = np.minimum(isolation, settings.RESTART_ISOLATION) * (isolation > settings.CELL)
-        appeal /= settings.RESTART_RANK + ranks
+        appeal *= _standing(evidence.points[marks][:, branch_axes(domain)], evidence.costs[marks])
         if not appeal[chosen := appeal.argmax()]:
             return None
         radius = zoom * min(settings.RESTART_RADIUS * isolation[chosen], settings.LARGEST_RESTART)
@@ -138,12 +146,36 @@ class Multistart:
 
     def _region_at(self, context: Context, evidence: Evidence, row: int, radius: float) -> Region:
         domain, penalties = context.domain, evidence.rough_merit().penalties
+        window = int(domain.present(evidence.observations.points[row])[domain.ordered].sum()) + 2
         if self.visited:
             born = len(evidence.observations)
-            return Region(row, radius, np.eye(len(domain.ordered)), penalties, born)
+            return Region(row, radius, np.eye(len(domain.ordered)), penalties, window, born)
         probed = regime_of(context).probe_sides == 2 and not (domain.discrete or domain.interior)
         shape = first_shape(evidence, domain.ordered) if probed else np.eye(len(domain.ordered))
-        return Region(row, radius, shape, penalties)
+        return Region(row, radius, shape, penalties, window)
+
+
+def _first_start(context: Context, evidence: Evidence) -> int:
+    """The best point, unless its branch is level and another has just shown a dip."""
+    branches, costs = evidence.points[:, branch_axes(context.domain)], evidence.costs
+    alike = (branches[:, None] == branches).all(axis=2)
+    leads = np.where(alike, costs, -np.inf).max(axis=1) - costs
+    level = alike[0].sum() > 3 and leads[0] < settings.LEVEL_BRANCH * leads.max()
+    return int(evidence.rows[leads.argmax() if level and evidence.feasible else 0])
+
+
+def _standing(branches: Array, costs: Array) -> Array:
+    """How good each start is, given the best first.
+
+    Each branch of the space is a problem of its own, so a point is ranked within its branch. It
+    has hope as far as the costs there vary by as much as it lags behind the best.
+    """
+    alike = (branches[:, None] == branches).all(axis=2)
+    standing: Array = 1 / (settings.RESTART_RANK + np.tril(alike, k=-1).sum(axis=1))
+    if branches.size:
+        lead = np.where(alike, costs, -np.inf).max(axis=1) - costs
+        standing *= np.clip(lead / (abs(costs - costs[0]) + 1e-300), settings.LEAST_HOPE, 1)
+    return standing
 
 
 def _climb(
@@ -173,7 +205,7 @@ def _is_spent(context: Context, evidence: Evidence, region: Region, *, noisy: bo
     """Whether a climb has shrunk to nothing, is stuck, or is too slow to overtake the best."""
     least, each = settings.IDLE_STEPS
     patience = (least + each * len(region.shape)) * (settings.NOISY_PATIENCE if noisy else 1)
-    if region.has_collapsed or region.idle > patience:
+    if region.radius < settings.SMALLEST_RADIUS * region.scale or region.idle > patience:
         return True
     level, gain = region.progress(evidence)
     if not evidence.feasible:  # then the task is to shed the penalty

@@ -82,10 +82,10 @@ ONE = Regime(
     patience=1.5,
     iterations=2,
     resolution=1e-13,
-    stall=1e-2,
-    pause=9,
+    stall=2e-3,
+    pause=5,
     reserve=3,
-    trend_share=0.25,
+    trend_share=0.35,
 )
 MANY = Regime(
     probe_sides=1,
@@ -144,6 +144,7 @@ LEVERAGE = 3.0  # a far point joins the sample if it alone covers a direction by
 # --- The subproblem
 SETTLED = 0.01  # it ends when an expansion moves the step by under this share of its length
 BACKTRACKS = np.array([1, 0.5, 0.2, 0.05])  # the shares of a move that are tried on the model
+LATTICE_STEPS = 5  # discrete changes that one step may combine: bold against safe
 DIFFERENCE = 0.03  # of the radius, to difference a user's function over: smooth against exact
 MARGIN = 1.0  # deviations by which to aim inside a limit: feasible sooner against closer
 MARGIN_COST = 0.5  # the share of a step's gain that its margins may give away
@@ -181,18 +182,26 @@ ROUNDS, BLOCKED_ROUNDS = 2, 6  # of ever nearer candidates; the second if that p
 IN_PLACE = 1e-3  # of the radius: a step this short says that the region is too wide
 ZOOM = 10.0  # and it then narrows by this factor
 CONFIRMATIONS = 2  # steps with nothing to gain, before the climb believes it
-POLL_PERIOD = 3  # every so many steps change a discrete value: choices against reals
+POLL_PERIOD = 4  # every so many steps change a discrete value: choices against reals
 POLL_STALE = 0.15  # a discrete change counts as tried if it was made within this distance
 RESTORE_AFTER = 3  # infeasible trials in a row, before a step goes for feasibility alone
 RESTORE_DEPTH, RESTORE_GROWTH = 0.7, 3.0  # how far inside it aims, in breaches, and on a retry
 RESTORE_TRIES = 4
 RESTORE_REACH = 0.1  # of the radius: a larger breach is for ordinary steps to mend
+FINE = 1e-3  # of the longest step: a batch stops crowding a place where steps are this short
 COVERED = 0.1  # of a step's length: a pending point this near makes it needless
 LONG_STEP, SHORT_STEP = 2.5, 0.4  # the other lengths that a batch tries
 STENCIL = 0.15  # of the step, the size of a batch's points around it: the next step's scale
 STENCIL_GREED = 0.3  # how much they prefer a good merit to a poorly known direction
 
 # --- From climb to climb
+OPTION_TRIALS, OPTION_SHARE = 8, 0.55  # the opening tries each option so often, within this share
+OPTION_POOL, OPTION_INSET = 8, 0.8  # candidates for each, from this share of each axis
+MOST_BRANCHES = 12  # up to so many combinations of options, each is a problem of its own
+BRANCH_REST = 2  # the turns passed between climbs where there are branches to start in
+BRANCH_RESERVE = 0.2  # of the budget, the most that is then kept for a paused climb
+LEVEL_BRANCH = 0.1  # a branch whose costs vary by under this share of another's can wait
+LEAST_HOPE = 0.02  # the appeal of a branch in which nothing has varied
 LOOK_AROUND_SHARE = 1 / 7  # the most of the budget that may pass before the first climb
 IDLE_STEPS = 8, 4  # a climb ends after this many steps without gain, plus this many an axis
 NOISY_PATIENCE = 3  # times as many under noise
@@ -245,6 +254,7 @@ NOISY_REST = 0.1  # the share of turns passed to the global search
 
 # --- Surrogate
 GLOBAL_SAMPLE, GLOBAL_CANDIDATES = 80, 100
+BOUND_CANDIDATES = 400  # for the Lipschitz bound, which is cheap
 GLOBAL_LENGTH, LENGTH_RANGE = 0.3, (0.08, 0.5)  # of its ripples, at first and ever
 LENGTH_RATE, LENGTH_CHANGE = 0.1, 0.3  # how fast that follows the likelihood, and at most
 GLOBAL_TREND = 0.1  # scales LEAST_TREND, since the whole space is seldom one bowl
@@ -252,13 +262,12 @@ GLOBAL_OPTIMISM = 1, 3  # the range of deviations credited, which varies from tu
 LIMIT_OPTIMISM = 0.5  # and those credited to a constraint
 NOVELTY = 6.0  # a new point keeps up to this many cells from the others, by turns
 FRESH = 0.7  # or this share of the most that any candidate keeps, in a crowded space
-LIPK = 1
 LINE_SHARE = 0.4  # of its turns redraw one coordinate of the best point
 COVER_SHARE = 0.04  # of its turns go to the emptiest place, whatever the model says
 BRANCH_COVER_SHARE = (
     0.45  # the same where there are choices, since few trials can condemn an option
 )
-LIPO = 0
+LIPSCHITZ_SHARE = 0.3  # of its turns go to the lowest Lipschitz bound
 PARENT_ODDS = 0.3  # that a nearby candidate comes from the best point, else the next, and so on
 NEARBY = -1.6, -0.6  # its distance, as powers of ten
 REDRAW = 0.3  # the odds that it has another option on each choice
@@ -289,6 +298,7 @@ SWEEP_AXES = 10
 LINEAR_BUDGET = 1.5  # the same for many responses, whose first model is of use at once
 SWEEP_GROUPS = 6  # the fewest groups in one pass: a move combines √d axes at most
 SWEEP_ROOM = 2.2  # trials left for each axis, to probe it on both sides
+SWEEP_RETREAT = 2.0  # failed probes by which the base backs away: safety against relevance
 SWEEP_MEMORY = 200  # the curvatures that stand in for a missing probe
 SWEEP_OUTLIER = 10.0  # times their median, past which they are cut off
 SWEEP_SHRINK, SWEEP_WIDEST, SWEEP_PLATEAU = 0.3, 0.3, 0.45  # the next probe: at least, at most

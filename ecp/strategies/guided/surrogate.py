@@ -13,11 +13,14 @@ from ecp.roles import Context
 from ecp.strategies.guided import settings
 from ecp.strategies.guided.evidence import Evidence
 from ecp.strategies.guided.frame import Frame
+from ecp.strategies.guided.lipschitz import lower_bounds
 from ecp.strategies.guided.merit import spread
 from ecp.strategies.guided.model import Kernel, Model, Prior, grouped, squared_distances
+from ecp.strategies.guided.opening import branch_axes
 from ecp.strategies.guided.safety import Safety
 from ecp.strategies.guided.state import kept
 from ecp.strategies.guided.subproblem import Subproblem
+from ecp.strategies.guided.subproblem.lattice import descend
 from ecp.strategies.guided.turns import best_admitted, regime_of, take_turn, zoom_of
 
 
@@ -33,9 +36,10 @@ class _State:
 class Surrogate:
     """Choose where a model of the whole space is hopeful, away from the points already tried.
 
-    By turns it goes to the bottom of the trend that lies under the ripples, or asks a model of
-    ranks, which sees the lie of the land and no outlier. It finds basins and does not descend
-    them, so it belongs after `TrustRegion`, which passes between its climbs.
+    By turns it goes to the bottom of the trend that lies under the ripples, to the lowest
+    Lipschitz bound, or where a model of ranks is hopeful, which sees the lie of the land and no
+    outlier. It finds basins and does not descend them, so it belongs after `TrustRegion`, which
+    passes between its climbs.
 
     Args:
         rule_share: The share of all trials that it leaves to the acceptance rule.
@@ -62,6 +66,11 @@ def _choose(context: Context) -> Array | None:
         point = _bottom_of_the_trend(context, evidence, frame, marks)
         if point is not None:
             return point
+    share = settings.BRANCH_COVER_SHARE if branch_axes(context.domain) else settings.COVER_SHARE
+    covering = rng.random() < share
+    bounded = zoom_of(context) == 1 and len(marks) > 1 and not len(evidence.layout.room)
+    if covering or (bounded and rng.random() < settings.LIPSCHITZ_SHARE):
+        return _lowest_bound(context, evidence, frame, marks, covering=covering)
     return _most_hopeful(context, evidence, frame, marks)
 
 
@@ -80,7 +89,8 @@ def _bottom_of_the_trend(
         model.parts[0][1].drop_ripples()
     subproblem = Subproblem(model, layout, frame, regime_of(context).iterations)
     radius = settings.TREND_RADIUS * zoom_of(context) * math.sqrt(frame.free)
-    point = subproblem.solve(evidence.points[rng.choice(marks)], radius).point
+    solution = subproblem.solve(evidence.points[rng.choice(marks)], radius)
+    point = descend(model, frame, solution.merit, solution.point, evidence.points)
     is_new = (
         squared_distances(point[None], evidence.tried()).min()
         > (settings.CELL * zoom_of(context) / 2) ** 2
@@ -91,36 +101,34 @@ def _bottom_of_the_trend(
     return point if is_new and safe[0] and context.admits(point) else None
 
 
+def _lowest_bound(
+    context: Context, evidence: Evidence, frame: Frame, marks: Indices, *, covering: bool
+) -> Array | None:
+    """Where the cost may be lowest by a Lipschitz bound, or if `covering`, the emptiest place."""
+    points = _anywhere(context, settings.BOUND_CANDIDATES)
+    z = frame.place(points)
+    if covering:
+        scores = -squared_distances(z, frame.place(evidence.tried())).min(axis=1)
+    else:
+        # Pending points count as poor ones, which keeps a batch apart.
+        known = np.vstack([evidence.points[marks], evidence.pending])
+        costs = np.append(
+            evidence.costs[marks], [np.median(evidence.costs[marks])] * len(evidence.pending)
+        )
+        scores = lower_bounds(z, frame.place(known), costs)
+    safe = _safety(evidence, frame, marks).passes(z)
+    row = best_admitted(context, points, np.where(safe, scores, np.inf))
+    return None if row is None else points[row]
+
+
 def _most_hopeful(
     context: Context, evidence: Evidence, frame: Frame, marks: Indices
 ) -> Array | None:
-    domain, rng, zoom = context.domain, context.rng, zoom_of(context)
-    share = settings.BRANCH_COVER_SHARE if domain.parents else settings.COVER_SHARE
-    covering = rng.random() < share
-    points = _anywhere(context) if covering else _candidates(context, evidence.points[marks], zoom)
+    rng, zoom = context.rng, zoom_of(context)
+    points = _candidates(context, evidence.points[marks], zoom)
     z, tried = frame.place(points), frame.place(np.vstack([evidence.points, evidence.pending]))
     safe = _safety(evidence, frame, marks).passes(z)
     novelty = np.sqrt(squared_distances(z, tried).min(axis=1)) * safe
-    if covering:
-        row = best_admitted(context, points, -novelty)
-        return None if row is None else points[row]
-    if rng.random() < settings.LIPO and zoom == 1:
-        points = np.vstack([_anywhere(context) for _ in range(4)])
-        z = frame.place(points)
-        s, y = frame.place(evidence.points[marks]), evidence.costs[marks]
-        D = np.square(s[:, None] - s).reshape(-1, s.shape[1])
-        F = np.square(y[:, None] - y).ravel()
-        k = np.ones(s.shape[1])
-        for _ in range(6):
-            r = F / (D @ k + 1e-300)
-            k *= r.max()
-            w = (r / r.max()) ** 8 / (D @ k + 1e-300)
-            g = w @ D
-            k = np.sqrt(k * k.mean() * g / g.mean() + 1e-300)
-        k *= (F / (D @ k + 1e-300)).max() * settings.LIPK**2
-        bounds = (y - np.sqrt(squared_distances(z * k**0.5, s * k**0.5))).max(axis=1)
-        row = best_admitted(context, points, bounds)
-        return None if row is None else points[row]
     # Varying the demands from turn to turn serves fine and coarse landscapes alike.
     wanted = settings.CELL * zoom * settings.NOVELTY ** rng.random()
     fresh = novelty > min(wanted, settings.FRESH * novelty.max())
@@ -161,9 +169,9 @@ def _model_of_ranks(context: Context, evidence: Evidence, frame: Frame, marks: I
     return model
 
 
-def _anywhere(context: Context) -> Array:
+def _anywhere(context: Context, count: int) -> Array:
     domain = context.domain
-    return domain.sample(context.rng.random((settings.GLOBAL_CANDIDATES, domain.draws)))
+    return domain.sample(context.rng.random((count, domain.draws)))
 
 
 def _candidates(context: Context, ranked: Array, zoom: float) -> Array:
@@ -180,5 +188,5 @@ def _candidates(context: Context, ranked: Array, zoom: float) -> Array:
     near = parents + sizes * rng.standard_normal(parents.shape)
     for axis in domain.unordered:
         near[:, axis] = np.where(rng.random(n) < settings.REDRAW, rng.random(n), parents[:, axis])
-    far = middle + zoom * (_anywhere(context) - 0.5)
+    far = middle + zoom * (_anywhere(context, n) - 0.5)
     return domain.snap(np.clip(np.vstack([far, near]), 0, 1))

@@ -138,7 +138,7 @@ class Sweep:
         for probe in group.sent:
             if (row := observations.row(probe.trial)) is None:
                 if evidence.hazard_rate > settings.SAFETY_TOLERANCE:
-                    self.retreat[probe.axis] -= probe.step
+                    self.retreat[probe.axis] -= settings.SWEEP_RETREAT * probe.step
             elif base is not None and probe.step:
                 rise = float(evidence.merits(merit, row) - evidence.merits(merit, base))
                 lines.setdefault(probe.axis, {})[probe.step] = rise

@@ -10,6 +10,7 @@ from ecp.strategies.guided.local.survey import Survey
 from ecp.strategies.guided.model import squared_distances, squared_norms
 from ecp.strategies.guided.safety import Safety
 from ecp.strategies.guided.subproblem import Solution
+from ecp.strategies.guided.subproblem.lattice import descend, neighbours
 from ecp.strategies.guided.subproblem.quadratic import lengths
 from ecp.strategies.guided.turns import best_admitted, unit_rows
 
@@ -57,6 +58,7 @@ def optimistic(survey: Survey, solution: Solution) -> Array | None:
         points[0] = goal
         z = frame.place(points)
         if region.caution and (retreat := safety.retreat(z)).any():
+            retreat *= np.minimum(1, region.radius / (lengths(retreat)[:, None] + 1e-300))
             points = frame.move(points, retreat[:, :d])
             z = frame.place(points)
         merits, deviations = survey.assess(z, pending, solution)
@@ -68,10 +70,13 @@ def optimistic(survey: Survey, solution: Solution) -> Array | None:
 
 
 def neighbour(survey: Survey, solution: Solution, least: float) -> Array | None:
-    """Change one choice, or one integer whose unit is over `least`, in a way not yet tried."""
+    """An untried change of discrete values: one whose unit is over `least`, or the model's best."""
     context, evidence, frame = survey.context, survey.evidence, survey.frame
-    if not len(points := _neighbours(context.domain, survey.centre, evidence.points, least)):
+    if not len(points := neighbours(context.domain, survey.centre, evidence.points, least)):
         return None
+    merit = survey.region.merit(evidence)
+    boldest = descend(survey.model, frame, merit, solution.point, evidence.points)
+    points = np.vstack([points, boldest])
     axes, tried = list(context.domain.discrete), evidence.tried()
     alike = (abs(points[:, None, axes] - tried[:, axes]) < 1e-12).all(axis=2)
     stale = (alike & (squared_distances(points, tried) < settings.POLL_STALE**2)).any(axis=1)
@@ -147,21 +152,3 @@ def _standardized(values: Array) -> Array:
 def _whole_axes(domain: Domain) -> Mask:
     """Which of the ordered axes are discrete."""
     return np.array([axis in domain.discrete for axis in domain.ordered.tolist()], dtype=bool)
-
-
-def _neighbours(domain: Domain, centre: Array, ranked: Array, least: float) -> Array:
-    """The points that differ from the centre by one option, or by one unit that is over `least`."""
-    points, present = [], domain.present(centre)
-    for axis, kind in domain.discrete.items():
-        level, unordered = kind.level(centre[axis]), axis in domain.unordered
-        levels = np.arange(float(kind.count)) if unordered else level + np.array([-1.0, 1.0])
-        levels = levels[(levels != level) & (levels >= 0) & (levels < float(kind.count))]
-        for position in kind.position(levels) if present[axis] else ():
-            if unordered or abs(position - centre[axis]) > max(least, 1e-9):
-                point = centre.copy()
-                # Axes that appear with the change start from the best point that had them.
-                if axis in domain.parents and (known := ranked[:, axis] == position).any():
-                    point[~present] = ranked[known.argmax(), ~present]
-                point[axis] = position
-                points.append(point)
-    return domain.snap(np.reshape(points, (-1, domain.dimension)))

@@ -43,6 +43,7 @@ class Region:
     Attributes:
         centre: The row of the observation with the best merit of this climb.
         penalties: Those of that merit.
+        window: How many steps it takes to judge its progress: two more than it has axes.
         born: How many observations there were when the climb began.
         multipliers: Those of the limits at the last step.
         slopes: How steep each limit was then.
@@ -65,6 +66,7 @@ class Region:
     radius: float
     shape: Array
     penalties: Array
+    window: int
     born: int = 0
     multipliers: Array | None = None
     slopes: Array | None = None
@@ -83,15 +85,9 @@ class Region:
     restorations: int = 0
 
     @property
-    def window(self) -> int:
-        """How many steps it takes to judge a climb's progress."""
-        return len(self.shape) + 2
-
-    @property
-    def has_collapsed(self) -> bool:
-        """Whether it is too small to gain more, for a climb on the scale of its longest step."""
-        scale = min(1.0, max(self.stride * settings.ZOOM, 1e-5)) if self.stride else 1.0
-        return self.radius < settings.SMALLEST_RADIUS * scale
+    def scale(self) -> float:
+        """The size of this climb's ground beside the cube's, by its longest step."""
+        return float(np.clip(self.stride * settings.ZOOM, 1e-5, 1)) if self.stride else 1.0
 
     def merit(self, evidence: Evidence) -> Merit:
         return Merit(evidence.layout, self.penalties)

@@ -33,7 +33,8 @@ def next_step(survey: Survey) -> Array | Verdict:
     distance = survey.frame.distance(solution.point, survey.centre)
 
     region.note_reach(distance)
-    negligible = _is_negligible(survey, start, start - end)
+    vanishing = distance < settings.SMALLEST_RADIUS * region.scale and not len(solution.margins)
+    negligible = vanishing or _is_negligible(survey, start, start - end)
     in_place = negligible or distance < settings.IN_PLACE * region.radius
     if domain.discrete and (in_place or trial % settings.POLL_PERIOD == 0):
         point = moves.neighbour(survey, solution, least=region.radius / 4)
@@ -48,7 +49,8 @@ def next_step(survey: Survey) -> Array | Verdict:
     if _keeps_breaking_limits(survey) and (point := restoring_step(survey)) is not None:
         return point
     if region.steps and not survey.flat and moves.is_covered(survey, solution.point):
-        if in_place:
+        crowded = distance < settings.FINE * region.scale and len(region.steps) > region.window / 2
+        if in_place or (crowded and not survey.regime.sample):
             return Verdict.WAITING
         if survey.regime.sample:
             return _batch_step(survey, solution, start)
