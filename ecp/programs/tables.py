@@ -121,6 +121,11 @@ def _under_heading(heading: str, lines: list[str]) -> tuple[_Table, list[int]]:
     table = _first_table(lines)
     above = [line for line in lines[: table.start] if any(map(str.isalpha, line))]
     names = _headings(above[-1], table.delimiter) if above else []
+    if heading in names and len(table.first) < len(names):
+        raise ValueError(
+            f"wrote {len(names)} headings, and cells for only {len(table.first)} in line "
+            f"{table.start + 1}. Fill the empty ones, or give the column's number"
+        )
     hint = suggest(heading, names[:20]).rstrip(".")
     if len(names) != len(table.first):
         hint = "It has no heading for each column, so give the column's number"

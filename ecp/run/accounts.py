@@ -12,6 +12,7 @@ Every outcome comes through here, from the serial loop, from workers and from ex
 """
 
 import contextlib
+import re
 import warnings
 from collections.abc import Callable
 from typing import Any, Generic
@@ -26,8 +27,9 @@ from ecp.run.streak import Streak
 from ecp.trial import EVALUATED, Trial, X
 
 NONES_TO_WARN = 3
-# How the reason begins when an evaluation ran to its end, and the goal cannot use its result.
-_ANSWERS = ("the value was", "Output ", "The value of", "The objective raised")
+# How the reason begins when a result says "no value", as NaN does. An output that is missing or of
+# the wrong shape, or an objective that raises, may be a slip in the set-up, as a crash may.
+_NO_VALUE = re.compile(r"""the value was|The value of|Output ('[^']*'|"[^"]*") is """)
 
 
 class Accounts(Generic[X]):
@@ -88,7 +90,7 @@ class Accounts(Generic[X]):
 
     def _count(self, trial: Trial[X]) -> None:
         """A crash extends the streak. NaN does not: it is how a sound program says "no value"."""
-        if trial.status == "failed" and not trial.reason.startswith(_ANSWERS):
+        if trial.status == "failed" and not _NO_VALUE.match(trial.reason):
             self.streak.extend(trial.id)
         else:
             self.streak.end()

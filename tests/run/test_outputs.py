@@ -104,6 +104,7 @@ def test_a_column_is_found(text, column):
         ("1 2\n", 3, "of 2 columns"),
         ("t volts\n1 2\n", "volt", "Did you mean 'volts'"),
         ("1 2\n", "v", "give the column's number"),
+        ("t,v\n0,\n1,2\n", "v", "cells for only 1 in line 2"),
         ("f v v\n1 2 3\n", "v", "2 columns 'v'"),
         ("t v\n", "v", "no table"),
     ],
@@ -177,3 +178,21 @@ def test_a_result_that_is_refused_stops_the_run_and_is_kept(told, objective, mes
         ecp.minimize(lambda x: told, LINE, budget=9, objective=objective, storage="study.db")
     (trial,) = ecp.read_study("study.db").result.trials
     assert trial.info == {"result": told}
+
+
+@pytest.mark.parametrize(
+    ("objective", "spent"),
+    [
+        ("curve", 8),
+        ("word", 8),
+        (ecp.SumOfSquares("curve", target=[1, 2, 3]), 8),
+        (lambda outputs: outputs["curve"].peak, 8),
+        ("gaps", 12),
+        ("it's", 12),
+        (lambda outputs: outputs["gaps"].sum(), 12),
+    ],
+)
+def test_a_goal_that_does_not_suit_the_outputs_stops_the_run_and_nan_does_not(objective, spent):
+    told = {"curve": [1, 2], "word": "it is x", "gaps": [1, float("nan")], "it's": None}
+    result = ecp.minimize(lambda x: told, [(0, 1)], budget=12, objective=objective, seed=0)
+    assert (result.nfev, result.reason) == (spent, "failing" if spent < 12 else "budget")
