@@ -13,6 +13,7 @@ from ecp.errors import suggest
 from ecp.programs.text import encoding_of
 
 MAX_MEGABYTES = 100
+MAX_WIDTH = 1000  # of a formatted field, so that a slip in its digits does not fill the disk
 
 PLACEHOLDER = re.compile(r"\{\{([^{}\n]+)\}\}")
 LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
@@ -101,6 +102,8 @@ def _without_fallback(inside: str, names: Collection[str]) -> Placeholder:
 def _format(value: Any, spec: str) -> str:
     if not spec:
         return _spell(value)
+    if any(int(digits) > MAX_WIDTH for digits in re.findall(r"\d+", spec)):
+        raise ValueError(f"a width or a precision must be at most {MAX_WIDTH:,}")
     return format(value if type(value) in (int, float) else _spell(value), spec)
 
 
