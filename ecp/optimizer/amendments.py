@@ -1,5 +1,6 @@
 """Changes of mind about finished trials. All are checked before any is made."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -8,7 +9,12 @@ from ecp.optimizer.lifecycle import Lifecycle
 from ecp.trial import EVALUATED, Trial, X
 
 
-def retract_trials(life: Lifecycle[X], trials: list[Any], reason: str) -> list[Trial[X]]:
+def are_several(given: object) -> bool:
+    """Whether it is a collection of trials or ids, such as `result.front` or a `range`."""
+    return isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+
+
+def retract_trials(life: Lifecycle[X], trials: Iterable[Any], reason: str) -> list[Trial[X]]:
     """Take results back. To do so again is harmless."""
     records = _find(life, trials)
     for record in records:
@@ -19,10 +25,10 @@ def retract_trials(life: Lifecycle[X], trials: list[Any], reason: str) -> list[T
             )
     if counted := [record for record in records if record.status in EVALUATED]:
         life.amend([record.voided("retracted", reason or record.reason) for record in counted])
-    return _find(life, trials)
+    return _find(life, records)
 
 
-def retry_trials(life: Lifecycle[X], trials: list[Any]) -> list[Trial[X]]:
+def retry_trials(life: Lifecycle[X], trials: Iterable[Any]) -> list[Trial[X]]:
     """Hand each failed trial's place in the budget to a new trial at its point."""
     records = _find(life, trials)
     for record in records:
@@ -46,6 +52,6 @@ def retry_trials(life: Lifecycle[X], trials: list[Any]) -> list[Trial[X]]:
     return again
 
 
-def _find(life: Lifecycle[X], trials: list[Any]) -> list[Trial[X]]:
+def _find(life: Lifecycle[X], trials: Iterable[Any]) -> list[Trial[X]]:
     """The records, each once."""
     return list({record.id: record for record in map(life.ledger.find, trials)}.values())

@@ -1,7 +1,7 @@
 """The ask/tell optimizer: the calls that users make, and the checks on what they pass."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Self, cast, overload
 
@@ -12,7 +12,7 @@ from ecp.checks import plain_json, warn, whole_number, without_pandas
 from ecp.errors import BudgetExhausted
 from ecp.goal import Goal, Limit, ObjectiveLike
 from ecp.goal.outputs import MissingOutput
-from ecp.optimizer.amendments import retract_trials, retry_trials
+from ecp.optimizer.amendments import are_several, retract_trials, retry_trials
 from ecp.optimizer.arguments import Revise, Seed, Storage, open_study, read_seed
 from ecp.optimizer.lifecycle import Setup
 from ecp.optimizer.views import Direction, Views
@@ -22,7 +22,7 @@ from ecp.trial import Trial, X
 
 MAX_BUDGET = 10**9
 
-Trials = list[Trial[X]] | list[int]
+Trials = Iterable[Trial[X] | int]
 Tests = Callable[[X], object] | Linear | Sequence[Callable[[X], object] | Linear] | None
 
 
@@ -221,7 +221,7 @@ class Optimizer(Views[X]):
         The search is rebuilt from the other trials, so give several at once, as a list.
         """
         with self._life.writing():
-            if isinstance(trial, list):
+            if are_several(trial):
                 return retract_trials(self._life, trial, str(reason))
             return retract_trials(self._life, [trial], str(reason))[0]
 
@@ -235,7 +235,7 @@ class Optimizer(Views[X]):
         Return the new trial, which is pending, and which the next `ask` hands out.
         """
         with self._life.writing():
-            if isinstance(trial, list):
+            if are_several(trial):
                 return retry_trials(self._life, trial)
             return retry_trials(self._life, [trial])[0]
 

@@ -131,3 +131,12 @@ def test_a_result_has_the_simulator_version_under_which_it_was_told(storage):
     opt.tell(first, 1.0)
     trials = ecp.read_study(storage).result.trials if storage else opt.trials
     assert [trial.simulator_version for trial in trials] == ["", "edited", "edited"]
+
+
+@pytest.mark.parametrize("several", [tuple, set, iter, np.array])
+def test_any_collection_of_trials_can_be_amended(several):
+    opt = make()
+    for trial, value in zip(opt.ask(4), [1, 2, None, None], strict=True):
+        opt.tell(trial, value)
+    assert [trial.status for trial in opt.retract(several([0, 1]))] == ["retracted"] * 2
+    assert [trial.retry_of for trial in opt.retry(several([2, 3]))] == [2, 3]
