@@ -82,7 +82,8 @@ def tell(arguments: argparse.Namespace) -> None:
             with blaming("--x"):
                 asked = next((t.x for t in optimizer.trials if t.id == number), None)
                 if asked is not None:
-                    optimizer.space.check(asked | x)
+                    # A blank study refuses the same points, and its remedy is the one that fits.
+                    study.optimizer(stored=False).add(asked | x, None)
         with remedied(
             "`ecp status` lists the pending trials. See also `ecp retract` and `import`."
         ):

@@ -1,5 +1,6 @@
 """Values in spreadsheet cells: how they are written, and the many ways in which they come back."""
 
+import contextlib
 import functools
 import json
 import re
@@ -103,7 +104,7 @@ class Options:
 
     def __init__(self, choice: Choice | Ordinal, numbers: Numbers) -> None:
         self._cells = dict(zip(spellings(choice), choice.values, strict=True))
-        self._numbers = numbers
+        self._choice, self._numbers = choice, numbers
 
     def read(self, cell: str) -> Any:
         if cell in self._cells:
@@ -115,6 +116,8 @@ class Options:
         if not matches and _possible_marks(cell):
             number = self._numbers.read(cell)
             matches = [o for o in self._cells.values() if type(o) in (int, float) and o == number]
+            with contextlib.suppress(ValueError):  # a spreadsheet keeps only 15 digits
+                matches = matches or [self._choice.check(number)]
         if len(matches) != 1:
             raise ValueError(f"{cell[:80]!r} is not one of {', '.join(self._cells)}.")
         return matches[0]

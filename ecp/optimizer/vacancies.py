@@ -54,9 +54,10 @@ class Vacancies(Generic[X]):
     def check(self, x: X, recorded: bool) -> None:
         """Refuse a point from outside that is not feasible. A `recorded` one has been run."""
         if self._polytope is not None and (miss := self._polytope.missed_by(x, recorded)):
+            as_run = ", or loosen the limit to take what was really run" * recorded
             raise ValueError(
                 f"feasible turns down {describe(x)}: its sum is {miss[1]:.12g}, against "
-                f"{miss[0]!r}. Give a point that it allows."
+                f"{miss[0]!r}. Give a point that it allows{as_run}."
             )
         if self._feasible and not self._allows(x):
             raise ValueError(f"feasible turns down {describe(x)}. Give a point that it allows.")

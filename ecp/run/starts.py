@@ -14,15 +14,14 @@ from ecp.trial import EVALUATED
 
 def read_starts(x0: Any, space: Space[Any]) -> list[Any]:
     """One point or several, checked. pandas' rows are taken by name."""
-    named = isinstance(space, NamedSpace)
-    if hasattr(x0, "columns") and hasattr(x0, "to_dict"):  # a DataFrame
-        points = x0.to_dict("records")
-        points = points if named else [_in_order(row, space) for row in points]
-    elif named:
+    points: Any
+    if hasattr(x0, "columns") and hasattr(x0, "iloc"):  # a DataFrame
+        points = [x0.iloc[[row]] for row in range(len(x0))]  # as tables, which keep their types
+    elif isinstance(space, NamedSpace):
         points = x0 if isinstance(x0, list | tuple | np.ndarray) else [x0]
     else:
         points = x0 if np.ndim(x0) == 2 else [x0]
-    return [space.check(_without_pandas(x, space, named)) for x in points]
+    return [space.check(x) for x in points]
 
 
 def enqueue_new(optimizer: Optimizer[Any], points: list[Any]) -> None:
@@ -40,15 +39,3 @@ def enqueue_new(optimizer: Optimizer[Any], points: list[Any]) -> None:
             known[space.key(x)] -= 1
             if known[space.key(x)] < 0:
                 optimizer.enqueue(x)
-
-
-def _without_pandas(x: Any, space: Space[Any], named: bool) -> Any:
-    if not hasattr(x, "to_dict"):
-        return x
-    return x.to_dict() if named else _in_order(x.to_dict(), space)
-
-
-def _in_order(row: dict[Any, Any], box: Space[Any]) -> list[Any]:
-    """A box's coordinates: by name if they are called x0, x1 and so on, or else as they stand."""
-    names = box.dimensions
-    return [row[name] for name in (names if row.keys() == names.keys() else row)]

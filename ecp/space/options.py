@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
@@ -13,6 +14,7 @@ from ecp.checks import describe
 from ecp.space.entry import Entry, plain
 
 _LEAST_GAP = 0.1  # between an Ordinal's neighbours, of the mean gap: a search must be able to land
+_ROUNDING = 1e-12  # relative: what arithmetic, or a spreadsheet's 15 digits, does to a number
 
 
 def _options(values: Iterable[Any]) -> tuple[Any, ...]:
@@ -31,6 +33,13 @@ def _identity(value: Any) -> Any:
     except TypeError:
         return type(value), repr(value)
     return type(value), value if value == value else "nan"
+
+
+def _differs_by_rounding(option: Any, value: Any) -> bool:
+    if type(option) in (int, float) and type(value) is float:
+        with contextlib.suppress(OverflowError):
+            return math.isclose(option, value, rel_tol=_ROUNDING)
+    return False
 
 
 @attrs.frozen(repr=False)
@@ -57,7 +66,14 @@ class Options(Entry):
             raise ValueError(f"a value stands twice in {describe(self.values)}. Drop the repeat.")
 
     def check(self, value: Any) -> Any:
-        return self.values[self.index(value.item() if isinstance(value, np.generic) else value)]
+        value = value.item() if isinstance(value, np.generic) else value
+        try:
+            return self.values[self.index(value)]
+        except ValueError:
+            near = [option for option in self.values if _differs_by_rounding(option, value)]
+            if len(near) != 1:
+                raise
+            return near[0]
 
     def index(self, value: Any) -> int:
         """Which option `value` is. One of the same type comes before one that is only equal."""

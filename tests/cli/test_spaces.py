@@ -77,3 +77,19 @@ def test_mistakes_are_explained(ecp, old, new, complaint):
     Path("study.toml").write_text(STUDY.replace(old, new))
     reply = ecp("status study.toml")
     assert (reply.code, complaint in reply.err) == (1, True)
+
+
+def test_a_listed_number_survives_a_spreadsheets_fifteen_digits(ecp):
+    Path("study.toml").write_text(STUDY.replace("22", repr(10**1.5)))
+    Path("lab.csv").write_text(f"size,kind,p,q,value\n{10**1.5:.15g},b,0.5,0.5,1\n")
+    ecp("import study.toml lab.csv")
+    assert json.loads(ecp("best study.toml --json").out)["x"]["size"] == 10**1.5
+
+
+def test_a_point_that_was_run_past_a_limit_can_be_told_once_that_is_loosened(ecp):
+    ecp("ask study.toml")
+    tell = "tell study.toml 0 1.5 --x", '{"p": 0.3, "q": 0.69}'
+    assert "loosen the limit" in ecp(*tell).err
+    Path("study.toml").write_text(f"{STUDY}within = 0.02")
+    assert ecp(*tell).code == 0
+    assert json.loads(ecp("best study.toml --json").out)["x"]["q"] == 0.69

@@ -85,3 +85,13 @@ def test_a_range_of_few_floats_is_done_when_each_has_been_asked(space, count, ke
     opt, asked = make(space, keep_history=keep_history), []
     finish(opt, lambda x: asked.append(opt.space.key(x)) or len(asked))
     assert (len(asked), len(set(asked)), opt.result().reason) == (count, count, "exhausted")
+
+
+@pytest.mark.parametrize("kind", [ecp.Ordinal, ecp.Choice])
+def test_a_rounding_error_beside_a_listed_number_counts_as_that_number(kind):
+    opt = make({"a": kind([1e-5, 0.3, 3, 1.0, 1.0 + 1e-15, 10**400])})
+    given = [math.nextafter(1e-5, 0), 0.1 + 0.2, 0.1 * 3 * 10, 1.0 + 1e-15]
+    assert [opt.add({"a": a}, 0).x["a"] for a in given] == [1e-5, 0.3, 3, 1.0 + 1e-15]
+    for unclear in (0.3000001, 1.0 + 4e-16):
+        with pytest.raises(ValueError, match="is not one of"):
+            opt.add({"a": unclear}, 0)
