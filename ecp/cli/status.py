@@ -76,10 +76,8 @@ def status(arguments: argparse.Namespace) -> None:
     if advice := advise(result):
         print(*(f"finding: {sentence}" for sentence in advice), sep="\n")
         print(f"  For more: {command_line('explain', arguments.study)}")
-    for trial in [trial for trial in result.trials if trial.status == "failed" and trial.reason][
-        -1:
-    ]:
-        print(f"last failure (trial {trial.id}): {failure(trial)}")
+    if failed := [trial for trial in result.trials if trial.status == "failed" and trial.reason]:
+        print(f"last failure (trial {failed[-1].id}): {failure(failed[-1])}")
     if result.diagnostics.noise_seen and not goal.noisy:
         print("note: The results look noisy. Set noisy = true for an honest estimate.")
     if note:

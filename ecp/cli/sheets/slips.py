@@ -20,7 +20,7 @@ def check_quotes(number: int, cells: list[str], header: Header, numeric: Collect
             if any(map(is_number, there)) and all(is_number(p) or p in '"' for p in there):
                 raise ValueError(
                     f"row {number} has a quote that swallows the row below it. If it is a ditto "
-                    "mark, write out what it stands for. If it means inches, write in."
+                    "mark, write out what it stands for. If it means inches, write 'in'."
                 )
 
 
