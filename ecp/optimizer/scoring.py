@@ -37,16 +37,18 @@ class Scorer:
     def scored(self, trial: Trial[X], outputs: Outputs, info: Any) -> Trial[X]:
         """The trial with outputs in standard form. If the goal cannot use them, it has failed."""
         try:
-            value, violations = self._goal.value(outputs), self._goal.violations(outputs)
-            for name, length in self._lengths.items():
-                if (found := np.size(outputs[name])) != length:
-                    raise BadOutput(
-                        f"Output {name!r} has {found:,} entries, and had {length:,} in earlier "
-                        "trials. Give it the same length each time."
-                    )
+            value, violations = self._score(outputs)
         except BadOutput as error:
             return trial.closed("failed", None, info, str(error), outputs)
         return trial.closed("complete", value, info, "", outputs, violations)
+
+    def can_use(self, outputs: Outputs) -> bool:
+        """Whether these outputs would make a trial complete."""
+        try:
+            self._score(outputs)
+        except BadOutput:
+            return False
+        return True
 
     def rescored(self, trial: Trial[X]) -> Trial[X]:
         """What this goal makes of a recorded trial, whichever goal it was told under."""
@@ -70,6 +72,16 @@ class Scorer:
         if self._goal.aims and not self._lengths and not self._goal.lacks_function:
             outputs = told_outputs(trial) or {}
             self._lengths = {name: np.size(outputs[name]) for name in self._goal.names}
+
+    def _score(self, outputs: Outputs) -> tuple[Any, dict[str, float]]:
+        value, violations = self._goal.value(outputs), self._goal.violations(outputs)
+        for name, length in self._lengths.items():
+            if (found := np.size(outputs[name])) != length:
+                raise BadOutput(
+                    f"Output {name!r} has {found:,} entries, and had {length:,} in earlier "
+                    "trials. Give it the same length each time."
+                )
+        return value, violations
 
     def _read_number(self, told: Any) -> float:
         if told is None:

@@ -216,3 +216,17 @@ def test_everything_comes_back_from_a_full_export(ecp):
     assert ecp("import copy.toml all.csv").code == 0
     assert ecp("export copy.toml --all").out == exported
     assert ecp("import study.toml all.csv").out.startswith("Imported 0")
+
+
+def test_outputs_beside_a_failure_are_kept_only_if_they_are_its_cause(ecp):
+    Path("study.toml").write_text(
+        'budget = 5\nobjective = { sum_of_squares = "m" }\n[space]\na = [0, 9]\n'
+    )
+    Path("lab.csv").write_text(
+        'a,m,status\n1,5,ok\n2,0,failed\n3,0,error\n4,nan,failed\n5,"[0, 0]",failed\n'
+    )
+    assert "Imported 5 results" in ecp("import study.toml lab.csv").out
+    assert "Imported 0 results" in ecp("import study.toml lab.csv").out
+    trials = [json.loads(ecp(f"show study.toml {number} --json").out) for number in range(5)]
+    assert [trial["status"] for trial in trials] == ["complete"] + ["failed"] * 4
+    assert ["outputs" in trial for trial in trials] == [True, False, False, True, True]

@@ -1,6 +1,7 @@
 """Steps, ordered values, conditions and linear limits, from the shell."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -49,7 +50,7 @@ def test_import_passes_over_absent_cells_and_can_skip_rows_outside_a_limit(ecp):
     assert "its sum is 1.4" in ecp("import study.toml lab.csv").err
     assert "Imported 2 results" in ecp("import study.toml lab.csv --skip-outside").out
     Path("lab.csv").write_text("kind,p,q,value\na,0.1,0.9,1\nb,0.1,0.9,1\n")
-    assert "Row 3: Dimension 'size'" in ecp("import study.toml lab.csv").err
+    assert "row 3: Dimension 'size'" in ecp("import study.toml lab.csv").err
 
 
 def test_a_front_shows_each_parameter_under_its_name(ecp):
@@ -93,3 +94,11 @@ def test_a_point_that_was_run_past_a_limit_can_be_told_once_that_is_loosened(ecp
     Path("study.toml").write_text(f"{STUDY}within = 0.02")
     assert ecp(*tell).code == 0
     assert json.loads(ecp("best study.toml --json").out)["x"]["q"] == 0.69
+
+
+def test_a_row_past_a_limit_is_offered_to_be_skipped(ecp):
+    Path("lab.csv").write_text("kind,p,q,value\na,0.5,0.5,1\na,0.3,0.69,2\n")
+    assert re.search(
+        r"row 3: its sum is 0\.99.*--skip-outside", ecp("import study.toml lab.csv").err
+    )
+    assert "Skipped 1 row" in ecp("import study.toml lab.csv --skip-outside").out

@@ -11,6 +11,7 @@ import numpy as np
 from ecp.cli.sheets.rows import Row
 from ecp.goal import read_outputs
 from ecp.optimizer import Optimizer
+from ecp.optimizer.scoring import Scorer
 from ecp.space import Options
 from ecp.trial import EVALUATED, Trial
 
@@ -39,7 +40,8 @@ def merge(rows: Iterable[Row], optimizer: Optimizer[Point]) -> int:
 class _Study:
     def __init__(self, optimizer: Optimizer[Point]) -> None:
         self._optimizer, self._space = optimizer, optimizer.space
-        self._names = optimizer.result().goal.names
+        goal = optimizer.result().goal
+        self._names, self._scorer = goal.names, Scorer(goal)
         self._trials = {t.id: t for t in optimizer.trials if self._is_inside(t)}
         self._pending = {t.id: t for t in self._trials.values() if t.status == "pending"}
         self._asked = {self._space.key(trial.x): trial for trial in self._pending.values()}
@@ -48,6 +50,8 @@ class _Study:
             t for t in self._trials.values() if t.status in (*EVALUATED, "retracted", "retried")
         ]
         self._known = Counter(self._identity(t.x, _result_of(t)) for t in finished)
+        for trial in finished:
+            self._learn(trial)
 
     def enter(self, row: Row) -> Trial[Point] | None:
         """The trial that the row has finished, or `None` if the study has it already."""
@@ -61,10 +65,27 @@ class _Study:
             x = named.x
             if self._is_same(result, _result_of(named)):
                 result = _result_of(named)
-        if self._known and self._known[identity := self._identity(x, result)]:
-            self._known[identity] -= 1
+        if self._take_known(x, result):
             return None
+        if row.status == "failed" and isinstance(result, dict) and self._scorer.can_use(result):
+            # The numbers beside a failure are often stand-ins, such as 0, which would be the best.
+            notes = {"reason": "its status was failed"} | row.notes
+            return self.enter(row._replace(result=None, notes=notes))
+        self._learn(trial := self._record(row, x, result))
+        return trial
 
+    def _take_known(self, x: Point, result: Any) -> bool:
+        """Whether the study has this result, and no earlier row stands for it."""
+        if not (self._known and self._known[identity := self._identity(x, result)]):
+            return False
+        self._known[identity] -= 1
+        return True
+
+    def _learn(self, trial: Trial[Point]) -> None:
+        if trial.status == "complete":
+            self._scorer.learn(trial)
+
+    def _record(self, row: Row, x: Point, result: Any) -> Trial[Point]:
         optimizer, info, reason = self._optimizer, row.notes.get("info"), row.notes.get("reason")
         optimizer.simulator_version = str(row.notes.get("simulator_version", ""))
         asked = self._claim(row, x) if self._pending else None

@@ -36,7 +36,7 @@ def read_sheet(
     Raises:
         ValueError: It names the row and the cause.
     """
-    space, inside = named.dimensions, named.domain.interior
+    space = named.dimensions
     columns = Columns(space, goal)
     if value in columns.parameters.values() and not goal.aims:
         raise ValueError(f"{value!r} is a parameter. Give --value the heading of the results.")
@@ -66,10 +66,7 @@ def read_sheet(
         if number == header.number + 1 and reader.holds_units(cells):
             continue
         try:
-            row = reader.read(number, cells)
-            if row and skip_outside and inside and inside.polytope.missed_by(named.check(row.x)):
-                skipped.append(number)
-            elif row:
+            if row := reader.read(number, cells):
                 rows.append(row)
         except (TypeError, ValueError) as error:
             outside = isinstance(error, Outside)

@@ -93,6 +93,7 @@ class RowReader:
             # Whatever stands in an absent parameter's cell means nothing.
             if not kind.when or self._space.exists(name, self._fixed | x):
                 x[name] = self._parameter(name, kind, cells[at])
+        self._check_limits(x)
         notes = {name: _note(cells[at]) for name, at in self._notes.items() if cells[at].strip()}
         result: Any = None
         if status == "failed" and loosely(written) != status:
@@ -133,6 +134,13 @@ class RowReader:
             return kind.check(value)
         except ValueError as error:
             raise Outside(error) from None
+
+    def _check_limits(self, x: dict[str, Any]) -> None:
+        self.column, inside = "", self._space.domain.interior
+        if inside and (miss := inside.polytope.missed_by(self._space.check(x))):
+            raise Outside(
+                f"its sum is {miss[1]:.12g}, against {miss[0]!r}. Loosen the limit to use it."
+            )
 
     def _outputs(self, cells: list[str], sound: bool) -> dict[str, Any] | None:
         """Those that the goal needs must be numbers, unless the row says that it is not sound."""
