@@ -61,7 +61,9 @@ class Retries:
         while self.seen < len(failures):
             point, self.seen = failures[self.seen], self.seen + 1
             chance = _by_chance(observations)
-            due = chance or (len(observations) and self.seen > 3**self.wasted - 1)
+            due = chance or (
+                len(observations) and self.seen > settings.TEST_SPACING**self.wasted - 1
+            )
             if not due or _twinned(point[None], failures)[0] > 1:
                 continue
             if (twin := twin_of(context, point, settings.TWIN)) is not None:

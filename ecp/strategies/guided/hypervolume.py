@@ -33,12 +33,16 @@ class Rays:
         core = _core(front)
         self._scale = np.maximum(np.ptp(core, axis=0), usual * settings.FRONT_LEAST / len(front))
         margin = settings.FRONT_REFERENCE * self._scale
-        if rng.random() < settings.FRONT_WIDE:  # the front may go on far past what is known of it
+        if (
+            wide := rng.random() < settings.FRONT_WIDE
+        ):  # the front may go on far past what is known of it
             self._scale = np.maximum(self._scale, settings.FRONT_WIDTH * usual)
             margin = self._scale
         self._reference = core.max(axis=0) + margin
         # A model's errors promise most where they reach past the best that is known.
-        overshoot = np.inf if rng.random() < settings.FRONT_EXTEND else settings.FRONT_OVERSHOOT
+        overshoot = (
+            np.inf if wide or rng.random() < settings.FRONT_EXTEND else settings.FRONT_OVERSHOOT
+        )
         self._ideal = front.min(axis=0) - overshoot * self._scale
         rays = np.abs(unit_rows(rng, settings.FRONT_RAYS, self._k).T)
         if rng.random() < settings.FRONT_FOCUS:  # so that one false promise cannot take every step

@@ -11,6 +11,7 @@ from ecp.strategies.guided.frame import Frame
 from ecp.strategies.guided.hypervolume import Rays, non_dominated
 from ecp.strategies.guided.merit import spread
 from ecp.strategies.guided.model import Kernel, Model, Prior, grouped, squared_norms
+from ecp.strategies.guided.model.warp import Warp
 from ecp.strategies.guided.safety import Safety
 from ecp.strategies.guided.turns import best_admitted
 
@@ -89,11 +90,13 @@ class _Judge:
         size = max(settings.FRONT_SAMPLE, settings.MANY.sample * z.shape[1])
         near = np.argsort(squared_norms(z))[: int(min(size, settings.LARGEST_SAMPLE))]
         responses = evidence.responses(rows[near])
+        self._sizes = spread(responses[:, self._layout.limits])
+        self._warp = Warp(responses)
+        responses = self._warp.forward(responses)
         noise = np.zeros(self._layout.size) if observations.goal.noisy else None
         prior = Prior(
             noise=noise,
-            least_bend=settings.MANY.least_bend,
-            distrust=settings.MANY.distrust,
+            distrust=settings.FRONT_DISTRUST,
         )
         kernel = Kernel(z[near], self._frame.axes(), settings.FRONT_LENGTH)
         self.model = Model(
@@ -103,7 +106,6 @@ class _Judge:
         self._pending = self._frame.place(evidence.pending)
         hazards = self._frame.place(evidence.hazards)
         self._safety = Safety(z, hazards, evidence.hazard_rate, settings.SAFETY_SAMPLE[-1])
-        self._sizes = spread(responses[:, self._layout.limits])
         self._rays: Rays | None = None
         if len(front):
             self._rays = Rays(observations.costs[front], observations.costs[rows], context.rng)
@@ -122,7 +124,8 @@ class _Judge:
     def _expected(self, z: Array) -> tuple[Array, Array]:
         """The expected costs, and a cautious view of how far the limits are broken."""
         layout, (means, deviations) = self._layout, self.model.predict(z)
-        doubts = settings.FRONT_MARGIN * deviations[:, layout.limits]
+        means, upper = self._warp.back(means), self._warp.back(means + deviations)
+        doubts = settings.FRONT_MARGIN * (upper - means)[:, layout.limits]
         excesses = means[:, layout.limits] + np.minimum(doubts, settings.MARGIN_ROOM * layout.room)
         breaches = np.maximum(excesses, 0) @ (1 / self._sizes)
         return np.column_stack([cost(means) for cost in layout.costs]), breaches

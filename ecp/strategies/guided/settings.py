@@ -217,8 +217,10 @@ RESTART_CHOICES, VISITED = 150, 400  # how many starts are weighed, and old cent
 
 # --- Failures
 TWIN = 1e-11  # how far a second try lies from a failed point, so that it is a new point
-TWIN_SOLITUDE = 1e-6  # and how far other points must be, for the pair to prove anything
+TWIN_SOLITUDE = 1e-7  # and how far other points must be, for the pair to prove anything
 ALARM = 0.18  # the share of evaluations lost at which caution turns into retreat
+RETREAT = 5.0  # the longest retreat, in radii
+TEST_SPACING = 2.5  # each failure that is tried again in vain puts off the next test by this factor
 CAUTION = 8  # steps for which a lost evaluation calls for that retreat
 SAFETY_SAMPLE = 30, 6, 120  # the points that tell safe ground: at least, for each axis, at most
 SAFETY_BAR = 0.3, 0.8  # how sure a step must be of success, as failures grow: 1 vetoes sound ground
@@ -228,6 +230,7 @@ WALL_QUANTILE = 0.8  # of the sound points, which a retreat goes behind
 
 # --- Noise
 TEST_AFTER = 3  # steps without gain, before one trial asks whether noise is why
+TEST_LOSSES = 2  # failed tests, after which the centre is taken to lie at a wall
 TEST_NUDGE = 1e-5  # of the radius: wide enough to show a solver's rounding
 MATERIAL = 1e-3  # noise matters above this share of the usual differences
 USUAL_QUANTILE = 0.4  # of the differences from the centre
@@ -275,20 +278,22 @@ TREND_RIPPLES, TREND_RADIUS = 0.2, 0.3  # their length, and the reach for each â
 LEAST_TREND_SAMPLE = 0.4  # the trend is fitted to at least this share of the landmarks, the best
 
 # --- Trade-offs
-FRONT_DESIGN = 3  # points for each axis, before the first model
-FRONT_SAMPLE = 80  # nearest to the chosen point of the front
-FRONT_LENGTH = 0.5  # of the ripples
-FRONT_STRETCH_RATE, FRONT_STRETCH = 0.03, 1.5  # of each axis's own scale, and its limit, in logs
+FRONT_DESIGN = 5  # points for each axis, before the first model
+FRONT_SAMPLE = 100  # nearest to the chosen point of the front
+FRONT_LENGTH, FRONT_DISTRUST = 0.35, 0.3  # as `ripple_length` and `distrust` in a Regime
+FRONT_STRETCH_RATE, FRONT_STRETCH = 0.05, 1.2  # of each axis's own scale, and its limit, in logs
+SKEWED = 8.0  # a response whose top is this much further from its median than its bottom is logged
+LOG_OFFSET = 0.5  # of the way from its bottom to its median, added before the logarithm
 FRONT_MARGIN = 0.3  # deviations kept from each limit
 FRONT_RAYS = 256  # along which hypervolume is measured: finer gaps against time
 FRONT_FOCUS, FOCUS_WIDTH = 0.7, 0.3  # the share of steps whose rays form a beam, and its width
 FRONT_REFERENCE = 0.3  # how far past the front's worst values it counts: ends against middle
 FRONT_LEAST = 0.5  # of the costs' spread over the front's size, as its least extent
-FRONT_WIDE, FRONT_WIDTH = 0.2, 4.0  # the share of steps that count this many spreads further
+FRONT_WIDE, FRONT_WIDTH = 0.22, 4.0  # the share of steps that count this many spreads further
 FRONT_TAIL = 0.005  # ends that trade worse than this do not set the front's extent
-FRONT_EXTEND, FRONT_OVERSHOOT = 0.15, 0.02  # the share of steps that believe a cost can fall more
+FRONT_EXTEND, FRONT_OVERSHOOT = 0.35, 0.02  # the share of steps that believe a cost can fall more
 FRONT_MEMORY = 500  # the most points of the front that are looked at
-PARENTS, GENERATIONS, SURVIVORS = 30, 5, 8  # of breeding on the model: a better step against time
+PARENTS, GENERATIONS, SURVIVORS = 30, 6, 5  # of breeding on the model: a better step against time
 MUTATION = -2.2, -0.5  # the first generation's steps, as powers of ten
 COOLING = 0.6  # and how each generation narrows them
 

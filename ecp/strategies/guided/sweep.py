@@ -9,6 +9,7 @@ from ecp.arrays import Array
 from ecp.roles import Context
 from ecp.strategies.guided import settings
 from ecp.strategies.guided.evidence import Evidence
+from ecp.strategies.guided.model import squared_norms
 from ecp.strategies.guided.opening import Probe, random_sides, shifted
 
 
@@ -106,7 +107,8 @@ class Sweep:
         base = context.domain.snap(np.clip(evidence.points[0] + self.retreat, 0, 1))
         if self.retreat.any() and context.admits(base):
             return Group(base, to_probe)
-        return Group(evidence.points[0], to_probe, row=int(evidence.rows[0]))
+        nearest = int(squared_norms(evidence.points - base).argmin())  # the base itself, as a rule
+        return Group(evidence.points[nearest], to_probe, row=int(evidence.rows[nearest]))
 
     def _combine(self, context: Context, group: Group) -> Array:
         evidence = Evidence.of(context.history)

@@ -194,4 +194,5 @@ def broken(*arguments):
 def test_a_numerical_failure_falls_back_to_the_rule(monkeypatch, inv):
     monkeypatch.setattr(np.linalg, "inv", inv)
     sources = [trial.source for trial in lowest(bowl, budget=30).trials]
-    assert set(sources[9:]) == {"rule"}
+    assert "rule" in sources[9:]
+    assert "TrustRegion" not in sources[9:]

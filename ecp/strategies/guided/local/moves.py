@@ -58,7 +58,9 @@ def optimistic(survey: Survey, solution: Solution) -> Array | None:
         points[0] = goal
         z = frame.place(points)
         if region.caution and (retreat := safety.retreat(z)).any():
-            retreat *= np.minimum(1, region.radius / (lengths(retreat)[:, None] + 1e-300))
+            retreat *= np.minimum(
+                1, settings.RETREAT * region.radius / (lengths(retreat)[:, None] + 1e-300)
+            )
             points = frame.move(points, retreat[:, :d])
             z = frame.place(points)
         merits, deviations = survey.assess(z, pending, solution)

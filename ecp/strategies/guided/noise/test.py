@@ -23,6 +23,7 @@ class NoiseTest:
 
     Attributes:
         asked: How many of those two trials have been asked.
+        lost: How many have failed, and had to be asked again.
         trial: The one that is under way.
         row: The observation that it is compared with.
         noise: The least deviation of each response's noise, if there is any.
@@ -30,6 +31,7 @@ class NoiseTest:
     """
 
     asked: int = 0
+    lost: int = 0
     trial: int | None = None
     row: int = 0
     noise: Array | None = None
@@ -41,6 +43,8 @@ class NoiseTest:
             if self.trial in context.history.pending:
                 return None
             self._read(evidence, region, self.trial)
+        if self.lost >= settings.TEST_LOSSES:
+            return None
         if self.asked == 0 and region.idle >= settings.TEST_AFTER:
             self.row, distance = region.centre, settings.TEST_NUDGE * region.radius
         elif self.asked == 1 and self.noise is not None and not evidence.observations.goal.noisy:
@@ -56,7 +60,7 @@ class NoiseTest:
     def _read(self, evidence: Evidence, region: Region, trial: int) -> None:
         row, self.trial = evidence.observations.row(trial), None
         if row is None:
-            self.asked -= 1
+            self.asked, self.lost = self.asked - 1, self.lost + 1
             return
         base = evidence.responses(self.row)
         change = abs(evidence.responses(row) - base)

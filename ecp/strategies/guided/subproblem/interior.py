@@ -12,6 +12,7 @@ HARD = 1e8
 _ITERATIONS, _TOLERANCE = 40, 1e-13
 _FIRST_GAP = 0.3
 _REDUCTION = 0.02, 0.5  # the range of the share of the gap that one iteration aims to leave
+_DAMPING = 1e-9  # keeps the step finite along a direction in which nothing changes
 _TO_BOUNDARY = 0.99
 
 
@@ -54,7 +55,7 @@ def lowest_under_limits(
         stiffness = 1 / (slack / multiplier + breach / spare)
         push = stiffness * (values + aim / multiplier - aim / spare)
         matrix = hessian + (normals.T * stiffness) @ normals
-        matrix.flat[:: n + 1] += multiplier[-1] * in_ball + 1e-14 * matrix.diagonal()
+        matrix.flat[:: n + 1] += (multiplier[-1] + _DAMPING) * in_ball + 1e-14 * matrix.diagonal()
         if not (convex or _is_positive(matrix)):
             matrix.flat[:: n + 1] += 2 * abs(np.linalg.eigvalsh(matrix)[0])
         step = np.linalg.solve(matrix, -(gradient + hessian @ x + (multiplier + push) @ normals))

@@ -1,0 +1,28 @@
+"""Puts responses that span decades on a log scale, where a smooth model suits them."""
+
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.strategies.guided import settings
+
+_LARGEST_LOG = 50.0
+
+
+class Warp:
+    """The logarithm of each column that has a long upper tail in a sample. Others stay as they are."""
+
+    def __init__(self, sample: Array) -> None:
+        bottom, median, top = np.sort(sample, axis=0)[[0, len(sample) // 2, -1]]
+        self._logged = (top - median > settings.SKEWED * (median - bottom)) & (median > bottom)
+        self._bottom = bottom[self._logged]
+        self._unit = settings.LOG_OFFSET * (median - bottom)[self._logged]
+
+    def forward(self, responses: Array) -> Array:
+        warped = responses.copy()
+        warped[:, self._logged] = np.log1p((responses[:, self._logged] - self._bottom) / self._unit)
+        return warped
+
+    def back(self, warped: Array) -> Array:
+        responses, logs = warped.copy(), np.minimum(warped[:, self._logged], _LARGEST_LOG)
+        responses[:, self._logged] = self._bottom + self._unit * np.expm1(logs)
+        return responses

@@ -1,0 +1,96 @@
+"""Inputs that defeat other optimizers, each as a kind."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import rosen
+from scipy.spatial.distance import pdist, squareform
+
+import ecp
+from tests.support import bowl, finish, make, points
+
+
+def test_failures_at_random_do_not_stop_convergence():
+    def best(seed):
+        rng = np.random.default_rng(seed)
+        opt = make([(-2, 2)] * 3, "auto", 150, seed=seed)
+        return finish(opt, lambda x: math.nan if rng.random() < 0.2 else rosen(x)).best.value
+
+    assert np.median([best(seed) for seed in range(3)]) < 1e-6
+
+
+def test_ground_that_fails_is_avoided_among_failures_at_random():
+    rng = np.random.default_rng(0)
+    opt = make([(-1, 1)] * 3, "auto", 150)
+    finish(opt, lambda x: None if x[0] < -0.2 or rng.random() < 0.2 else bowl(x))
+    assert opt.best.value < 1e-9
+    assert (points(opt)[:, 0] < -0.2).mean() < 0.25
+
+
+@pytest.mark.parametrize("conditional", [False, True])
+def test_the_family_that_is_poor_on_average_is_found(conditional):
+    when = {"when": {"family": ["fussy"]}} if conditional else {}
+    space = {"family": ecp.Choice(["steady", "fussy", "poor"])}
+    space |= {name: ecp.Real(1e-4, 1e3, log=True, **when) for name in "ab"}
+    space["c"] = (0, 1)
+
+    def best(seed):
+        centre = np.random.default_rng(seed).uniform(-3, 2, 2)
+
+        def loss(p):
+            if p["family"] != "fussy":
+                return (0.2 if p["family"] == "steady" else 0.3) + p["c"] / 1000
+            return min(0.4, 0.1 + 0.075 * np.sum((np.log10([p["a"], p["b"]]) - centre) ** 2))
+
+        return ecp.minimize(loss, space, budget=60, seed=seed).fun
+
+    assert sum(best(seed) < 0.2 for seed in range(8)) >= 7
+
+
+@pytest.mark.parametrize("reach", [1e3, 1e5])
+def test_generous_bounds_do_not_waste_a_good_start(reach):
+    box = [(-reach, 1.3 * reach)] * 2
+    runs = [ecp.minimize(rosen, box, x0=[-1.2, 1], budget=150, seed=seed) for seed in range(3)]
+    assert np.median([result.fun for result in runs]) < 1e-10
+
+
+@pytest.mark.parametrize(("fun", "batch"), [(np.sum, 1), (np.sum, 16), (bowl, 16)])
+def test_the_budget_goes_elsewhere_once_nothing_is_left_to_gain(fun, batch):
+    opt = finish(make([(0, 1)] * 3, "auto", 160), fun, batch)
+    repeats = np.tril(squareform(pdist(points(opt)) < 1e-4)).any(axis=1)
+    assert opt.best.value < 1e-12
+    assert repeats.mean() < 0.15
+
+
+@pytest.mark.parametrize(
+    ("count", "entry", "limit", "best"),
+    [
+        (4, (0, 1), ecp.Equal(1), [0.1, 0.2, 0.3, 0.4]),
+        (10, (0, 1), ecp.AtMost(1), np.arange(10) / 50),
+        (4, ecp.Integer(0, 20), ecp.Equal(20), [2, 9, 0, 9]),
+    ],
+)
+def test_blends(count, entry, limit, best):
+    space = {f"x{i}": entry for i in range(count)}
+    result = ecp.minimize(
+        lambda p: np.sum((np.array([*p.values()]) - best) ** 2),
+        space,
+        budget=60,
+        feasible=ecp.Linear(dict.fromkeys(space, 1), limit),
+        seed=0,
+    )
+    assert result.fun < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_best_point_right_on_a_wall_does_not_draw_every_trial_over_it(seed):
+    opt = make([(-1, 1)] * 2, "auto", 60, seed=seed)
+    finish(opt, lambda x: None if x[0] < 0 else x[0] ** 2 + (x[1] - 0.3) ** 2)
+    assert opt.result().diagnostics.failed < 60 / 3
+
+
+def test_a_slanted_wall_of_failures_in_many_dimensions():
+    opt = finish(make([(-1, 1)] * 50, "auto", 400), lambda x: bowl(x) if x.sum() < 0.2 else None)
+    assert opt.result().diagnostics.failed < 400 / 4
+    assert opt.best.value < bowl(np.zeros(50))

@@ -1,0 +1,65 @@
+"""The model, against independent computations."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ecp.strategies.guided.model import Kernel, Model, Prior
+from ecp.strategies.guided.model.kernel import NOISE
+
+seeds = st.integers(0, 2**32)
+
+
+def fit(z, y, **prior):
+    y = y.reshape(len(z), -1)
+    groups = [(slice(None), Prior(rounds=8, **prior))]
+    return Model(Kernel(z, np.eye(z.shape[1]), 0.4), y, np.zeros(y.shape[1]), groups)
+
+
+def test_it_recovers_quadratics_whatever_their_units():
+    rng = np.random.default_rng(0)
+    z, units = rng.normal(size=(20, 3)), np.array([1e-9, 1, 1e12])
+    gradients, halves = rng.normal(size=(3, 3)), rng.normal(size=(3, 3, 3))
+    hessians = halves + halves.transpose(0, 2, 1)
+    model = fit(z, (z @ gradients + np.einsum("ni,kij,nj->nk", z, hessians, z) / 2) * units)
+    np.testing.assert_allclose(model.jacobian(np.zeros(3)) / units, gradients, atol=1e-2)
+    for hessian, weights in zip(hessians, np.diag(1 / units), strict=True):
+        np.testing.assert_allclose(model.hessian(np.zeros(3), weights), hessian, atol=1e-2)
+
+
+@given(seeds)
+def test_the_derivatives_are_those_of_the_mean(seed):
+    rng = np.random.default_rng(seed)
+    z, weights = rng.normal(size=(15, 2)), rng.normal(size=2)
+    model = fit(z, np.sin(2 * z @ rng.normal(size=(2, 2))))
+    at, nudges = rng.normal(size=2), 1e-4 * np.eye(2)
+    slopes = (model.mean(at + nudges) - model.mean(at - nudges)) / 2e-4
+    bends = [(model.jacobian(at + n) - model.jacobian(at - n)) @ weights / 2e-4 for n in nudges]
+    np.testing.assert_allclose(model.jacobian(at), slopes, atol=1e-4)
+    np.testing.assert_allclose(model.hessian(at, weights), bends, atol=1e-3)
+
+
+def test_it_measures_noise_and_finds_what_matters():
+    rng = np.random.default_rng(1)
+    z = rng.uniform(-1, 1, (100, 2))
+    noisy = fit(z, z[:, 0] ** 2 + 0.1 * rng.normal(size=100), noise=np.zeros(1))
+    assert 0.05 < noisy.noise[0] < 0.2
+    exact = fit(z, np.sin(6 * z[:, 0]))
+    assert exact.log_weights[0, NOISE] < noisy.log_weights[0, NOISE] - 5
+    assert exact.wanted_stretch()[0, 0] > exact.wanted_stretch()[1, 1]
+
+
+def test_a_pending_point_removes_the_doubt_around_it():
+    rng = np.random.default_rng(2)
+    model = fit(z := rng.normal(size=(8, 2)), np.sin(3 * z).sum(axis=1))
+    far = np.array([[3.0, 3.0]])
+    assert model.predict(far, far)[1] < 0.01 * model.predict(far)[1]
+
+
+def test_a_point_is_left_out_of_its_own_prediction():
+    rng = np.random.default_rng(3)
+    z = rng.uniform(-1, 1, (60, 2))
+    y = z @ [1, 2] + 0.1 * rng.normal(size=60)
+    y[7] += 1
+    means, _ = fit(z, y, noise=np.full(1, 0.3)).left_out()
+    assert abs(means[7, 0] - z[7] @ [1, 2]) < 0.1

@@ -1,0 +1,123 @@
+"""The smaller parts, each alone."""
+
+import json
+
+import attrs
+import moocore
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ecp
+from ecp.goal import Goal, Layout
+from ecp.history import History
+from ecp.storage.codec import dump_state, load_state
+from ecp.strategies.guided import settings
+from ecp.strategies.guided.evidence import Evidence
+from ecp.strategies.guided.hypervolume import Rays, non_dominated
+from ecp.strategies.guided.lipschitz import lower_bounds
+from ecp.strategies.guided.local.region import Region, Step
+from ecp.strategies.guided.multistart import Multistart
+from ecp.strategies.guided.state import _decoder
+
+seeds = st.integers(0, 2**32)
+
+
+def after_a_step(value):
+    """A region at the value 10, whose step of length 0.1 promised to gain 1."""
+    history = History(2, goal=Goal("minimize"))
+    history.observations.record(0, np.array([0.5, 0.5]), 10.0, {})
+    history.observations.record(1, np.array([0.6, 0.5]), value, {})
+    step = Step(trial=1, concurrent=0, length=0.1, start=10.0, promise=1.0)
+    region = Region(0, 0.1, np.eye(2), np.zeros(0), window=4, steps=[step])
+    region.learn(history, Evidence.of(history), settings.ONE)
+    return region
+
+
+@pytest.mark.parametrize(
+    ("value", "centre", "radius"),
+    [
+        (9.0, 1, 0.2),
+        (9.7, 1, 0.1),
+        (11.0, 0, 0.05),
+        (None, 0, 0.05),
+        (10.0, 1, 0.13),
+        (1e9, 0, 0.01),
+    ],
+    ids=["good", "fair", "poor", "failed", "plateau", "far too long"],
+)
+def test_a_steps_outcome_moves_and_resizes_the_region(value, centre, radius):
+    region = after_a_step(value)
+    assert (region.centre, region.radius, region.steps) == (centre, pytest.approx(radius), [])
+
+
+def test_the_shape_makes_the_curvature_round_and_keeps_the_volume():
+    region, hessian = after_a_step(9.0), np.array([[100.0, 9], [9, 1]])
+    for count in range(1, 200):
+        basis = np.linalg.inv(region.shape)
+        region.reshape(basis.T @ hessian @ basis, np.zeros((2, 2)), count, settings.ONE)
+    assert np.linalg.cond(basis.T @ hessian @ basis) < 1.1
+    assert np.linalg.det(region.shape) == pytest.approx(1)
+
+
+def test_state_survives_the_study_files_codec():
+    region = attrs.evolve(after_a_step(9.0), steps=[Step(5, 1, 0.1)])
+    text = dump_state(attrs.asdict(Multistart(rest=2, region=region, visited=[0, 1])))
+    back = _decoder(Multistart)(load_state(text))
+    assert back.region.steps == region.steps
+    assert json.loads(dump_state(attrs.asdict(back))) == json.loads(text)
+
+
+@given(seeds, st.integers(2, 5))
+def test_the_front_is_moocores(seed, k):
+    costs = np.random.default_rng(seed).integers(4, size=(30, k)).astype(float)
+    assert (non_dominated(costs) == moocore.is_nondominated(costs, keep_weakly=True)).all()
+
+
+@pytest.mark.parametrize("k", [2, 3])
+def test_gains_along_rays_follow_the_exact_hypervolume(monkeypatch, k):
+    for name, value in {
+        "FRONT_FOCUS": 0,
+        "FRONT_WIDE": 0,
+        "FRONT_EXTEND": 1,
+        "FRONT_RAYS": 5000,
+    }.items():
+        monkeypatch.setattr(settings, name, value)
+    rng = np.random.default_rng(0)
+    front = np.vstack([np.eye(k), rng.dirichlet(np.ones(k), 5)])
+    new = 0.8 * rng.dirichlet(np.ones(k), 30)
+    volumes = [
+        moocore.hypervolume([*front, costs], ref=1 + settings.FRONT_REFERENCE) for costs in new
+    ]
+    rays = Rays(front, front, rng)
+    assert np.corrcoef(rays.gains(new), volumes)[0, 1] > 0.98
+    assert (rays.gains(front + 0.1) < 0).all()
+
+
+@given(seeds)
+def test_the_lipschitz_bound_touches_the_sample_and_ignores_an_idle_axis(seed):
+    sample = np.random.default_rng(seed).random((40, 2))
+    costs = sample[:, 0] - sample[:, 0].min()
+    np.testing.assert_allclose(lower_bounds(sample, sample, costs), costs / costs.max(), atol=1e-6)
+    along, across = (lower_bounds(sample + move, sample, costs) for move in ([-5, 0], [0, -5]))
+    assert along.mean() < across.mean()
+
+
+@pytest.mark.parametrize(
+    "objective",
+    [
+        ecp.Maximize("a"),
+        ecp.Worst("v"),
+        ecp.SumOfSquares("v", [1, 2], 3),
+        lambda o: o["a"] * len(o["t"]),
+    ],
+)
+def test_responses_give_back_the_value_the_violations_and_the_outputs(objective):
+    goal = Goal.of("minimize", objective, {"v": ecp.Between([0, -np.inf], 4), "a": ecp.AtLeast(3)})
+    first, told = ({"a": a, "v": np.array([a, 5.0]), "t": "x" * int(a)} for a in (1.0, 2.0))
+    layout = Layout(goal, first)
+    responses = layout.responses(told, goal.value(told))
+    assert layout.costs[0](responses) == pytest.approx(-goal.signs[0] * goal.value(told))
+    assert sorted(responses[layout.limits]) == [-2, -2, 1, 1]
+    np.testing.assert_equal(layout.outputs(responses, first | {"t": "xx"}), told)
