@@ -13,6 +13,7 @@ from ecp.strategies.guided.local.survey import Survey
 from ecp.strategies.guided.model import squared_distances
 from ecp.strategies.guided.noise.test import NoiseTest
 from ecp.strategies.guided.opening import branch_axes, first_shape
+from ecp.strategies.guided.trend import bottom_of_the_trend
 from ecp.strategies.guided.turns import regime_of, zoom_of
 
 
@@ -25,27 +26,31 @@ class Multistart:
 
     Attributes:
         rest: How many turns to pass before the next step.
+        given: How many of the first observations are the user's own starts.
         region: The climb under way.
         paused: The climb that is set aside.
         resume_at: The id of the trial at which it goes on.
         may_pause: False once it has, until a climb starts at a new best point.
         visited: The rows that have been a climb's centre. It is known where they lead.
         record: The row of the best observation that the climbs know of.
+        glance_at: The first trial that may go to the trend again, in the middle of a climb.
     """
 
     rest: int
+    given: int = 0
     region: Region | None = None
     paused: Region | None = None
     resume_at: int = 0
     may_pause: bool = True
     visited: list[int] = attrs.Factory(list)
     record: int = -1
+    glance_at: int = 0
 
     @classmethod
-    def begin(cls, context: Context) -> "Multistart":
+    def begin(cls, context: Context, given: int) -> "Multistart":
         turns = regime_of(context).look_around // max(context.domain.dimension, 2) ** 2
         turns *= not branch_axes(context.domain)  # whose opening has looked around
-        return cls(rest=min(turns, int(settings.LOOK_AROUND_SHARE * context.budget)))
+        return cls(min(turns, int(settings.LOOK_AROUND_SHARE * context.budget)), given)
 
     def step(self, context: Context, radius: float, test: NoiseTest) -> Array | None:
         evidence = Evidence.of(context.history)
@@ -63,6 +68,8 @@ class Multistart:
         self._visit(region)
         if (point := test.step(context, evidence, region)) is not None:
             return point
+        if (point := self._glance(context, evidence, region)) is not None:
+            return point
         outcome = _climb(context, evidence, region, test.noise)
         if outcome is Verdict.CONVERGED:
             self._leave(context)
@@ -73,6 +80,15 @@ class Multistart:
         for step in self.region.steps if self.region else ():
             if step.trial == failed:
                 step.trial = retry
+
+    def _glance(self, context: Context, evidence: Evidence, region: Region) -> Array | None:
+        """Steps that keep failing may be caught in ripples. Now and then, try the trend instead."""
+        trial = context.history.next_id
+        struggling = region.idle >= settings.GLANCE_AFTER and region.radius > settings.GLANCE_RADIUS
+        if not struggling or trial < self.glance_at:
+            return None
+        self.glance_at = trial + int(settings.GLANCE_PERIOD * region.window)
+        return bottom_of_the_trend(context, evidence, zoom=1.0)
 
     def _visit(self, region: Region) -> None:
         if region.centre not in self.visited:
@@ -90,7 +106,7 @@ class Multistart:
             return
         self.record, points = best, evidence.observations.points
         if (paused := self.paused) is not None:
-            same_cell = settings.CELL * min(settings.ZOOMS)
+            same_cell = settings.CELL * min(regime_of(context).zooms)
             if np.linalg.norm(points[best] - points[paused.centre]) < same_cell:
                 paused.centre, self.region = best, None
                 return
@@ -152,7 +168,7 @@ class Multistart:
             return Region(row, radius, np.eye(len(domain.ordered)), penalties, window, born)
         probed = regime_of(context).probe_sides == 2 and not (domain.discrete or domain.interior)
         shape = first_shape(evidence, domain.ordered) if probed else np.eye(len(domain.ordered))
-        return Region(row, radius, shape, penalties, window)
+        return Region(row, radius, shape, penalties, window, given=row < self.given)
 
 
 def _first_start(context: Context, evidence: Evidence) -> int:

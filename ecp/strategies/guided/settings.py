@@ -30,12 +30,14 @@ class Regime:
         likelihood_rate: How fast it follows the model's likelihood, likewise.
         most_stretch: The shape's largest condition number: narrow valleys against running away.
         patience: How little one failed step shrinks the region in many dimensions.
+        overtaking: A restart ends this share of its radius from a better point: soon against sure.
         iterations: The most expansions in a subproblem: a better step against its cost in time.
         resolution: The share of the merit below which a promised gain is not worth a trial.
         stall: A climb pauses once its latest steps gain under this share of the merit's spread.
         pause: The trials that then go elsewhere, in models' worth: basins against precision.
         reserve: Those at the end of the budget that belong to the paused climb, likewise.
         trend_share: Of `Surrogate`'s turns, those that go to the lowest point of the trend.
+        zooms: By turns, the global search looks at these shares of the space, around the best.
     """
 
     probe_sides: int
@@ -52,12 +54,14 @@ class Regime:
     likelihood_rate: float
     most_stretch: float
     patience: float
+    overtaking: float
     iterations: int
     resolution: float
     stall: float
     pause: float
     reserve: float
     trend_share: float
+    zooms: tuple[float, ...]
 
     def model_size(self, features: int) -> int:
         """How many points a model wants."""
@@ -80,34 +84,38 @@ ONE = Regime(
     likelihood_rate=0.011,
     most_stretch=1e6,
     patience=1.5,
+    overtaking=1.0,
     iterations=2,
     resolution=1e-13,
     stall=2e-3,
     pause=5,
     reserve=3,
     trend_share=0.35,
+    zooms=(1, 0.25, 1, 0.06),
 )
 MANY = Regime(
     probe_sides=1,
     first_stride=1.2,
-    look_around=0,
+    look_around=16,
     rest=3,
-    sample=4,
-    distrust=1.0,
+    sample=4.5,
+    distrust=0.6,
     ripple_length=0.8,
     first_bend=0.1,
     least_bend=1e-3,
     optimism=0.5,
-    curvature_rate=0.0,
+    curvature_rate=0.008,
     likelihood_rate=0.035,
     most_stretch=30,
-    patience=0.8,
+    patience=1.1,
+    overtaking=0.3,
     iterations=6,
     resolution=1e-9,
     stall=1e-3,
     pause=1.3,
     reserve=0.7,
     trend_share=0.6,
+    zooms=(1,),
 )
 
 # --- What a step may cost. Larger limits know more, and take longer.
@@ -119,8 +127,7 @@ CANDIDATES = 64  # in one round of a search on the model
 
 # --- Reading the history
 CELL = 0.02  # closer points are one and the same for the lie of the land: detail against clutter
-ZOOMS = 1, 0.25, 1, 0.06  # by turns, the global search looks at this share of it, around the best
-ZOOM_TURNS = 4  # for so many times d + 2 trials
+ZOOM_TURNS = 4  # times d + 2 trials go to each of a regime's zooms
 PENALTY_JUMP = 1e3  # a value this many times further up than the rest is a penalty, not a value
 PENALTY_SPAN = 0.15  # provided that the rest span this much, unlike the last steps of a climb
 PRIOR_SUCCESSES = 5  # calm the rate of failures at the start
@@ -162,7 +169,7 @@ GROWTH = 2.0  # the radius after a good step, in lengths of that step
 SHRINKAGE = 0.25, 0.5  # the range of factors after a poor step
 LEAST_BLAME = 0.2  # the least share of that shrinkage in many dimensions, before `patience`
 BLUNDER = 30.0  # a first step that loses this many times the merit is far too long
-CURVED_STEP = 0.3  # a step that gains but for a breach of under this share of it is not to blame
+CURVED_STEP = 0.6  # a step that gains but for a breach of under this share of it is not to blame
 PLATEAU_GROWTH, PLATEAU_RADIUS = 1.3, 0.5  # a step that changes nothing looks further, up to this
 NOISE_ALLOWANCE = 3.0  # deviations of noise that a step may fall short by without blame
 SMALLEST_RADIUS = 1e-9
@@ -205,6 +212,9 @@ LEAST_HOPE = 0.02  # the appeal of a branch in which nothing has varied
 LOOK_AROUND_SHARE = 1 / 7  # the most of the budget that may pass before the first climb
 IDLE_STEPS = 8, 4  # a climb ends after this many steps without gain, plus this many an axis
 NOISY_PATIENCE = 3  # times as many under noise
+GLANCE_AFTER = 1.5  # steps without gain, after which a climb glances at the trend
+GLANCE_PERIOD = 1.2  # at most once in so many times d + 2 trials: rugged ground against smooth
+GLANCE_RADIUS = 0.003  # and not once the region is smaller than this
 TOO_SLOW = 0.3  # or when d + 2 steps close under this share of the way to the best
 STALL_QUANTILE = 0.3  # of the landmarks' gaps, as the merit's spread
 STALL_SWING = 10.0  # and its last step must change it by under this many times as much

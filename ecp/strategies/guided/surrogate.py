@@ -1,6 +1,5 @@
 """The proposer that looks for new basins, with models of the whole space."""
 
-import math
 from typing import ClassVar
 
 import attrs
@@ -8,19 +7,16 @@ import numpy as np
 
 from ecp.arrays import Array, Indices
 from ecp.checks import SHARE
-from ecp.goal.layout import Squares
 from ecp.roles import Context
 from ecp.strategies.guided import settings
 from ecp.strategies.guided.evidence import Evidence
 from ecp.strategies.guided.frame import Frame
 from ecp.strategies.guided.lipschitz import lower_bounds
 from ecp.strategies.guided.merit import spread
-from ecp.strategies.guided.model import Kernel, Model, Prior, grouped, squared_distances
+from ecp.strategies.guided.model import Kernel, Model, Prior, squared_distances
 from ecp.strategies.guided.opening import branch_axes
-from ecp.strategies.guided.safety import Safety
 from ecp.strategies.guided.state import kept
-from ecp.strategies.guided.subproblem import Subproblem
-from ecp.strategies.guided.subproblem.lattice import descend
+from ecp.strategies.guided.trend import bottom_of_the_trend, global_safety, global_sample
 from ecp.strategies.guided.turns import best_admitted, regime_of, take_turn, zoom_of
 
 
@@ -57,48 +53,19 @@ def _choose(context: Context) -> Array | None:
     too_wide = len(context.domain.widths) > settings.MOST_FEATURES
     if len(observations) < 3 or too_wide or observations.goal.is_trade_off:
         return None
-    evidence = Evidence.of(context.history)
-    marks, half = evidence.landmarks(zoom_of(context)), settings.GLOBAL_SAMPLE // 2
-    if len(marks) > 2 * half:
-        marks = np.sort(np.append(marks[:half], rng.choice(marks[half:], half, replace=False)))
-    frame = Frame(context.domain, evidence.points[0])
-    if frame.free and rng.random() < regime_of(context).trend_share:
-        point = _bottom_of_the_trend(context, evidence, frame, marks)
-        if point is not None:
-            return point
+    evidence, zoom = Evidence.of(context.history), zoom_of(context)
+    if (
+        rng.random() < regime_of(context).trend_share
+        and (point := bottom_of_the_trend(context, evidence, zoom)) is not None
+    ):
+        return point
+    marks, frame = global_sample(context, evidence, zoom), Frame(context.domain, evidence.points[0])
     share = settings.BRANCH_COVER_SHARE if branch_axes(context.domain) else settings.COVER_SHARE
     covering = rng.random() < share
-    bounded = zoom_of(context) == 1 and len(marks) > 1 and not len(evidence.layout.room)
+    bounded = zoom == 1 and len(marks) > 1 and not len(evidence.layout.room)
     if covering or (bounded and rng.random() < settings.LIPSCHITZ_SHARE):
         return _lowest_bound(context, evidence, frame, marks, covering=covering)
     return _most_hopeful(context, evidence, frame, marks)
-
-
-def _bottom_of_the_trend(
-    context: Context, evidence: Evidence, frame: Frame, marks: Indices
-) -> Array | None:
-    """Many rugged objectives are a bowl with ripples, and the best basin lies at its bottom."""
-    rng, layout = context.rng, evidence.layout
-    share = rng.uniform(settings.LEAST_TREND_SAMPLE, 1)
-    marks = marks[: max(3 * (frame.free + 1), int(share * len(marks)))]
-    kernel = Kernel(frame.place(evidence.points[marks]), frame.axes(), settings.TREND_RIPPLES)
-    responses = evidence.responses(evidence.rows[marks])
-    prior = Prior(noise=np.zeros(layout.size), least_bend=settings.MANY.least_bend, rounds=4)
-    model = Model(kernel, responses, np.median(responses, axis=0), grouped(layout, prior, None))
-    if not isinstance(layout.costs[0], Squares):  # whose ripples are what tells basins apart
-        model.parts[0][1].drop_ripples()
-    subproblem = Subproblem(model, layout, frame, regime_of(context).iterations)
-    radius = settings.TREND_RADIUS * zoom_of(context) * math.sqrt(frame.free)
-    solution = subproblem.solve(evidence.points[rng.choice(marks)], radius)
-    point = descend(model, frame, solution.merit, solution.point, evidence.points)
-    is_new = (
-        squared_distances(point[None], evidence.tried()).min()
-        > (settings.CELL * zoom_of(context) / 2) ** 2
-    )
-    safe = _safety(evidence, frame, marks).passes(
-        frame.place(np.array([point, evidence.points[0]]))
-    )
-    return point if is_new and safe[0] and context.admits(point) else None
 
 
 def _lowest_bound(
@@ -116,7 +83,7 @@ def _lowest_bound(
             evidence.costs[marks], [np.median(evidence.costs[marks])] * len(evidence.pending)
         )
         scores = lower_bounds(z, frame.place(known), costs)
-    safe = _safety(evidence, frame, marks).passes(z)
+    safe = global_safety(evidence, frame, marks).passes(z)
     row = best_admitted(context, points, np.where(safe, scores, np.inf))
     return None if row is None else points[row]
 
@@ -127,7 +94,7 @@ def _most_hopeful(
     rng, zoom = context.rng, zoom_of(context)
     points = _candidates(context, evidence.points[marks], zoom)
     z, tried = frame.place(points), frame.place(np.vstack([evidence.points, evidence.pending]))
-    safe = _safety(evidence, frame, marks).passes(z)
+    safe = global_safety(evidence, frame, marks).passes(z)
     novelty = np.sqrt(squared_distances(z, tried).min(axis=1)) * safe
     # Varying the demands from turn to turn serves fine and coarse landscapes alike.
     wanted = settings.CELL * zoom * settings.NOVELTY ** rng.random()
@@ -139,12 +106,6 @@ def _most_hopeful(
     scores = (means - optimism * deviations)[:, 0] + np.maximum(excesses, 0).sum(axis=1)
     row = best_admitted(context, points[fresh], scores)
     return None if row is None else points[fresh][row]
-
-
-def _safety(evidence: Evidence, frame: Frame, marks: Indices) -> Safety:
-    sound, hazards = evidence.points[marks], evidence.hazards[-settings.GLOBAL_SAMPLE :]
-    most = 2 * settings.GLOBAL_SAMPLE
-    return Safety(frame.place(sound), frame.place(hazards), evidence.hazard_rate, most)
 
 
 def _model_of_ranks(context: Context, evidence: Evidence, frame: Frame, marks: Indices) -> Model:

@@ -22,8 +22,14 @@ from ecp.strategies.guided.turns import regime_of, take_turn
 
 @attrs.define(eq=False)
 class _State:
-    """Each part begins when it is first needed. `noise_seen` is read by the run's summary."""
+    """Each part begins when it is first needed.
 
+    Attributes:
+        given: How many trials there were before the first turn: the user's own starts.
+        noise_seen: The run's summary reads this, to tell the user.
+    """
+
+    given: int | None = None
     retries: Retries = attrs.Factory(Retries)
     test: NoiseTest = attrs.Factory(NoiseTest)
     opening: Opening | None = None
@@ -68,14 +74,12 @@ class TrustRegion:
         return take_turn(context, self.rule_share, self._choose)
 
     def _choose(self, context: Context) -> Array | None:
-        history, domain = context.history, context.domain
-        centre = domain.snap(np.full(domain.dimension, 0.5))
-        asked = (
-            len(history.observations) + len(history.observations.failures) + len(history.pending)
-        )
-        if asked <= 1 and not _has_asked(context, centre) and context.admits(centre):
-            return centre
         with kept(context, _State) as state:
+            if state.given is None:
+                state.given = context.history.next_id
+                centre = context.domain.snap(np.full(context.domain.dimension, 0.5))
+                if state.given <= 1 and context.admits(centre):
+                    return centre
             point = _retry(context, state)
             point = self._search(context, state) if point is None else point
             state.noise_seen = state.test.confirmed
@@ -100,14 +104,8 @@ class TrustRegion:
         if large:
             state.sweep = state.sweep or Sweep.begin(context, self.radius)
             return state.sweep.step(context)
-        state.climbs = state.climbs or Multistart.begin(context)
+        state.climbs = state.climbs or Multistart.begin(context, state.given or 0)
         return state.climbs.step(context, radius, state.test)
-
-
-def _has_asked(context: Context, point: Array) -> bool:
-    observations = context.history.observations
-    asked = [*observations.points, *observations.failures, *context.history.pending.values()]
-    return any((abs(other - point) < settings.TWIN).all() for other in asked)
 
 
 def _retry(context: Context, state: _State) -> Array | None:

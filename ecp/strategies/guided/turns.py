@@ -62,6 +62,6 @@ def zoom_of(context: Context) -> float:
 
     Basins come at all scales. It follows from the trial's id, so that all proposers agree.
     """
-    domain, zooms = context.domain, settings.ZOOMS
+    domain, zooms = context.domain, regime_of(context).zooms
     turn = context.history.next_id // (settings.ZOOM_TURNS * (domain.dimension + 2))
     return 1.0 if domain.discrete else zooms[turn % len(zooms)]

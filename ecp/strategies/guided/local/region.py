@@ -45,6 +45,7 @@ class Region:
         penalties: Those of that merit.
         window: How many steps it takes to judge its progress: two more than it has axes.
         born: How many observations there were when the climb began.
+        given: Whether it began at a start of the user's, which may be good on a very fine scale.
         multipliers: Those of the limits at the last step.
         slopes: How steep each limit was then.
         log_weights: Those of the model's last fit.
@@ -68,6 +69,7 @@ class Region:
     penalties: Array
     window: int
     born: int = 0
+    given: bool = False
     multipliers: Array | None = None
     slopes: Array | None = None
     log_weights: Array | None = None
@@ -118,7 +120,12 @@ class Region:
         self.caution = max(self.caution - 1, 0) if row in evidence.rows else settings.CAUTION
         excused = False
         if row is not None:
-            if step.length and not self.stride and -gain > settings.BLUNDER * abs(before):
+            if (
+                self.given
+                and step.length
+                and not self.stride
+                and -gain > settings.BLUNDER * abs(before)
+            ):
                 # A good start in generous bounds: the region is too wide by far.
                 self.radius = min(self.radius, step.length) / settings.ZOOM
                 return

@@ -65,6 +65,7 @@ class Survey:
 
         merit, inside = region.merit(evidence), squared_norms(z) <= region.radius**2
         better = evidence.merits(merit, evidence.rows) < evidence.merits(merit, region.centre)
+        close = squared_norms(z) <= (regime.overtaking * region.radius) ** 2
         rivals = (inside & ~better & ~z[:, frame.free :].any(axis=1))[near]
         if noise is not None and rivals.any():
             centre = evidence.points[near[rivals][merit(model.fitted[rivals]).argmin()]]
@@ -72,7 +73,7 @@ class Survey:
             *(context, evidence, region, regime, frame, z, model, centre),
             noisy=noise is not None,
             flat=bool((responses == base).all()),
-            overtaken=bool((inside & better & (evidence.rows < region.born)).any()),
+            overtaken=bool((close & better & (evidence.rows < region.born)).any()),
         )
 
     @property

@@ -9,7 +9,7 @@ _LARGEST_LOG = 50.0
 
 
 class Warp:
-    """The logarithm of each column that has a long upper tail in a sample. Others stay as they are."""
+    """Takes the logarithm of each column that has a long upper tail in a sample."""
 
     def __init__(self, sample: Array) -> None:
         bottom, median, top = np.sort(sample, axis=0)[[0, len(sample) // 2, -1]]
