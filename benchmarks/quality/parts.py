@@ -1,76 +1,97 @@
 """What each part of "auto" is worth: `python -m benchmarks.quality.parts`.
 
-Each row leaves one part out. Most parts have no public switch, so their constants are patched.
+Each row leaves one part out, on the suite that it is there for. Most parts have no public switch,
+so their numbers in `ecp.strategies.guided.settings` are patched.
 """
 
 import argparse
+import math
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from typing import Any
 from unittest import mock
 
-import numpy as np
+import attrs
 
 import ecp
-from benchmarks.quality import scoring, suites, tables
+from benchmarks.quality import public, scoring, suites, tables
 from benchmarks.quality.contestants import Entry
 from benchmarks.quality.runner import use_one_thread
 from benchmarks.quality.tasks import Outcome, Task, perform
-from ecp.strategies.guided import model
+from ecp.strategies.guided import settings
 
-*RULE, LOCAL, GLOBAL = AUTO = ecp.PRESETS["auto"]
-_KEPT = np.arange(6) != model.RIPPLE
+*RULE, LOCAL, GLOBAL = ecp.PRESETS["auto"]
+ONE, MANY = partial(attrs.evolve, settings.ONE), partial(attrs.evolve, settings.MANY)
+NO_RULE = [*RULE, ecp.TrustRegion(rule_share=0), ecp.Surrogate(rule_share=0)]
 
-# What is left out: the strategies, and the patches to ecp.strategies.guided.
-PARTS: dict[str, tuple[Any, dict[str, Any]]] = {
-    "nothing": (AUTO, {}),
-    "TrustRegion": ([*RULE, GLOBAL], {}),
-    "the model's ripples": (
-        AUTO,
+Change = dict[str, Any]
+"""New values of settings, and perhaps other `strategies`."""
+
+# For each suite: its tasks, its score, and the change that leaves out each part.
+PARTS: dict[str, tuple[Callable[[], list[Task]], Callable[..., float], dict[str, Change]]] = {
+    "BBOB, d = 2 and 5": (
+        partial(suites.bbob, dimensions=(2, 5), instances=(11, 12)),
+        scoring.score,
         {
-            "model._FIRST_WEIGHTS": np.where(_KEPT, model._FIRST_WEIGHTS, 1e-30),
-            "model._LEAST_WEIGHTS": model._LEAST_WEIGHTS * _KEPT,
+            "Surrogate": {"strategies": [*RULE, LOCAL]},
+            "the rule's share": {"strategies": NO_RULE},
+            "the Lipschitz bound for each axis": {"LIPSCHITZ_SHARE": 0},
+            "the trend": {"ONE": ONE(trend_share=0), "GLANCE_AFTER": math.inf},
+            "zooming in": {"ONE": ONE(zooms=(1,))},
+            "pausing a climb": {"ONE": ONE(stall=0)},
         },
     ),
-    "optimism": (AUTO, {"climb._OPTIMISM": 0, "climb._NOISY_OPTIMISM": 0}),
-    "shape from curvature": (AUTO, {"region._CURVATURE_RATE": 0}),
-    "shape from likelihood": (AUTO, {"region._LIKELIHOOD_RATE": 0}),
-    "the test for noise": (AUTO, {"trust_region.Tour._listen": lambda *arguments: None}),
-    "Surrogate": ([*RULE, LOCAL], {}),
-    "the rule's share": ([ecp.TrustRegion(rule_share=0), ecp.Surrogate(rule_share=0)], {}),
+    "constrained": (
+        partial(public.tasks, "constrained", seeds=range(2)),
+        scoring.average,
+        {
+            "aiming inside the limits": {"MARGIN": 0, "RESTORE_TRIES": 0},
+            "the trend": {"MANY": MANY(trend_share=0), "GLANCE_AFTER": math.inf},
+            "the region's shape": {"MANY": MANY(most_stretch=1)},
+        },
+    ),
+    "tradeoff": (
+        partial(public.tasks, "tradeoff", seeds=range(3)),
+        scoring.average,
+        {
+            "a far reference point": {"FRONT_WIDE": 0},
+            "a beam of rays": {"FRONT_FOCUS": 0},
+            "doubting new extremes": {"FRONT_EXTEND": 1},
+            "a scale for each axis": {"FRONT_STRETCH_RATE": 0},
+            "logarithms": {"SKEWED": math.inf},
+        },
+    ),
+    "noisy": (
+        partial(public.tasks, "noisy"),
+        scoring.average,
+        {
+            "the search on the smoother": {"SWAMPED": 0},
+            "doubt about the slope": {"LEAST_SLOPE": 0},
+        },
+    ),
 }
 
 
-def run_without(part: str, task: Task) -> Outcome:
-    strategies, patches = PARTS[part]
+def run_with(change: Change, task: Task) -> Outcome:
     with ExitStack() as stack:
-        for name, value in patches.items():
-            stack.enter_context(mock.patch(f"ecp.strategies.guided.{name}", value))
-        return perform(Entry(strategies), task)
+        for name in change.keys() - {"strategies"}:
+            stack.enter_context(mock.patch.object(settings, name, change[name]))
+        return perform(Entry(change.get("strategies", "auto")), task)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, help="processes (default: one a core)")
-    groups = [
-        suites.bbob(dimensions=(2, 5, 10), instances=(11, 12)),
-        suites.applied(seeds=range(4)),
-        suites.applied(names=["noisy-reactor"], seeds=range(4, 24)),
-    ]
-    rows, whole = [], []
+    rows = []
     with ProcessPoolExecutor(parser.parse_args().workers, initializer=use_one_thread) as pool:
-        for part in PARTS:
-            run = partial(run_without, part)
-            bbob, *duels = (dict(zip(tasks, pool.map(run, tasks), strict=True)) for tasks in groups)
-            whole = whole or duels
-            scores = map(scoring.score, (bbob, scoring.select(bbob, scoring.is_multimodal)))
-            records = map(scoring.record, duels, whole)
-            rows.append([part, *(f"{score:.3f}" for score in scores), *map(str, records)])
-    header = ["left out", "BBOB", "multimodal", "applied", "noisy"]
-    print(
-        tables.markdown('Scores, and wins/ties/losses against the whole of "auto".', header, rows)
-    )
+        for suite, (make_tasks, score, changes) in PARTS.items():
+            tasks = make_tasks()
+            for part, change in {"nothing": {}, **changes}.items():
+                outcomes = pool.map(partial(run_with, change), tasks)
+                rows.append([suite, part, f"{score(dict(zip(tasks, outcomes, strict=True))):.3f}"])
+    print(tables.markdown("Scores without one part.", ["suite", "left out", "score"], rows))
 
 
 if __name__ == "__main__":
