@@ -273,6 +273,7 @@ LENGTH_RATE, LENGTH_CHANGE = 0.1, 0.3  # how fast that follows the likelihood, a
 GLOBAL_TREND = 0.1  # scales LEAST_TREND, since the whole space is seldom one bowl
 GLOBAL_OPTIMISM = 1, 3  # the range of deviations credited, which varies from turn to turn
 LIMIT_OPTIMISM = 0.5  # and those credited to a constraint
+WILD = 30.0  # spreads, past which an excess is tamed: a sharp boundary against outliers
 NOVELTY = 6.0  # a new point keeps up to this many cells from the others, by turns
 FRESH = 0.7  # or this share of the most that any candidate keeps, in a crowded space
 LINE_SHARE = 0.4  # of its turns redraw one coordinate of the best point

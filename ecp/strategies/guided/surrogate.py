@@ -96,16 +96,18 @@ def _most_hopeful(
     z, tried = frame.place(points), frame.place(np.vstack([evidence.points, evidence.pending]))
     safe = global_safety(evidence, frame, marks).passes(z)
     novelty = np.sqrt(squared_distances(z, tried).min(axis=1)) * safe
+    model = _model_of_ranks(context, evidence, frame, marks)
+    means, deviations = model.predict(z, frame.place(evidence.pending))
+    breaches = np.maximum(means - settings.LIMIT_OPTIMISM * deviations, 0)[:, 1:].sum(axis=1)
+    if (breaches == 0).any():  # then the feasible set, however small, is the space to fill
+        novelty *= breaches == 0
     # Varying the demands from turn to turn serves fine and coarse landscapes alike.
     wanted = settings.CELL * zoom * settings.NOVELTY ** rng.random()
     fresh = novelty > min(wanted, settings.FRESH * novelty.max())
     optimism = rng.integers(*settings.GLOBAL_OPTIMISM, endpoint=True)
-    model = _model_of_ranks(context, evidence, frame, marks)
-    means, deviations = model.predict(z[fresh], frame.place(evidence.pending))
-    excesses = (means - settings.LIMIT_OPTIMISM * deviations)[:, 1:]
-    scores = (means - optimism * deviations)[:, 0] + np.maximum(excesses, 0).sum(axis=1)
-    row = best_admitted(context, points[fresh], scores)
-    return None if row is None else points[fresh][row]
+    scores = (means - optimism * deviations)[:, 0] + breaches
+    row = best_admitted(context, points, np.where(fresh, scores, np.inf))
+    return None if row is None else points[row]
 
 
 def _model_of_ranks(context: Context, evidence: Evidence, frame: Frame, marks: Indices) -> Model:
@@ -116,7 +118,7 @@ def _model_of_ranks(context: Context, evidence: Evidence, frame: Frame, marks: I
     if len(evidence.layout.room):
         excesses = evidence.responses(evidence.rows[marks])[:, evidence.layout.limits]
         y, groups = (
-            np.hstack([y, np.arcsinh(excesses / spread(excesses))]),
+            np.hstack([y, _tamed(excesses)]),
             [*groups, slice(1, None)],
         )
     z = frame.place(evidence.points[marks])
@@ -128,6 +130,11 @@ def _model_of_ranks(context: Context, evidence: Evidence, frame: Frame, marks: I
         model = Model(Kernel(z, np.eye(z.shape[1]), state.length), y, y[0], priors)
         state.length, state.log_weights = model.likelier_length(state.length), model.log_weights
     return model
+
+
+def _tamed(excesses: Array) -> Array:
+    """In spreads, and on a log scale once they are wild."""
+    return np.asarray(settings.WILD * np.arcsinh(excesses / spread(excesses) / settings.WILD))
 
 
 def _anywhere(context: Context, count: int) -> Array:
