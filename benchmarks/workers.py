@@ -52,7 +52,7 @@ def measure(storage: Path | None) -> tuple[float, float, float]:
 
 
 def main() -> None:
-    print("| study | busy, under way | busy, whole call | the most that batches of 16 allow |")
+    print("| study | busy, under way | busy, whole call | if they ran in batches |")
     print("| --- | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory(dir=".") as folder:
         for name, storage in (("in memory", None), ("in a file", Path(folder, "study.db"))):

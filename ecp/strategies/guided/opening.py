@@ -33,8 +33,8 @@ class Opening:
 
     Attributes:
         probes: Those that are left.
-        design: The points that are left of those that try out the options.
-        last: The axis of the last one.
+        design: What is left of the points that try out the options.
+        last: The axis of the last probe.
         base: The point that it went from. The other side of that axis goes from there too.
     """
 
@@ -74,10 +74,8 @@ class Opening:
 
 def branch_axes(domain: Domain) -> list[int]:
     """The axes whose values make problems of their own: parents, and choices if they are few."""
-    few = (
-        math.prod(domain.discrete[axis].count for axis in domain.unordered)
-        <= settings.MOST_BRANCHES
-    )
+    combinations = math.prod(domain.discrete[axis].count for axis in domain.unordered)
+    few = combinations <= settings.MOST_BRANCHES
     return sorted({*domain.parents, *(domain.unordered if few else ())})
 
 
@@ -86,9 +84,8 @@ def _spread_over_options(context: Context, known: int) -> Array:
     domain, axes = context.domain, branch_axes(context.domain)
     options = max((domain.discrete[axis].count for axis in axes), default=0)
     wanted = min(settings.OPTION_TRIALS * options, settings.OPTION_SHARE * context.budget)
-    if (count := min(int(wanted), settings.USUAL_SAMPLE) - known) <= 0 or len(
-        axes
-    ) == domain.dimension:
+    count = min(int(wanted), settings.USUAL_SAMPLE) - known
+    if count <= 0 or len(axes) == domain.dimension:
         return np.empty((0, domain.dimension))
     uniform = context.rng.random((settings.OPTION_POOL * count, domain.draws))
     reals = [axis for axis in domain.ordered.tolist() if axis not in domain.discrete]

@@ -19,9 +19,7 @@ def descent(survey: Survey) -> Solution:
     """The model's best point in the region, which may have been tried already."""
     domain, centre, radius = survey.frame.domain, survey.centre, survey.region.radius
     if not survey.frame.free:
-        merit = survey.region.merit(survey.evidence)
-        weights = np.concatenate([np.ones(merit.layout.limits.start), merit.penalties])
-        return Solution(centre, weights, merit, 0 * merit.penalties)
+        return Solution.staying(centre, survey.region.merit(survey.evidence))
     solution, whole = survey.subproblem.solve(centre, radius), _whole_axes(domain)
     if not whole.any():
         return solution

@@ -89,7 +89,7 @@ class Region:
     @property
     def scale(self) -> float:
         """The size of this climb's ground beside the cube's, by its longest step."""
-        return float(np.clip(self.stride * settings.ZOOM, 1e-5, 1)) if self.stride else 1.0
+        return float(np.clip(self.stride * settings.NARROWING, 1e-5, 1)) if self.stride else 1.0
 
     def merit(self, evidence: Evidence) -> Merit:
         return Merit(evidence.layout, self.penalties)
@@ -127,7 +127,7 @@ class Region:
                 and -gain > settings.BLUNDER * abs(before)
             ):
                 # A good start in generous bounds: the region is too wide by far.
-                self.radius = min(self.radius, step.length) / settings.ZOOM
+                self.radius = min(self.radius, step.length) / settings.NARROWING
                 return
             excused = gain < settings.POOR_STEP * step.promise and self._curved(step, row, evidence)
             self.swing = abs(gain) if step.length else self.swing

@@ -41,7 +41,7 @@ def next_step(survey: Survey) -> Array | Verdict:
         if point is not None:
             return _enter(survey, point)
     if not (region.steps or survey.flat or survey.noisy):
-        region.radius /= settings.ZOOM if in_place else 1
+        region.radius /= settings.NARROWING if in_place else 1
         region.settled = region.settled + 1 if negligible else 0
     if region.settled > settings.CONFIRMATIONS or not survey.frame.free:
         return _last_neighbour(survey, solution)

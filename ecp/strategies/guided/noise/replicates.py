@@ -22,7 +22,8 @@ class Replicates:
         counts: How many observations each has.
         means: Its mean responses.
         scatter: Their squared deviations from that, summed.
-        merits: Of the means, with rough penalties.
+        merit: With rough penalties.
+        merits: Those of the means.
         noise: The deviation of a cost among repeats, or 0 if none has differed.
     """
 

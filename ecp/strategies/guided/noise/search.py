@@ -41,7 +41,7 @@ class NoisySearch:
         """A point to evaluate once more, if that is due."""
         history, observations = context.history, context.history.observations
         replicates = Replicates.of(observations)
-        if replicates.are_exact and history.next_id < self.repeats * 4 * settings.REPEAT_PERIOD:
+        if replicates.are_exact and history.next_id < self.repeats * settings.EXACT_PERIOD:
             return None
         budget = history.next_id + history.remaining
         if history.remaining <= 1 + settings.LAST_REPEATS * budget and not replicates.are_exact:
@@ -63,11 +63,9 @@ class NoisySearch:
             return True
         replicates = Replicates.of(context.history.observations)
         deviations = np.sqrt(replicates.scatter.sum(axis=0) / max(replicates.repeats, 1))
-        limits = replicates.merit.layout.limits
-        noise = (
-            replicates.noise
-            + float(deviations[limits] @ replicates.merit.penalties) / settings.ROUGH_PENALTY
-        )
+        merit = replicates.merit
+        of_limits = deviations[merit.layout.limits] @ merit.penalties / settings.ROUGH_PENALTY
+        noise = replicates.noise + float(of_limits)
         close = replicates.merits < replicates.merits.min() + settings.SWAMPED * noise
         return bool(close.sum() >= min(context.domain.dimension + 2, context.domain.size))
 
@@ -75,9 +73,9 @@ class NoisySearch:
         if context.rng.random() < settings.NOISY_REST:
             return None
         replicates = Replicates.of(context.history.observations)
-        centre = (
-            replicates.points[replicates.leader()] if self.incumbent is None else self.incumbent
-        )
+        centre = self.incumbent
+        if centre is None:
+            centre = replicates.points[replicates.leader()]
         frame = Frame(context.domain, centre)
         z = frame.place(replicates.points)
         rounds = 4 if self.log_weights is None else 1
@@ -92,18 +90,10 @@ class NoisySearch:
         points = _candidates(context, frame, solution.point, rivals, smoother.kernel.scale)
         evidence = Evidence.of(context.history)
         scores = -_knowledge_gradient(smoother, frame, solution, points, rivals, evidence.pending)
-        safety = Safety(
-            z, frame.place(evidence.hazards), evidence.hazard_rate, settings.SAFETY_SAMPLE[-1]
-        )
-        row = best_admitted(
-            context,
-            points,
-            np.where(
-                safety.passes(frame.place(points)) & smoother.covers(frame.place(points), z),
-                scores,
-                np.inf,
-            ),
-        )
+        hazards, most = frame.place(evidence.hazards), settings.SAFETY_SAMPLE[-1]
+        safety, placed = Safety(z, hazards, evidence.hazard_rate, most), frame.place(points)
+        scores[~(safety.passes(placed) & smoother.covers(placed))] = np.inf
+        row = best_admitted(context, points, scores)
         return None if row is None else points[row]
 
 
@@ -114,22 +104,14 @@ def _incumbent(
     merit, model = smoother.replicates.merit, smoother.model
     start = (last, best)[merit(model.mean(frame.place(np.array([last, best])))).argmin()]
     if not frame.free:
-        weights = np.concatenate([np.ones(merit.layout.limits.start), merit.penalties])
-        return Solution(start, weights, merit, 0 * merit.penalties)
+        return Solution.staying(start, merit)
     subproblem = Subproblem(model, merit.layout, frame, regime_of(context).iterations)
-    doubts = settings.WARINESS * model.predict(frame.place(start[None]))[1][0, merit.layout.limits]
-    margins = np.minimum(2 * doubts, settings.MARGIN_ROOM * merit.layout.room)
+    doubts = model.predict(frame.place(start[None]))[1][0, merit.layout.limits]
+    margins = np.minimum(settings.NOISY_MARGIN * doubts, settings.MARGIN_ROOM * merit.layout.room)
     solution = subproblem.solve(start, settings.NOISY_STEP * smoother.kernel.scale, margins=margins)
-    before, after = solution.merit(
-        model.mean(frame.place(np.array([start, solution.point]))), margins
-    )
-    better = (
-        after < before
-        and smoother.covers(
-            frame.place(solution.point[None]), frame.place(smoother.replicates.points)
-        )[0]
-        and context.admits(solution.point)
-    )
+    z = frame.place(np.array([start, solution.point]))
+    before, after = solution.merit(model.mean(z), margins)
+    better = after < before and smoother.covers(z)[1] and context.admits(solution.point)
     return solution if better else attrs.evolve(solution, point=start)
 
 
@@ -139,20 +121,18 @@ def _candidates(
     """The incumbent, its rivals, points at all distances around it, and a few anywhere."""
     domain, rng, count = context.domain, context.rng, settings.CANDIDATES
     steps = unit_rows(rng, count, frame.free)
-    steps[: count // 3] *= abs(steps[: count // 3]) == abs(steps[: count // 3]).max(
-        axis=1, keepdims=True, initial=0
-    )
-    steps *= (
-        reach
-        * 10 ** rng.uniform(*settings.NOISY_REACH, (count, 1))
-        / (lengths(steps)[:, None] + 1e-300)
-    )
+    along = steps[: int(settings.NOISY_ALONG_AXES * count)]
+    along *= abs(along) == abs(along).max(axis=1, keepdims=True, initial=0)
+    sizes = reach * 10 ** rng.uniform(*settings.NOISY_REACH, (count, 1))
+    steps *= sizes / (lengths(steps)[:, None] + 1e-300)
     bases = np.tile(incumbent, (count, 1))
     for axis in domain.unordered:
         redrawn = rng.random(count) < settings.REDRAW / math.sqrt(len(domain.unordered))
         bases[redrawn, axis] = rng.random(redrawn.sum())
     anywhere = domain.sample(rng.random((settings.NOISY_ANYWHERE, domain.draws)))
-    return np.vstack([incumbent, rivals[: count // 16], frame.move(bases, steps), anywhere])
+    return np.vstack(
+        [incumbent, rivals[: settings.NOISY_REPEATS], frame.move(bases, steps), anywhere]
+    )
 
 
 def _knowledge_gradient(
@@ -186,9 +166,8 @@ def _knowledge_gradient(
         shifts.append(tilt / outcome * lengths(process.amplitudes * solution.weights[columns]))
     shift = lengths(np.stack(shifts, axis=-1)) + 1e-300
     if len(pending):  # they will teach some of the same
-        before, after = (
-            lengths(model.predict(z, known)[1]) for known in (None, frame.place(pending))
-        )
+        before = lengths(model.predict(z)[1])
+        after = lengths(model.predict(z, frame.place(pending))[1])
         shift *= np.square(after / (before + 1e-300))
     hurdle = np.minimum(abs(merits[contenders] - merits[0]) / shift, 1e6)
     # E max(0, Z − h) for a normal Z is close to φ(h) / (1 + 1.25 h + h²).

@@ -21,13 +21,15 @@ class Smoother:
     """A fit to some of the replicates.
 
     Attributes:
-        sample: Their rows.
+        z: The coordinates of all the replicates.
+        sample: The rows of those that are fitted.
         floor: About the lowest merit, from which gaps are measured.
         noise: The deviation of a cost's noise.
         outliers: Which of the sample the model does not believe.
     """
 
     replicates: Replicates
+    z: Array
     sample: Indices
     kernel: Kernel
     model: Model
@@ -76,14 +78,11 @@ class Smoother:
                 doubts, log_weights = _doubts(replicates, sample, kernel, model), model.log_weights
                 if not replicates.repeats and layout.limits.start == 1:
                     noise = float(model.noise[0])
-        return cls(replicates, sample, kernel, model, floor, noise, doubts > 1)
+        return cls(replicates, z, sample, kernel, model, floor, noise, doubts > 1)
 
-    def covers(self, z: Array, known: Array) -> Mask:
-        """Which rows lie nearer to a relevant point than to one that was too bad to fit.
-
-        `known` has the coordinates of all the replicates.
-        """
-        nearest = squared_distances(z, known).argmin(axis=1)
+    def covers(self, z: Array) -> Mask:
+        """Which rows lie nearer to a relevant point than to one that was too bad to fit."""
+        nearest = squared_distances(z, self.z).argmin(axis=1)
         gaps = self.replicates.merits[nearest] - self.floor
         return np.asarray((gaps <= settings.WINDOW * self.noise) | (not self.noise))
 

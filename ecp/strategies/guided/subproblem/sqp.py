@@ -36,6 +36,12 @@ class Solution:
     merit: Merit
     margins: Array
 
+    @classmethod
+    def staying(cls, point: Array, merit: Merit) -> "Solution":
+        """For a space with no ordered axis, in which there is no step to solve for."""
+        weights = np.concatenate([np.ones(merit.layout.limits.start), merit.penalties])
+        return cls(point, weights, merit, 0 * merit.penalties)
+
 
 @attrs.frozen(eq=False)
 class Subproblem:
