@@ -98,7 +98,11 @@ def test_on_an_exact_model_it_finds_what_scipy_finds(objective, limit):
     y = np.array([layout.responses(outputs(x), goal.value(outputs(x))) for x in points])
     groups = grouped(layout, Prior(rounds=10, least_bend=1e-6), None)
     model = Model(Kernel(frame.place(points), frame.axes(), 0.5), y, y[0], groups)
-    found = Subproblem(model, layout, frame, 12).solve(points[0], 2, margins=np.zeros(len(layout.room))).point
+    found = (
+        Subproblem(model, layout, frame, 12)
+        .solve(points[0], 2, margins=np.zeros(len(layout.room)))
+        .point
+    )
 
     rule = {"type": "ineq", "fun": lambda x: -goal.excesses(outputs(x))["disc"]}
     best = minimize(lambda x: goal.value(outputs(x)), found, bounds=[(0, 1)] * 2, constraints=rule)
