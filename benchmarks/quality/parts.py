@@ -57,7 +57,6 @@ PARTS: dict[str, tuple[Callable[[], list[Task]], Callable[..., float], dict[str,
         scoring.average,
         {
             "a far reference point": {"FRONT_WIDE": 0},
-            "a beam of rays": {"FRONT_FOCUS": 0},
             "doubting new extremes": {"FRONT_EXTEND": 1},
             "a scale for each axis": {"FRONT_STRETCH_RATE": 0},
             "logarithms": {"SKEWED": math.inf},

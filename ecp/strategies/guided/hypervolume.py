@@ -44,10 +44,7 @@ class Rays:
             np.inf if wide or rng.random() < settings.FRONT_EXTEND else settings.FRONT_OVERSHOOT
         )
         self._ideal = front.min(axis=0) - overshoot * self._scale
-        rays = np.abs(unit_rows(rng, settings.FRONT_RAYS, self._k).T)
-        if rng.random() < settings.FRONT_FOCUS:  # so that one false promise cannot take every step
-            rays = rays[:, :1] + settings.FOCUS_WIDTH * rays
-        self._slowness = np.linalg.norm(rays, axis=0) / rays
+        self._slowness = 1 / np.abs(unit_rows(rng, settings.FRONT_RAYS, self._k).T)
         self._reached = np.zeros(settings.FRONT_RAYS)
         self.add(front)
 

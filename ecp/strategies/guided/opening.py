@@ -130,8 +130,9 @@ def first_shape(evidence: Evidence, ordered: Indices) -> Array:
     if d < 2 or len(x) <= 2 * d or not (size := np.ptp(costs)) < np.inf or not size:
         return np.eye(d)
     terms = np.column_stack([np.ones(len(x)), x, x * x])
-    bends = abs(np.linalg.lstsq(terms, (costs - costs.min()) / size, rcond=None)[0][-d:])
-    if bends.max() < max(settings.UNEVEN * bends.min(), 1e-6):
+    fitted, _, rank, _ = np.linalg.lstsq(terms, (costs - costs.min()) / size, rcond=None)
+    bends = abs(fitted[-d:])
+    if rank < len(terms) or bends.max() < max(settings.UNEVEN * bends.min(), 1e-6):
         return np.eye(d)
     logs = np.log(np.maximum(bends, 1e-8 * bends.max()))
     return np.diag(np.exp(settings.FIRST_SHAPE * (logs - logs.mean())))

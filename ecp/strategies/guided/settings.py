@@ -299,7 +299,6 @@ SKEWED = 8.0  # a response whose top is this much further from its median than i
 LOG_OFFSET = 0.5  # of the way from its bottom to its median, added before the logarithm
 FRONT_MARGIN = 0.3  # deviations kept from each limit
 FRONT_RAYS = 256  # along which hypervolume is measured: finer gaps against time
-FRONT_FOCUS, FOCUS_WIDTH = 0.7, 0.3  # the share of steps whose rays form a beam, and its width
 FRONT_REFERENCE = 0.3  # how far past the front's worst values it counts: ends against middle
 FRONT_LEAST = 0.5  # of the costs' spread over the front's size, as its least extent
 FRONT_WIDE, FRONT_WIDTH = 0.22, 4.0  # the share of steps that count this many spreads further

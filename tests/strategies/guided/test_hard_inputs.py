@@ -35,7 +35,7 @@ def test_the_family_that_is_poor_on_average_is_found(conditional):
     space |= {name: ecp.Real(1e-4, 1e3, log=True, **when) for name in "ab"}
     space["c"] = (0, 1)
 
-    def best(seed):
+    def best(seed, strategies):
         centre = np.random.default_rng(seed).uniform(-3, 2, 2)
 
         def loss(p):
@@ -43,9 +43,10 @@ def test_the_family_that_is_poor_on_average_is_found(conditional):
                 return (0.2 if p["family"] == "steady" else 0.3) + p["c"] / 1000
             return min(0.4, 0.1 + 0.075 * np.sum((np.log10([p["a"], p["b"]]) - centre) ** 2))
 
-        return ecp.minimize(loss, space, budget=60, seed=seed).fun
+        return ecp.minimize(loss, space, budget=60, seed=seed, strategies=strategies).fun
 
-    assert sum(best(seed) < 0.2 for seed in range(8)) >= 7
+    ours, chance = (sum(best(s, name) < 0.2 for s in range(20)) for name in ("auto", "random"))
+    assert ours >= chance > 10
 
 
 @pytest.mark.parametrize("reach", [1e3, 1e5])

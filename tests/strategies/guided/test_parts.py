@@ -30,7 +30,7 @@ def after_a_step(value):
     history.observations.record(0, np.array([0.5, 0.5]), 10.0, {})
     history.observations.record(1, np.array([0.6, 0.5]), value, {})
     step = Step(trial=1, concurrent=0, length=0.1, start=10.0, promise=1.0)
-    region = Region(0, 0.1, np.eye(2), np.zeros(0), window=4, steps=[step])
+    region = Region(0, 0.1, np.eye(2), np.zeros(0), window=4, given=True, steps=[step])
     region.learn(history, Evidence.of(history), settings.ONE)
     return region
 
@@ -78,7 +78,6 @@ def test_the_front_is_moocores(seed, k):
 @pytest.mark.parametrize("k", [2, 3])
 def test_gains_along_rays_follow_the_exact_hypervolume(monkeypatch, k):
     for name, value in {
-        "FRONT_FOCUS": 0,
         "FRONT_WIDE": 0,
         "FRONT_EXTEND": 1,
         "FRONT_RAYS": 5000,

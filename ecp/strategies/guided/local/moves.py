@@ -8,6 +8,7 @@ from ecp.space import Domain
 from ecp.strategies.guided import settings
 from ecp.strategies.guided.local.survey import Survey
 from ecp.strategies.guided.model import squared_distances, squared_norms
+from ecp.strategies.guided.opening import branch_axes
 from ecp.strategies.guided.safety import Safety
 from ecp.strategies.guided.subproblem import Solution
 from ecp.strategies.guided.subproblem.lattice import descend, neighbours
@@ -80,6 +81,9 @@ def neighbour(survey: Survey, solution: Solution, least: float) -> Array | None:
     axes, tried = list(context.domain.discrete), evidence.tried()
     alike = (abs(points[:, None, axes] - tried[:, axes]) < 1e-12).all(axis=2)
     stale = (alike & (squared_distances(points, tried) < settings.POLL_STALE**2)).any(axis=1)
+    if survey.region.progress(evidence)[0] > evidence.costs[0] and evidence.feasible:
+        # A climb that lags is there to try its own branch, and would flee to the leader's.
+        stale |= (points != survey.centre)[:, branch_axes(context.domain)].any(axis=1)
     merits, deviations = survey.assess(frame.place(points), frame.place(evidence.pending), solution)
     if (
         row := best_admitted(context, points, np.where(stale, np.inf, merits - deviations))
