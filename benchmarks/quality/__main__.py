@@ -14,8 +14,6 @@ from benchmarks.quality.contestants import CONTESTANTS
 from benchmarks.quality.peers import PEERS
 from benchmarks.quality.runner import Results, run
 
-FIGURE = Path(__file__).parents[2] / "docs" / "images" / "quality.png"
-
 
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.quality", description=__doc__)
@@ -33,7 +31,7 @@ def parse() -> argparse.Namespace:
     add("--seeds", type=int, help="runs of each problem (default: the suite's own number)")
     add("--workers", type=int, default=os.cpu_count() or 1, help="processes (default: one a core)")
     add("--reuse", action="store_true", help="take ecp's last runs from the cache too")
-    add("--out", type=Path, help="the figure (default: docs/images/quality.png, if it is whole)")
+    add("--out", type=Path, help="the figure (default: in benchmarks/.cache)")
     arguments = parser.parse_args()
     for given, known in (arguments.suites, [*SUITES]), (arguments.only, [*CONTESTANTS, *PEERS]):
         if unknown := [name for name in given if name not in known]:
@@ -70,8 +68,7 @@ def main() -> None:
             None, (report(measured[name]) for report in suite.reports if measured[name])
         )
         print(f"## {suite.title}", *reports, sep="\n\n", end="\n\n", flush=True)
-    whole = not arguments.quick and measured.keys() >= {"bbob", *figure.SIDE_PANELS}
-    path = arguments.out or (FIGURE if whole else cache.DIRECTORY / "partial.png")
+    path = arguments.out or cache.DIRECTORY / "quality.png"
     if figure.draw(measured, path):
         print(f"Figure: {os.path.relpath(path)}")
 
