@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from ecp.arrays import Array
+from ecp.arrays import Array, Mask
 from ecp.goal.layout import Squares
 from ecp.roles import Context
 from ecp.strategies.guided import settings
@@ -171,11 +171,15 @@ class Multistart:
         return Region(row, radius, shape, penalties, window, given=row < self.given)
 
 
+def _within_branches(branches: Array, costs: Array) -> tuple[Mask, Array]:
+    """Which pairs of points share a branch, and how far each lies below its branch's worst."""
+    alike: Mask = np.asarray((branches[:, None] == branches).all(axis=2))
+    return alike, np.where(alike, costs, -np.inf).max(axis=1) - costs
+
+
 def _first_start(context: Context, evidence: Evidence) -> int:
     """The best point, unless its branch is level and another has just shown a dip."""
-    branches, costs = evidence.points[:, branch_axes(context.domain)], evidence.costs
-    alike = (branches[:, None] == branches).all(axis=2)
-    leads = np.where(alike, costs, -np.inf).max(axis=1) - costs
+    alike, leads = _within_branches(evidence.points[:, branch_axes(context.domain)], evidence.costs)
     level = alike[0].sum() > 3 and leads[0] < settings.LEVEL_BRANCH * leads.max()
     return int(evidence.rows[leads.argmax() if level and evidence.feasible else 0])
 
@@ -186,11 +190,10 @@ def _standing(branches: Array, costs: Array) -> Array:
     Each branch of the space is a problem of its own, so a point is ranked within its branch. It
     has hope as far as the costs there vary by as much as it lags behind the best.
     """
-    alike = (branches[:, None] == branches).all(axis=2)
+    alike, leads = _within_branches(branches, costs)
     standing: Array = 1 / (settings.RESTART_RANK + np.tril(alike, k=-1).sum(axis=1))
     if branches.size:
-        lead = np.where(alike, costs, -np.inf).max(axis=1) - costs
-        standing *= np.clip(lead / (abs(costs - costs[0]) + 1e-300), settings.LEAST_HOPE, 1)
+        standing *= np.clip(leads / (abs(costs - costs[0]) + 1e-300), settings.LEAST_HOPE, 1)
     return standing
 
 

@@ -11,6 +11,7 @@ from ecp.roles import Context
 from ecp.strategies.guided import settings
 from ecp.strategies.guided.failures import Retries
 from ecp.strategies.guided.multistart import Multistart
+from ecp.strategies.guided.noise.replicates import Replicates
 from ecp.strategies.guided.noise.search import NoisySearch
 from ecp.strategies.guided.noise.test import NoiseTest
 from ecp.strategies.guided.opening import Opening
@@ -97,10 +98,11 @@ class TrustRegion:
         if len(observations) < (1 if large else 2):
             return None
         if observations.goal.noisy:
-            if (point := state.noisy.repeat(context)) is not None:
+            replicates = Replicates.of(observations)
+            if (point := state.noisy.repeat(context, replicates)) is not None:
                 return point
-            if not large and state.noisy.is_needed(context):
-                return state.noisy.step(context)
+            if not large and state.noisy.is_needed(context, replicates):
+                return state.noisy.step(context, replicates)
         if large:
             state.sweep = state.sweep or Sweep.begin(context, self.radius)
             return state.sweep.step(context)

@@ -37,10 +37,9 @@ class NoisySearch:
     length: float = settings.SMOOTHING_LENGTH
     log_weights: Array | None = None
 
-    def repeat(self, context: Context) -> Array | None:
+    def repeat(self, context: Context, replicates: Replicates) -> Array | None:
         """A point to evaluate once more, if that is due."""
         history, observations = context.history, context.history.observations
-        replicates = Replicates.of(observations)
         if replicates.are_exact and history.next_id < self.repeats * settings.EXACT_PERIOD:
             return None
         budget = history.next_id + history.remaining
@@ -57,11 +56,10 @@ class NoisySearch:
             return np.array(replicates.points[replicates.merits.argmin()])
         return None
 
-    def is_needed(self, context: Context) -> bool:
+    def is_needed(self, context: Context, replicates: Replicates) -> bool:
         """Whether so many points are about as good as the best that climbing would be guesswork."""
         if self.incumbent is not None:
             return True
-        replicates = Replicates.of(context.history.observations)
         deviations = np.sqrt(replicates.scatter.sum(axis=0) / max(replicates.repeats, 1))
         merit = replicates.merit
         of_limits = deviations[merit.layout.limits] @ merit.penalties / settings.ROUGH_PENALTY
@@ -69,10 +67,9 @@ class NoisySearch:
         close = replicates.merits < replicates.merits.min() + settings.SWAMPED * noise
         return bool(close.sum() >= min(context.domain.dimension + 2, context.domain.size))
 
-    def step(self, context: Context) -> Array | None:
+    def step(self, context: Context, replicates: Replicates) -> Array | None:
         if context.rng.random() < settings.NOISY_REST:
             return None
-        replicates = Replicates.of(context.history.observations)
         centre = self.incumbent
         if centre is None:
             centre = replicates.points[replicates.leader()]
