@@ -30,7 +30,7 @@ PRESETS: Mapping[str, tuple[Strategy, ...]] = MappingProxyType(
             GeometricGrowth(epsilon=1e-300),
             LowerBound(),
             WorstMMemory(),
-            TrustRegion(),
+            TrustRegion(rule_share=0.01),
             Surrogate(),
         ),
     }

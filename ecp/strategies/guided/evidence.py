@@ -30,6 +30,7 @@ class Evidence:
         hazards: The points that failed for good, or that got a penalty in place of a value.
         hazard_rate: Their share of the evaluations.
         pending: The points that await a value.
+        remaining: About how many more values the budget will bring, if as many are lost as so far.
     """
 
     observations: Observations
@@ -40,6 +41,7 @@ class Evidence:
     hazards: Array
     hazard_rate: float
     pending: Array
+    remaining: float
 
     @classmethod
     def of(cls, history: History) -> "Evidence":
@@ -60,6 +62,7 @@ class Evidence:
         sound = costs - floor <= _highest_sound_gap(points, costs - floor)
         failures, calm = lasting_failures(observations), settings.PRIOR_SUCCESSES
         rate = len(failures) / (len(failures) + count + calm) + (~sound).sum() / (len(sound) + calm)
+        lost = len(observations.failures)
         pending = list(history.pending.values())[-settings.PENDING :]
         return cls(
             observations,
@@ -70,6 +73,7 @@ class Evidence:
             hazards=np.concatenate([failures[-settings.LATEST :], points[~sound]]),
             hazard_rate=float(rate),
             pending=np.reshape(pending, (-1, points.shape[1])),
+            remaining=history.remaining * (count + calm) / (count + calm + lost),
         )
 
     @property
@@ -81,14 +85,17 @@ class Evidence:
 
         With a `zoom` below 1, the cells are that much finer, and only those near the best count.
         """
-        offsets, d = self.points - self.points[0], self.points.shape[1]
-        cells = np.round(offsets / (settings.CELL * zoom))
-        firsts: Indices = np.sort(np.unique(fingerprints(cells), return_index=True)[1])
+        firsts, d = self.thinned(settings.CELL * zoom), self.points.shape[1]
         if zoom < 1:
-            distances = np.linalg.norm(offsets[firsts], axis=1)
+            distances = np.linalg.norm(self.points[firsts] - self.points[0], axis=1)
             reach = max(zoom * math.sqrt(d) / 2, np.sort(distances)[: 2 * d + 3][-1])
             firsts = firsts[distances <= reach]
         return firsts
+
+    def thinned(self, cell: float) -> Indices:
+        """The best of `points` in each cell of a grid, best first."""
+        cells = np.round((self.points - self.points[0]) / cell)
+        return np.sort(np.unique(fingerprints(cells), return_index=True)[1])
 
     def tried(self) -> Array:
         """Every point that has been asked, whatever became of it."""

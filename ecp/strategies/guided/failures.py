@@ -7,10 +7,12 @@ fails does so twice, and a lost licence or node does not.
 import attrs
 import numpy as np
 
-from ecp.arrays import Array, Indices
+from ecp.arrays import Array, Indices, Mask
 from ecp.observations import Observations
 from ecp.roles import Context
 from ecp.strategies.guided import settings
+
+_TWIN_REACH = settings.MOST_TRIES * settings.TWIN
 
 
 def fingerprints(points: Array) -> Array:
@@ -31,10 +33,13 @@ def twin_of(context: Context, point: Array, distance: float) -> Array | None:
 def lasting_failures(observations: Observations) -> Array:
     """The failures that say something of their place.
 
-    That is all of them, until a twin succeeds. From then on, only those whose twin failed too.
+    That is all of them, until a twin succeeds. From then on, only those whose twins all failed too.
     """
     failures = observations.failures
-    return failures[_twinned(failures, failures) > 1] if _by_chance(observations) else failures
+    if not _by_chance(observations):
+        return failures
+    tries, recovered = _record(observations)
+    return np.asarray(failures[(tries > 1) & ~recovered])
 
 
 @attrs.define
@@ -53,23 +58,38 @@ class Retries:
         """A failed trial's id and a twin of its point, if one is due.
 
         Once chance is proved, each failure is tried again, since its point was wanted. Until then
-        the tests grow rarer, so that real walls cost only a few.
+        the tests grow rarer, so that real walls cost only a few. None is made before a success.
         """
         observations = context.history.observations
         failures = observations.failures
         self.seen = max(self.seen, len(failures) - settings.PENDING)
-        while self.seen < len(failures):
-            point, self.seen = failures[self.seen], self.seen + 1
-            chance = _by_chance(observations)
-            due = chance or (
-                len(observations) and self.seen > settings.TEST_SPACING**self.wasted - 1
-            )
-            if not due or _twinned(point[None], failures)[0] > 1:
-                continue
-            if (twin := twin_of(context, point, settings.TWIN)) is not None:
+        while len(observations) and self.seen < len(failures):
+            row, self.seen = self.seen, self.seen + 1
+            if chance := _by_chance(observations):
+                due = _deserves_another(observations, row)
+            else:
+                due = self.seen > settings.TEST_SPACING**self.wasted - 1
+                due = due and _twinned(failures[row, None], failures)[0] == 1
+            if due and (twin := twin_of(context, failures[row], settings.TWIN)) is not None:
                 self.wasted += not chance
-                return observations.failed_ids[self.seen - 1], twin
+                return observations.failed_ids[row], twin
         return None
+
+
+def _deserves_another(observations: Observations, row: int) -> bool:
+    """A second try always. A further one while those have mostly paid: chance strikes twice too."""
+    tries, recovered = _record(observations)
+    if (so_far := tries[row]) == 1:
+        return True
+    paid = (1 / tries[recovered & (tries >= so_far)]).sum()
+    in_vain = (1 / tries[~recovered & (tries > so_far)]).sum()
+    return bool(so_far < settings.MOST_TRIES and in_vain < paid + settings.BENEFIT_OF_DOUBT)
+
+
+def _record(observations: Observations) -> tuple[Indices, Mask]:
+    """For each failure, how often its point has failed, and whether it has succeeded too."""
+    failures = observations.failures
+    return _twinned(failures, failures), _twinned(failures, observations.points) > 0
 
 
 def _by_chance(observations: Observations) -> bool:
@@ -81,7 +101,7 @@ def _by_chance(observations: Observations) -> bool:
     return bool((_twinned(recovered, everything, settings.TWIN_SOLITUDE) == 2).any())
 
 
-def _twinned(points: Array, others: Array, reach: float = 2 * settings.TWIN) -> Indices:
+def _twinned(points: Array, others: Array, reach: float = _TWIN_REACH) -> Indices:
     """For each point, how many of the others are itself or a twin."""
     own, known = fingerprints(points), np.sort(fingerprints(others))
     return np.searchsorted(known, own + reach) - np.searchsorted(known, own - reach)

@@ -18,21 +18,21 @@ class Frame:
     def __init__(self, domain: Domain, origin: Array, shape: Array | None = None) -> None:
         shape = np.eye(len(domain.ordered)) if shape is None else shape
         self.domain, self.free = domain, len(shape)
-        self._origin, self._shape = domain.features(origin), shape
+        self._origin, self.shape = domain.features(origin), shape
         self.basis: Array = np.asarray(np.linalg.inv(shape))
 
     def axes(self) -> Array:
         """The space's own axes, along which a response may be separable."""
         axes = np.zeros((self.free, len(self._origin)))
-        axes[:, : self.free] = self.basis * np.linalg.norm(self._shape, axis=0)[:, None]
+        axes[:, : self.free] = self.basis * np.linalg.norm(self.shape, axis=0)[:, None]
         return axes
 
     def place(self, points: Array) -> Array:
         """The coordinates of points in the unit cube."""
         z = self.domain.features(points) - self._origin
         if z.shape[-1] == self.free:
-            return z @ self._shape.T
-        z[..., : self.free] = z[..., : self.free] @ self._shape.T
+            return z @ self.shape.T
+        z[..., : self.free] = z[..., : self.free] @ self.shape.T
         z[..., self.free :] *= settings.CHOICE_LENGTH
         return z
 

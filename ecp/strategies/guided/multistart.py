@@ -4,9 +4,9 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array, Mask
-from ecp.goal.layout import Squares
 from ecp.roles import Context
-from ecp.strategies.guided import settings
+from ecp.strategies.guided import progress, settings
+from ecp.strategies.guided.detours import Detours, Landing, Pace
 from ecp.strategies.guided.evidence import Evidence
 from ecp.strategies.guided.local import Region, Verdict, next_step, restoring_step
 from ecp.strategies.guided.local.survey import Survey
@@ -34,6 +34,7 @@ class Multistart:
         visited: The rows that have been a climb's centre. It is known where they lead.
         record: The row of the best observation that the climbs know of.
         glance_at: The first trial that may go to the trend again, in the middle of a climb.
+        detours: What is known of the ground, and the walks that stand in for a climb on it.
     """
 
     rest: int
@@ -45,6 +46,7 @@ class Multistart:
     visited: list[int] = attrs.Factory(list)
     record: int = -1
     glance_at: int = 0
+    detours: Detours = attrs.Factory(Detours)
 
     @classmethod
     def begin(cls, context: Context, given: int) -> "Multistart":
@@ -57,6 +59,8 @@ class Multistart:
         if self.region is not None:
             self.region.learn(context.history, evidence, regime_of(context))
         self._follow_the_best(context, evidence, radius)
+        if (point := self._detour(context, evidence, test)) is not None:
+            return point
         self._pause_or_resume(context, evidence, noisy=test.noise is not None)
         if self.rest and not (self.region and self.visited):
             self.rest -= 1
@@ -78,14 +82,32 @@ class Multistart:
     def retried(self, failed: int, retry: int) -> None:
         """Let a new trial stand for one that failed."""
         for step in self.region.steps if self.region else ():
-            if step.trial == failed:
-                step.trial = retry
+            step.trial = retry if step.trial == failed else step.trial
+        for question in self.detours.questions:
+            question.trial = retry if question.trial == failed else question.trial
+
+    def _detour(self, context: Context, evidence: Evidence, test: NoiseTest) -> Array | None:
+        if not _may_wander(context) or test.noise is not None or not self.visited:
+            return None
+        region, noise_free = self.region, bool(test.asked) and test.trial is None
+        if self.detours.are_under_way:
+            pace = Pace()
+        elif region is None or not progress.holds_the_best(context, evidence, region):
+            pace = Pace(ended=True)
+        else:
+            crawls = progress.crawls(evidence, region, settings.CRAWL)
+            pace = Pace(region.idle, crawls, noise_free=noise_free)
+        if not isinstance(outcome := self.detours.step(context, evidence, pace), Landing):
+            return outcome
+        self.region = self._region_at(context, evidence, int(evidence.rows[0]), outcome.radius)
+        self.region.shape, self.paused, self.may_pause = outcome.shape, None, True
+        return None
 
     def _glance(self, context: Context, evidence: Evidence, region: Region) -> Array | None:
         """Steps that keep failing may be caught in ripples. Now and then, try the trend instead."""
         trial = context.history.next_id
         struggling = region.idle >= settings.GLANCE_AFTER and region.radius > settings.GLANCE_RADIUS
-        if not struggling or trial < self.glance_at:
+        if not struggling or trial < self.glance_at or _may_wander(context):
             return None
         self.glance_at = trial + int(settings.GLANCE_PERIOD * region.window)
         return bottom_of_the_trend(context, evidence, zoom=1.0)
@@ -115,7 +137,7 @@ class Multistart:
             merit = region.merit(evidence)
             if evidence.merits(merit, best) >= evidence.merits(merit, region.centre):
                 return
-            if _holds_the_best(context, evidence, region):
+            if progress.holds_the_best(context, evidence, region):
                 region.centre = best
                 return
         if not self.visited:
@@ -127,9 +149,9 @@ class Multistart:
         history, region, regime = context.history, self.region, regime_of(context)
         size = regime.model_size(len(context.domain.ordered))
         reserve = regime.reserve * size
-        if branch_axes(context.domain):
-            reserve = min(reserve, settings.BRANCH_RESERVE * (history.next_id + history.remaining))
-        spare = history.remaining - reserve
+        if branch_axes(context.domain) or _may_wander(context):
+            reserve = min(reserve, settings.RESERVE_SHARE * (history.next_id + history.remaining))
+        spare = evidence.remaining - reserve
         if (paused := self.paused) is not None:
             if history.next_id >= self.resume_at or spare <= 0:
                 self.region, self.paused, paused.trail = paused, None, []
@@ -137,7 +159,9 @@ class Multistart:
             return
         if not region or not self.may_pause or noisy or spare <= 2 * region.window:
             return
-        if _has_stalled(context, evidence, region):
+        if _may_wander(context) and not (self.detours.has_basins or context.domain.discrete):
+            return  # there is no sign of another basin to look for
+        if progress.has_stalled(context, evidence, region, rugged=self.detours.is_rugged):
             self.paused, self.may_pause = region, False
             self.resume_at = history.next_id + int(regime.pause * size)
             self._visit(region)
@@ -201,7 +225,7 @@ def _climb(
     context: Context, evidence: Evidence, region: Region, noise: Array | None
 ) -> Array | Verdict:
     """Take a step. A climb that ends just outside a limit first steps inside."""
-    spent = _is_spent(context, evidence, region, noisy=noise is not None)
+    spent = progress.is_spent(context, evidence, region, noisy=noise is not None)
     if spent and not evidence.breaks_a_limit(region.centre):
         return Verdict.CONVERGED
     survey = Survey.of(context, evidence, region, noise)
@@ -212,39 +236,7 @@ def _climb(
     return outcome
 
 
-def _holds_the_best(context: Context, evidence: Evidence, region: Region) -> bool:
-    """Whether the best point is this climb's own, or within a step of it."""
-    offset = evidence.points[0] - evidence.observations.points[region.centre]
-    distance = np.linalg.norm(region.shape @ offset[context.domain.ordered])
-    near = distance < settings.GROWTH * region.radius and not offset[context.domain.parents].any()
-    return bool(near or evidence.rows[0] in region.trail)
-
-
-def _is_spent(context: Context, evidence: Evidence, region: Region, *, noisy: bool) -> bool:
-    """Whether a climb has shrunk to nothing, is stuck, or is too slow to overtake the best."""
-    least, each = settings.IDLE_STEPS
-    patience = (least + each * len(region.shape)) * (settings.NOISY_PATIENCE if noisy else 1)
-    if region.radius < settings.SMALLEST_RADIUS * region.scale or region.idle > patience:
-        return True
-    level, gain = region.progress(evidence)
-    if not evidence.feasible:  # then the task is to shed the penalty
-        penalty = level - evidence.observations.costs[region.centre, 0]
-        return bool(gain < settings.TOO_SLOW * penalty)
-    behind = level - evidence.costs[0]
-    leads = behind <= 0 or (len(region.penalties) and _holds_the_best(context, evidence, region))
-    return bool(not leads and gain < settings.TOO_SLOW * behind)
-
-
-def _has_stalled(context: Context, evidence: Evidence, region: Region) -> bool:
-    """Whether the leading climb crawls, and its model agrees that the bottom is near."""
-    level, gain = region.progress(evidence)
-    gain = max(gain, region.swing / settings.STALL_SWING)  # steps that lose much are just too long
-    stall = regime_of(context).stall
-    if gain >= stall * abs(level) or region.inside < settings.STALL_INSIDE:
-        return False
-    if not (evidence.feasible and _holds_the_best(context, evidence, region)):
-        return False
-    if isinstance(evidence.layout.costs[0], Squares):  # whose distance from 0 is what is at stake
-        return True
-    merits = evidence.merits(region.merit(evidence), evidence.rows[evidence.landmarks()])
-    return bool(gain < stall * np.quantile(abs(merits - level), settings.STALL_QUANTILE))
+def _may_wander(context: Context) -> bool:
+    """Detours need one number, and a space in which any axis can move alone."""
+    domain = context.domain
+    return regime_of(context).detours and not (domain.interior or branch_axes(domain))

@@ -114,7 +114,7 @@ def _retry(context: Context, state: _State) -> Array | None:
     if (retry := state.retries.next(context)) is None:
         return None
     failed, twin = retry
-    for part in (state.climbs, state.sweep):
+    for part in (state.climbs, state.sweep, state.test):
         if part is not None:
             part.retried(failed, context.history.next_id)
     return twin

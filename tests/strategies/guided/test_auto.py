@@ -38,8 +38,14 @@ def test_it_reaches_a_corner():
 
 
 @pytest.mark.parametrize("d", [2, 60])
-def test_the_rule_keeps_one_trial_in_twenty(d):
-    trials = lowest(bowl, [(-1, 1)] * d).trials
+def test_the_rule_keeps_one_trial_in_a_hundred(d):
+    trials = lowest(bowl, [(-1, 1)] * d, 200).trials
+    assert {trial.source for trial in trials[99::100]} == {"rule"}
+
+
+def test_by_default_the_proposers_leave_it_one_in_twenty():
+    strategies = [*ecp.PRESETS["ecpv2"], ecp.TrustRegion(), ecp.Surrogate()]
+    trials = lowest(bowl, strategies=strategies).trials
     assert {trial.source for trial in trials[19::20]} == {"rule"}
 
 
@@ -170,8 +176,8 @@ def test_early_penalties_do_not_stall_it():
 
 def test_a_feasible_set_too_small_to_hit_by_chance():
     simplex = {"x0": np.full(12, 0.05), "feasible": lambda x: x.sum() <= 1}
-    result = ecp.minimize(lambda x: bowl(x + 0.23), [(0, 1)] * 12, budget=60, seed=0, **simplex)
-    assert (result.nfev, result.trials[19].source) == (60, "capped")
+    result = ecp.minimize(lambda x: bowl(x + 0.23), [(0, 1)] * 12, budget=100, seed=0, **simplex)
+    assert (result.nfev, result.trials[99].source) == (100, "capped")
     assert all(trial.x.sum() <= 1 for trial in result.trials)
     assert result.fun < result.trials[0].value / 10
 

@@ -95,3 +95,13 @@ def test_a_slanted_wall_of_failures_in_many_dimensions():
     opt = finish(make([(-1, 1)] * 50, "auto", 400), lambda x: bowl(x) if x.sum() < 0.2 else None)
     assert opt.result().diagnostics.failed < 400 / 4
     assert opt.best.value < bowl(np.zeros(50))
+
+
+def test_a_point_that_is_lost_twice_by_chance_gets_a_third_try():
+    opt = make([(-2, 2)] * 3, "auto", 30)
+    while not opt.done:
+        trial = opt.ask()
+        opt.tell(trial, None if trial.id in (0, 10, 11) else rosen(trial.x))
+    x = points(opt)
+    assert x[2] == pytest.approx(x[0], abs=1e-8)
+    assert x[12] == pytest.approx(x[10], abs=1e-8)

@@ -25,9 +25,9 @@ def run(noise, seed=0, budget=60, **options):
 
 @pytest.mark.parametrize("noise", NOISES.values(), ids=NOISES)
 def test_the_answer_is_good_and_its_error_is_honest(noise):
-    results = [run(noise, seed) for seed in range(6)]
+    results = [run(noise, seed) for seed in range(12)]
     assert np.median([bowl(result.x) for result in results]) < 0.02
-    assert sum(abs(r.fun - bowl(r.x)) < 2 * r.error for r in results) >= 5
+    assert sum(abs(r.fun - bowl(r.x)) < 2 * r.error for r in results) >= 10
     assert np.median([result.error for result in results]) < 0.1
 
 

@@ -1,7 +1,5 @@
 """The smaller parts, each alone."""
 
-import json
-
 import attrs
 import moocore
 import numpy as np
@@ -19,7 +17,7 @@ from ecp.strategies.guided.hypervolume import Rays, non_dominated
 from ecp.strategies.guided.lipschitz import lower_bounds
 from ecp.strategies.guided.local.region import Region, Step
 from ecp.strategies.guided.multistart import Multistart
-from ecp.strategies.guided.state import _decoder
+from ecp.strategies.guided.state import _record_coders
 
 seeds = st.integers(0, 2**32)
 
@@ -63,10 +61,11 @@ def test_the_shape_makes_the_curvature_round_and_keeps_the_volume():
 
 def test_state_survives_the_study_files_codec():
     region = attrs.evolve(after_a_step(9.0), steps=[Step(5, 1, 0.1)])
-    text = dump_state(attrs.asdict(Multistart(rest=2, region=region, visited=[0, 1])))
-    back = _decoder(Multistart)(load_state(text))
+    encode, decode = _record_coders(Multistart)
+    text = dump_state(encode(Multistart(rest=2, region=region, visited=[0, 1])))
+    back = decode(load_state(text))
     assert back.region.steps == region.steps
-    assert json.loads(dump_state(attrs.asdict(back))) == json.loads(text)
+    assert dump_state(attrs.asdict(back)) == text
 
 
 @given(seeds, st.integers(2, 5))

@@ -42,14 +42,15 @@ def optimistic(survey: Survey, solution: Solution) -> Array | None:
     """
     context, frame, evidence, region = survey.context, survey.frame, survey.evidence, survey.region
     rng, d, count = context.rng, frame.free, settings.CANDIDATES
-    optimism = survey.regime.optimism
+    # At the end of the budget, there is no time left to use what a bold step would teach.
+    optimism = survey.regime.optimism * min(1, context.history.remaining / region.window)
     if survey.noisy:
         optimism *= settings.NOISY_OPTIMISM / settings.ONE.optimism
     least, each, most = settings.SAFETY_SAMPLE
     hazards, pending = frame.place(evidence.hazards), survey.pending()
     safety = Safety(survey.z, hazards, evidence.hazard_rate, min(least + each * d, most))
     goal, here, best, lowest = solution.point, frame.place(survey.centre), None, np.inf
-    for attempt in range(settings.ROUNDS if context.admits(goal) else settings.BLOCKED_ROUNDS):
+    for attempt in range(survey.regime.rounds if context.admits(goal) else settings.BLOCKED_ROUNDS):
         sizes = region.radius / 2**attempt * 10 ** rng.uniform(-1, 0, (count, 1))
         shares = rng.choice(settings.SHARES, (count, 1)) if best is None else 1
         aim = (frame.place(goal) - here)[:d]

@@ -198,7 +198,7 @@ class Region:
             @ directions.T
         )
         pulls, directions = np.linalg.eigh(wanted_stretch)
-        rate = regime.likelihood_rate * min(1, settings.SHAPE_AXES / d) ** 2
+        rate = regime.likelihood_rate * min(1, regime.shape_axes / d) ** 2
         logs = _clipped(rate * (pulls - pulls.mean()), settings.LIKELIHOOD_CLIP)
         change += (directions * logs) @ directions.T
         logs, directions = np.linalg.eigh(pace * change)

@@ -3,5 +3,14 @@
 from ecp.strategies.guided.model.kernel import Kernel, squared_distances, squared_norms
 from ecp.strategies.guided.model.model import Model, grouped
 from ecp.strategies.guided.model.process import Prior
+from ecp.strategies.guided.model.rough import RoughModel
 
-__all__ = ["Kernel", "Model", "Prior", "grouped", "squared_distances", "squared_norms"]
+__all__ = [
+    "Kernel",
+    "Model",
+    "Prior",
+    "RoughModel",
+    "grouped",
+    "squared_distances",
+    "squared_norms",
+]

@@ -1,7 +1,7 @@
 """The terms of the model's kernel, and their derivatives.
 
-The kernel is a weighted sum of a linear term, three quadratic ones (round, separable and full),
-a Matérn term for ripples, and noise.
+The kernel is a weighted sum of a linear term, three quadratic ones (round, separable and full), a
+cubic and a quartic one for curved valleys, a Matérn term for ripples, and noise.
 """
 
 import math
@@ -10,9 +10,9 @@ import numpy as np
 
 from ecp.arrays import Array
 
-LINEAR, ROUND, SEPARABLE, QUADRATIC, RIPPLE, NOISE = range(6)
+LINEAR, ROUND, SEPARABLE, QUADRATIC, CUBIC, QUARTIC, RIPPLE, NOISE = range(8)
 
-DEGREES = np.array([2, 4, 4, 4, 4, 0])
+DEGREES = np.array([2, 4, 4, 4, 6, 8, 4, 0])
 """How each weight grows with the size of the sample."""
 
 
@@ -60,17 +60,22 @@ class Kernel:
         """Each term but noise, between each row and itself."""
         z = z / self.scale
         squares, separable = squared_norms(z), squared_norms(np.square(z @ self._axes.T))
-        return np.array([squares, squares * squares, separable, squares * squares, 1 + 0 * squares])
+        fourth = squares * squares
+        powers = fourth, fourth * squares, fourth * fourth
+        return np.array([squares, fourth, separable, *powers, 1 + 0 * squares])
 
     def gradients(self, z: Array) -> Array:
         """The gradient of each term at one point, against each point of the sample."""
         z, sample = z / self.scale, self.sample
         offsets, decay, reach = self._ripples(z)
+        dots = (sample @ z)[:, None]
         gradients = [
             sample,
             2 * self.squares[:, None] * z,
             2 * (self._separable * (self._axes @ z)) @ self._axes,
-            2 * (sample @ z)[:, None] * sample,
+            2 * dots * sample,
+            3 * dots * dots * sample,
+            4 * dots * dots * dots * sample,
             (decay * (1 + reach))[:, None] * offsets,
         ]
         return np.array(gradients) / self.scale
@@ -79,10 +84,12 @@ class Kernel:
         """The Hessian at one point of a sum of terms: a coefficient for each, and each point."""
         sample, axes = self.sample, self._axes
         offsets, decay, reach = self._ripples(z / self.scale)
-        decay = decay * coefficients[RIPPLE]
+        decay, dots = decay * coefficients[RIPPLE], sample @ z / self.scale
+        higher = 6 * coefficients[CUBIC] + 12 * coefficients[QUARTIC] * dots
+        bends = 2 * coefficients[QUADRATIC] + higher * dots
         hessian: Array = (
             2 * (axes.T * (coefficients[SEPARABLE] @ self._separable)) @ axes
-            + 2 * (sample.T * coefficients[QUADRATIC]) @ sample
+            + (sample.T * bends) @ sample
             + self._rate**2 * (offsets.T * decay) @ offsets
         )
         hessian.flat[:: len(z) + 1] += 2 * coefficients[ROUND] @ self.squares - decay @ (1 + reach)
@@ -91,7 +98,9 @@ class Kernel:
     def stretch_gradient(self, weights: Array, sensitivity: Array) -> Array:
         """The gradient in E of ½ Σ sensitivity · kernel, as each point z becomes (I + E) z."""
         ripple = self._through_ripples(weights, sensitivity)
-        pairs = ripple + sensitivity * (weights[LINEAR] + 2 * weights[QUADRATIC] * self._dots)
+        dots, higher = self._dots, 3 * weights[CUBIC] + 4 * weights[QUARTIC] * self._dots
+        powers = weights[LINEAR] + dots * (2 * weights[QUADRATIC] + dots * higher)
+        pairs = ripple + sensitivity * powers
         pairs += np.diag(2 * weights[ROUND] * sensitivity @ self.squares - ripple.sum(axis=1))
         gradient: Array = self.sample.T @ pairs @ self.sample
         return gradient
@@ -119,6 +128,8 @@ class Kernel:
         np.multiply(left, right, out=terms[ROUND])
         np.matmul(np.square(a @ self._axes.T), separable.T, out=terms[SEPARABLE])
         np.multiply(dots, dots, out=terms[QUADRATIC])
+        np.multiply(dots, terms[QUADRATIC], out=terms[CUBIC])
+        np.multiply(dots, terms[CUBIC], out=terms[QUARTIC])
         reach = self._rate * np.sqrt(np.maximum(left + right - 2 * dots, 0))
         np.multiply(1 + reach + reach * reach / 3, np.exp(-reach), out=terms[RIPPLE])  # Matérn 5/2
         return dots, reach, terms

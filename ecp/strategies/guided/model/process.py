@@ -78,7 +78,7 @@ class Process:
         sizes = _typical(np.abs(changes).max(axis=1, keepdims=True) if prior.pooled else changes)
         y = np.clip(changes / sizes, -_LARGEST_CHANGE, _LARGEST_CHANGE)
         units = DEGREES * math.log(kernel.scale) - 2 * np.log(sizes).mean()
-        if prior.log_weights is None:
+        if prior.log_weights is None or len(prior.log_weights) != len(units):
             weights = settings.FIRST_WEIGHTS * np.where(_TERMS == LINEAR, 1, prior.first_bend)
         else:
             weights = np.exp(np.clip(prior.log_weights + units, *_LOG_WEIGHTS))
@@ -154,7 +154,7 @@ class Process:
         matrix = (weights @ kernel.terms).reshape(n, n)
         matrix.flat[:: n + 1] += misfit
         self._constant = 2 * np.sort(matrix.diagonal())[:2].max()
-        self._root = _inverse_root(matrix + self._constant)
+        self._root = inverse_root(matrix + self._constant)
         self._inverse = self._root.T @ self._root
         whitened = finite(self._root @ y)
         variances = np.einsum("ij,ij->j", whitened, whitened) / n
@@ -195,7 +195,7 @@ def _typical(changes: Array) -> Array:
     return np.where(typical > 0, typical, 1.0)
 
 
-def _inverse_root(matrix: Array) -> Array:
+def inverse_root(matrix: Array) -> Array:
     """The inverse of the Cholesky factor, which loses half as many digits as the matrix's own."""
     matrix.flat[:: len(matrix) + 1] *= 1 + settings.JITTER
     scales = matrix.diagonal() ** -0.5  # near and far points differ by orders of magnitude

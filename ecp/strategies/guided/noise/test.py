@@ -57,6 +57,10 @@ class NoiseTest:
             self.asked, self.trial = self.asked + 1, context.history.next_id
         return point
 
+    def retried(self, failed: int, retry: int) -> None:
+        """Let a new trial stand for one that failed."""
+        self.trial = retry if self.trial == failed else self.trial
+
     def _read(self, evidence: Evidence, region: Region, trial: int) -> None:
         row, self.trial = evidence.observations.row(trial), None
         if row is None:
