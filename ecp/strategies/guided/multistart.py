@@ -95,7 +95,7 @@ class Multistart:
         elif region is None or not progress.holds_the_best(context, evidence, region):
             pace = Pace(ended=True)
         else:
-            crawls = progress.crawls(evidence, region, settings.CRAWL)
+            crawls = progress.crawls(evidence, region, regime_of(context).stall)
             pace = Pace(region.idle, crawls, noise_free=noise_free)
         if not isinstance(outcome := self.detours.step(context, evidence, pace), Landing):
             return outcome

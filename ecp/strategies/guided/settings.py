@@ -33,7 +33,6 @@ class Regime:
         patience: How little one failed step shrinks the region in many dimensions.
         overtaking: A restart ends this share of its radius from a better point: soon against sure.
         iterations: The most expansions in a subproblem: a better step against its cost in time.
-        rounds: Of ever nearer candidates around its solution, likewise.
         resolution: The share of the merit below which a promised gain is not worth a trial.
         stall: A climb pauses once its latest steps gain under this share of the merit's spread.
         pause: The trials that then go elsewhere, in models' worth: basins against precision.
@@ -60,7 +59,6 @@ class Regime:
     patience: float
     overtaking: float
     iterations: int
-    rounds: int
     resolution: float
     stall: float
     pause: float
@@ -78,8 +76,8 @@ class Regime:
 ONE = Regime(
     probe_sides=2,
     first_stride=1.0,
-    look_around=36,
-    rest=4,
+    look_around=28,
+    rest=2,
     sample=0,
     distrust=0.0,
     ripple_length=0.55,
@@ -90,13 +88,12 @@ ONE = Regime(
     likelihood_rate=0.016,
     shape_axes=7,
     most_stretch=1e6,
-    patience=1.75,
+    patience=1.5,
     overtaking=1.0,
     iterations=2,
-    rounds=2,
     resolution=1e-13,
-    stall=7e-3,
-    pause=5,
+    stall=0.03,
+    pause=4,
     reserve=3,
     trend_share=0.2,
     zooms=(1, 0.25, 1, 0.06),
@@ -120,7 +117,6 @@ MANY = Regime(
     patience=1.1,
     overtaking=0.3,
     iterations=6,
-    rounds=2,
     resolution=1e-9,
     stall=1e-3,
     pause=1.3,
@@ -197,7 +193,7 @@ MOST_PACE = 3  # new values that one change of shape may stand for
 # --- A local step
 NOISY_OPTIMISM = 5.0  # under noise, only wide steps show a signal
 SHARES = np.array([1, 1, 1, 0.5, 0.5, 0])  # of the way to the model's best, where candidates lie
-BLOCKED_ROUNDS = 6  # of ever nearer candidates, if the model's best point is not open
+ROUNDS, BLOCKED_ROUNDS = 2, 6  # of ever nearer candidates; the second if that point is not open
 IN_PLACE = 1e-3  # of the radius: a step this short says that the region is too wide
 NARROWING = 10.0  # and it then narrows by this factor
 CONFIRMATIONS = 2  # steps with nothing to gain, before the climb believes it
@@ -218,7 +214,9 @@ OPTION_TRIALS, OPTION_SHARE = 8, 0.55  # the opening tries each option so often,
 OPTION_POOL, OPTION_INSET = 8, 0.8  # candidates for each, from this share of each axis
 MOST_BRANCHES = 12  # up to so many combinations of options, each is a problem of its own
 BRANCH_REST = 2  # the turns passed between climbs where there are branches to start in
-RESERVE_SHARE = 0.2  # of the budget, the most kept for a paused climb where other basins are likely
+RESERVE_SHARE = (
+    0.22  # of the budget, the most kept for a paused climb where other basins are likely
+)
 LEVEL_BRANCH = 0.1  # a branch whose costs vary by under this share of another's can wait
 LEAST_HOPE = 0.02  # the appeal of a branch in which nothing has varied
 LOOK_AROUND_SHARE = 1 / 7  # the most of the budget that may pass before the first climb
@@ -238,28 +236,22 @@ RESTART_RADIUS, LARGEST_RESTART = 0.4, 0.2  # a share of the isolation, and its 
 RESTART_CHOICES, VISITED = 150, 400  # how many starts are weighed, and old centres remembered
 
 # --- Questions about the ground
-CRAWL = 0.02  # as a regime's `stall`, but only for asking why: early detours against needless ones
 SUM_AFTER = 2  # steps without gain, before one trial asks whether the cost is a sum
 EXACT_SUM, NEAR_SUM = 1e-6, 0.03  # interactions over main effects: none, and few enough if rugged
 SLOPE_STEP = 2e-3  # to the point that shows the slope: within a ripple, and above rounding
 USUAL_SLOPES = 0.8  # the share of the slopes from afar, the gentlest, that it is compared with
-STEEP = 2.0  # times those, it shows ripples. A kink reaches about 1.5
+STEEP = 1.6  # times those, it shows ripples. A kink reaches about 1.5
 NEAREST, NEAR, FAR = 1e-5, 0.05, 0.2  # the bounds of what is near the best point, and what is far
 RIPPLE_SAMPLE, RIPPLED = 5, 1.3  # so many near points, this much steeper, show ripples too
 HILL_SHARE, HILL = 0.4, 1.25  # how far along a chord to look, and how far above it a hill stands
 
 # --- Detours. Pairs are a number of trials or points, and how many more for each axis.
-POLISH, DETOUR_SHARE = (
-    (14, 4),
-    0.8,
-)  # left for the climb after one, and the most of the rest it gets
+POLISH = 14, 2  # left for the climb that follows one
+DETOUR_SHARE = 0.8  # and the most of the remaining budget that it may take
 PLANE = 2  # up to so many axes, lines pay on any rugged ground
-LINES_LENGTH, NEAR_LENGTH, PLANE_LENGTH = (
-    100,
-    25,
-    12,
-)  # for each axis: on a sum, nearly one, a plane
-SHORTEST_LINES = 4  # for each axis: fewer would not find another basin
+LINES_LENGTH, NEAR_LENGTH = 100, 25  # their steps for each axis: on a sum, and on nearly one
+PLANE_LENGTH = 10  # and in a plane
+SHORTEST_LINES = 7  # for each axis: fewer would not find another basin
 NEAR_TOLERANCE, CHECK_SPACING = 0.1, 2.5  # later tests of nearly a sum, and how fast tests thin out
 LINES_CLOSING = 6  # the last trials for each axis go to the dips: precision against basins
 LINES_LANDING = 0.01  # the radius of the climb that follows
@@ -270,23 +262,22 @@ BEND_FADING = 15  # how fast a bend loses its say with distance: uneven ripples 
 RISE_TO_BOUND = 10  # how steeply the cost is taken to rise past the outermost places
 GAP_ODDS, GAP_WARINESS = 0.15, 1.5  # a gap's gain beside a dip's, and the power that discounts it
 GAP_INSET, LEAST_GAP = 0.25, 0.005  # of a gap, how far a trial keeps from its ends; the finest one
-FUNNEL_LENGTH, SHORTEST_FUNNEL = 70, 30  # steps for each axis, and the fewest that pay
-FUNNEL_WIDTH, FUNNEL_AXES = 0.27, 0.3  # the cloud's first deviation, over d to this power
-FUNNEL_RATE = 0.045  # decades that it narrows in d steps: precision against the right ripple
+FUNNEL_LENGTH, SHORTEST_FUNNEL = 40, 50  # steps for each axis, and the fewest that pay
+FUNNEL_WIDTH, FUNNEL_AXES = 0.25, 0.3  # the cloud's first deviation, over d to this power
+FUNNEL_RATE = 0.068  # decades that it narrows in d steps: precision against the right ripple
 FUNNEL_DEPTHS = 0.5, 3.2  # the fewest and most decades in all
-FUNNEL_LINGER = 1.3  # above 1, it stays wide for longer
-FUNNEL_LANDING = 0.5  # the radius of the climb that follows, in its last widths
-FUNNEL_SAMPLE, FUNNEL_CELL = (20, 6.5), 0.3  # its model's points, and their spacing in widths
-FUNNEL_OFFSET = 0.15  # of the median gap, added before the logarithm: low favours the very best
-FUNNEL_CANDIDATES, FUNNEL_OPTIMISM = 48, 2.3  # from the cloud, and the deviations credited to each
+FUNNEL_LANDING = 0.9  # the radius of the climb that follows, in its last widths
+FUNNEL_SAMPLE, FUNNEL_CELL = (20, 5), 0.3  # its model's points, and their spacing in widths
+FUNNEL_OFFSET = 0.3  # of the median gap, added before the logarithm: low favours the very best
+FUNNEL_CANDIDATES, FUNNEL_OPTIMISM = 48, 3.0  # from the cloud, and the deviations credited to each
 FUNNEL_REDRAW = 2.0  # times the width, the odds that a candidate has a random option on each choice
 FUNNEL_WITNESSES = 4  # times d + 2 points are needed to judge the model's misfit
-SMOOTH, FORMLESS = 0.11, 0.85  # misfits below which it ends, and above which its clock hurries
-FUNNEL_HURRY = 2.5  # by this factor
-ELITE = 14, 0.8  # the best points, which the cloud follows: steady against quick
-COVARIANCE_RATE, MOST_COVARIANCE_RATE = 1.3, 0.5  # how fast its shape follows theirs, over d²
+SMOOTH, FORMLESS = 0.08, 0.85  # misfits below which it ends, and above which its clock hurries
+FUNNEL_HURRY = 4  # by this factor
+ELITE = 16, 1.1  # the best points, which the cloud follows: steady against quick
+COVARIANCE_RATE, MOST_COVARIANCE_RATE = 0.7, 0.5  # how fast its shape follows theirs, over d²
 ROUGH_WEIGHTS = 3, 0.5, 0.14, 1.8  # its model's constant, round, quadratic and ripple terms
-ROUGH_NOISE, ROUGH_LENGTH = 0.4, 0.3  # and its noise, and the ripples' length over the sample's
+ROUGH_NOISE, ROUGH_LENGTH = 0.32, 0.4  # and its noise, and the ripples' length over the sample's
 
 # --- Failures
 TWIN = 1e-11  # how far a second try lies from a failed point, so that it is a new point
@@ -345,7 +336,7 @@ LIMIT_OPTIMISM = 0.5  # and those credited to a constraint
 WILD = 30.0  # spreads, past which an excess is tamed: a sharp boundary against outliers
 NOVELTY = 6.0  # a new point keeps up to this many cells from the others, by turns
 FRESH = 0.7  # or this share of the most that any candidate keeps, in a crowded space
-LINE_SHARE = 0.5  # of its turns redraw one coordinate of the best point
+LINE_SHARE = 0.6  # of its turns redraw one coordinate of the best point
 COVER_SHARE = 0.04  # of its turns go to the emptiest place, whatever the model says
 BRANCH_COVER_SHARE = 0.45  # the same with branches, so that a few trials cannot condemn one
 LIPSCHITZ_SHARE = 0.3  # of its turns go to the lowest Lipschitz bound

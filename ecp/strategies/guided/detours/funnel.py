@@ -46,7 +46,7 @@ class Funnel:
         d = len(self.covariance)
         least, most = settings.FUNNEL_DEPTHS
         decades = min(max(settings.FUNNEL_RATE * self.length / d, least), most)
-        share = min(self.clock / self.length, 1) ** settings.FUNNEL_LINGER
+        share = min(self.clock / self.length, 1)
         return float(settings.FUNNEL_WIDTH / d**settings.FUNNEL_AXES / 10 ** (decades * share))
 
     @property

@@ -50,7 +50,7 @@ def optimistic(survey: Survey, solution: Solution) -> Array | None:
     hazards, pending = frame.place(evidence.hazards), survey.pending()
     safety = Safety(survey.z, hazards, evidence.hazard_rate, min(least + each * d, most))
     goal, here, best, lowest = solution.point, frame.place(survey.centre), None, np.inf
-    for attempt in range(survey.regime.rounds if context.admits(goal) else settings.BLOCKED_ROUNDS):
+    for attempt in range(settings.ROUNDS if context.admits(goal) else settings.BLOCKED_ROUNDS):
         sizes = region.radius / 2**attempt * 10 ** rng.uniform(-1, 0, (count, 1))
         shares = rng.choice(settings.SHARES, (count, 1)) if best is None else 1
         aim = (frame.place(goal) - here)[:d]

@@ -50,11 +50,12 @@ class Kernel:
         self._separable = np.square(self.sample @ axes.T)
         self._dots, self._reach, terms = self._pairs(self.sample, self.sample)
         self.noise = noise * np.ones(len(sample))
-        self.terms = np.concatenate([terms.reshape(NOISE, -1), np.diag(self.noise).reshape(1, -1)])
+        terms[NOISE] = np.diag(self.noise)
+        self.terms = terms.reshape(NOISE + 1, -1)
 
     def between(self, a: Array, b: Array | None = None) -> Array:
         """Each term but noise, between the rows of `a` and those of `b` or of the sample."""
-        return self._pairs(a / self.scale, self.sample if b is None else b / self.scale)[2]
+        return self._pairs(a / self.scale, self.sample if b is None else b / self.scale)[2][:NOISE]
 
     def diagonal(self, z: Array) -> Array:
         """Each term but noise, between each row and itself."""
@@ -123,7 +124,7 @@ class Kernel:
         known = b is self.sample
         left, right = squared_norms(a)[:, None], self.squares if known else squared_norms(b)
         separable = self._separable if known else np.square(b @ self._axes.T)
-        terms = np.empty((NOISE, len(a), len(b)))
+        terms = np.empty((NOISE + 1, len(a), len(b)))  # the last is for the caller to fill
         dots = np.matmul(a, b.T, out=terms[LINEAR])
         np.multiply(left, right, out=terms[ROUND])
         np.matmul(np.square(a @ self._axes.T), separable.T, out=terms[SEPARABLE])
