@@ -26,6 +26,7 @@ PRESETS: Mapping[str, tuple[Strategy, ...]] = MappingProxyType(
         "adalipo+": (LipschitzEstimate(), DecayingExploration()),
         "random": (ConstantExploration(p=1),),
         # ε starts at next to nothing, so that the lower bound sets it whatever the units.
+        # The rule gets one trial in a hundred, and more of those between two climbs.
         "auto": (
             GeometricGrowth(epsilon=1e-300),
             LowerBound(),

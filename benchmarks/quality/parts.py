@@ -14,6 +14,7 @@ from typing import Any
 from unittest import mock
 
 import attrs
+import numpy as np
 
 import ecp
 from benchmarks.quality import public, scoring, suites, tables
@@ -21,10 +22,15 @@ from benchmarks.quality.contestants import Entry
 from benchmarks.quality.runner import use_one_thread
 from benchmarks.quality.tasks import Outcome, Task, perform
 from ecp.strategies.guided import settings
+from ecp.strategies.guided.model.kernel import CUBIC, NOISE, QUARTIC
 
 *RULE, LOCAL, GLOBAL = ecp.PRESETS["auto"]
 ONE, MANY = partial(attrs.evolve, settings.ONE), partial(attrs.evolve, settings.MANY)
 NO_RULE = [*RULE, ecp.TrustRegion(rule_share=0), ecp.Surrogate(rule_share=0)]
+NO_HIGHER_TERMS = {
+    name: getattr(settings, name) * np.where(np.isin(range(NOISE + 1), (CUBIC, QUARTIC)), 1e-12, 1)
+    for name in ("FIRST_WEIGHTS", "LEAST_WEIGHTS")
+}
 
 Change = dict[str, Any]
 """New values of settings, and perhaps other `strategies`."""
@@ -35,12 +41,12 @@ PARTS: dict[str, tuple[Callable[[], list[Task]], Callable[..., float], dict[str,
         partial(suites.bbob, dimensions=(2, 5), instances=(11, 12)),
         scoring.score,
         {
+            "lines": {"EXACT_SUM": 0, "NEAR_SUM": 0, "PLANE": 0},
+            "the funnel": {"SHORTEST_FUNNEL": (math.inf, math.inf)},
+            "the cubic and quartic terms": NO_HIGHER_TERMS,
             "Surrogate": {"strategies": [*RULE, LOCAL]},
             "the rule's share": {"strategies": NO_RULE},
-            "the Lipschitz bound for each axis": {"LIPSCHITZ_SHARE": 0},
-            "the trend": {"ONE": ONE(trend_share=0), "GLANCE_AFTER": math.inf},
-            "zooming in": {"ONE": ONE(zooms=(1,))},
-            "pausing a climb": {"ONE": ONE(stall=0)},
+            "pausing a climb": {"RESERVE_SHARE": 1, "ONE": ONE(reserve=math.inf)},
         },
     ),
     "constrained": (

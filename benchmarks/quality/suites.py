@@ -155,9 +155,13 @@ def overhead(
     long_budgets: Iterable[int] = (1000, 10_000),
     seeds: Iterable[int] = range(1),
 ) -> list[Task]:
-    """Rastrigin, which no optimizer finishes early: beside the peers, then alone in long runs."""
+    """Two functions beside the peers, then one alone in long runs.
+
+    Rastrigin is a sum over its axes, for which steps are cheap. Rosenbrock needs the full model.
+    """
+    families = problems.rastrigin, problems.rosenbrock
     beside_peers = [
-        off_centre(problems.rastrigin(d), budget, seed, ("TPE", "dlib") if d <= 20 else ("TPE",))
-        for d, seed in product(dimensions, seeds)
+        off_centre(family(d), budget, seed, ("TPE", "dlib") if d <= 20 else ("TPE",))
+        for family, d, seed in product(families, dimensions, seeds)
     ]
     return beside_peers + [off_centre(problems.rastrigin(10), n, 0, ()) for n in long_budgets]

@@ -102,13 +102,13 @@ def ratios(results: Results) -> str:
 
 
 def timings(results: Results) -> str:
-    """Each optimizer's own time, by dimension and length of the run."""
+    """Each optimizer's own time, by problem and length of the run."""
     tasks = {task: None for runs in results.values() for task in runs}
     return markdown(
         "The optimizer's CPU time per evaluation in milliseconds, with one BLAS thread.",
-        ["d", "evaluations", *results],
+        ["problem", "evaluations", *results],
         (
-            [str(task.dimension), str(task.budget)]
+            [task.name, str(task.budget)]
             + [f"{1e3 * r[task].overhead:.2f}" if task in r else "" for r in results.values()]
             for task in tasks
         ),

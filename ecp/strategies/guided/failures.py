@@ -49,10 +49,12 @@ class Retries:
     Attributes:
         seen: How many failures have been looked at.
         wasted: How many were tried again while none had proved to be chance.
+        doubled: The rows of the failures of those tries, which may have been chance after all.
     """
 
     seen: int = 0
     wasted: int = 0
+    doubled: list[int] = attrs.Factory(list)
 
     def next(self, context: Context) -> tuple[int, Array] | None:
         """A failed trial's id and a twin of its point, if one is due.
@@ -63,13 +65,20 @@ class Retries:
         observations = context.history.observations
         failures = observations.failures
         self.seen = max(self.seen, len(failures) - settings.PENDING)
-        while len(observations) and self.seen < len(failures):
-            row, self.seen = self.seen, self.seen + 1
-            if chance := _by_chance(observations):
+        if not (len(observations) and (self.doubled or self.seen < len(failures))):
+            return None
+        chance = _by_chance(observations)
+        while self.seen < len(failures) or (chance and self.doubled):
+            if self.seen < len(failures):
+                row, self.seen = self.seen, self.seen + 1
+            else:
+                row = self.doubled.pop()
+            if chance:
                 due = _deserves_another(observations, row)
+            elif _twinned(failures[row, None], failures)[0] > 1:
+                due, self.doubled = False, [*self.doubled[-settings.MOST_TRIES :], row]
             else:
                 due = self.seen > settings.TEST_SPACING**self.wasted - 1
-                due = due and _twinned(failures[row, None], failures)[0] == 1
             if due and (twin := twin_of(context, failures[row], settings.TWIN)) is not None:
                 self.wasted += not chance
                 return observations.failed_ids[row], twin

@@ -96,7 +96,7 @@ class Multistart:
             pace = Pace(ended=True)
         else:
             crawls = progress.crawls(evidence, region, regime_of(context).stall)
-            pace = Pace(region.idle, crawls, noise_free=noise_free)
+            pace = Pace(region.idle, crawls, puzzles=noise_free and not region.given)
         if not isinstance(outcome := self.detours.step(context, evidence, pace), Landing):
             return outcome
         self.region = self._region_at(context, evidence, int(evidence.rows[0]), outcome.radius)

@@ -214,9 +214,7 @@ OPTION_TRIALS, OPTION_SHARE = 8, 0.55  # the opening tries each option so often,
 OPTION_POOL, OPTION_INSET = 8, 0.8  # candidates for each, from this share of each axis
 MOST_BRANCHES = 12  # up to so many combinations of options, each is a problem of its own
 BRANCH_REST = 2  # the turns passed between climbs where there are branches to start in
-RESERVE_SHARE = (
-    0.22  # of the budget, the most kept for a paused climb where other basins are likely
-)
+RESERVE_SHARE = 0.22  # of the budget, the most that a paused climb keeps, with branches or detours
 LEVEL_BRANCH = 0.1  # a branch whose costs vary by under this share of another's can wait
 LEAST_HOPE = 0.02  # the appeal of a branch in which nothing has varied
 LOOK_AROUND_SHARE = 1 / 7  # the most of the budget that may pass before the first climb
@@ -262,7 +260,11 @@ BEND_FADING = 15  # how fast a bend loses its say with distance: uneven ripples 
 RISE_TO_BOUND = 10  # how steeply the cost is taken to rise past the outermost places
 GAP_ODDS, GAP_WARINESS = 0.15, 1.5  # a gap's gain beside a dip's, and the power that discounts it
 GAP_INSET, LEAST_GAP = 0.25, 0.005  # of a gap, how far a trial keeps from its ends; the finest one
-FUNNEL_LENGTH, SHORTEST_FUNNEL = 40, 50  # steps for each axis, and the fewest that pay
+FUNNEL_LENGTH = 30  # its steps for each axis
+FUNNEL_GROWTH = 0.4  # or in a long run, this share of the trials so far
+SHORTEST_FUNNEL = 50, 25  # the fewest that pay, beside d: for a wide one, and for a narrow one
+FUNNEL_ZOOM = 0.04  # the width of a narrow one, beside a wide one's
+FUNNEL_SPACING = 1.7  # of its length, from its start to the next: the rest is for climbs
 FUNNEL_WIDTH, FUNNEL_AXES = 0.25, 0.3  # the cloud's first deviation, over d to this power
 FUNNEL_RATE = 0.068  # decades that it narrows in d steps: precision against the right ripple
 FUNNEL_DEPTHS = 0.5, 3.2  # the fewest and most decades in all

@@ -50,6 +50,9 @@ class TrustRegion:
     and whose shape follows the outputs'. Between climbs it passes, and the points that others
     choose then are where the next one may start.
 
+    When a climb struggles, single trials ask why. An objective that is a sum over the parameters
+    is then searched one axis at a time, and a rugged one is annealed.
+
     In a trade-off the model moves along the front instead, and where noise swamps the signal it
     smooths over many points. In very many dimensions the search moves a few axes at a time.
 

@@ -125,7 +125,7 @@ def test_a_well_in_a_plain_is_a_sign_of_other_basins():
 @pytest.mark.parametrize("fun", [rippled_sum, rippled_cone])
 def test_a_detour_resumes_from_a_study_file(fun, tmp_path):
     def stored():
-        return make([(-1, 1)] * 3, "auto", 90, storage=tmp_path / "study.db")
+        return make([(-1, 1)] * 3, "auto", 110, storage=tmp_path / "study.db")
 
     with stored() as opt:
         for _ in range(35):
@@ -133,7 +133,7 @@ def test_a_detour_resumes_from_a_study_file(fun, tmp_path):
             opt.tell(trial, fun(trial.x))
         assert notes(opt)["lines"] or notes(opt)["funnel"]
     with stored() as opt:
-        assert (points(finish(opt, fun)) == points(run(fun, 3, 90))).all()
+        assert (points(finish(opt, fun)) == points(run(fun, 3, 110))).all()
 
 
 @given(seeds, st.floats(0.05, 0.95))
@@ -164,3 +164,16 @@ def test_the_rough_model_tells_noise_from_a_trend_and_heeds_pending_points():
     before, after = (RoughModel(z, trend, pending).predict(there) for pending in (nowhere, there))
     assert after[0] == pytest.approx(before[0])
     assert after[1] < before[1] / 2
+
+
+def test_noise_in_one_dimension_is_not_taken_for_ripples():
+    rng = np.random.default_rng(0)
+    assert not notes(run(lambda x: bowl(x) + 0.05 * rng.normal(), 1, 40))["had_lines"]
+
+
+def test_a_narrow_well_around_a_good_start_is_climbed_first():
+    def fun(x):
+        return -1 / (1 + rosen(x))
+
+    result = ecp.minimize(fun, [(-1e3, 1.3e3)] * 2, x0=[0.5, 0.5], budget=150, seed=0)
+    assert result.fun < -1 + 1e-6

@@ -21,13 +21,14 @@ class Pace:
         idle: How many steps in a row have gained nothing.
         crawls: Whether its gains have become small.
         ended: Whether it has converged or paused.
-        noise_free: Whether a test has ruled out noise, which would look like ripples.
+        puzzles: Whether it has failed for neither of two reasons that would look like ripples:
+            noise, and a user's start that is good on a much finer scale than the bounds.
     """
 
     idle: float = 0.0
     crawls: bool = False
     ended: bool = False
-    noise_free: bool = False
+    puzzles: bool = False
 
 
 @attrs.frozen(eq=False)
@@ -50,6 +51,7 @@ class Detours:
         lines: The search along the axes, while it lasts.
         had_lines: Whether there has been one.
         funnel: The annealing, while it lasts.
+        funnels: How many have begun.
         funnel_at: The id of the first trial at which another may begin.
         departure: The row of the best observation when the last detour began.
     """
@@ -61,6 +63,7 @@ class Detours:
     lines: Lines | None = None
     had_lines: bool = False
     funnel: Funnel | None = None
+    funnels: int = 0
     funnel_at: int = 0
     departure: int = 0
 
@@ -88,7 +91,7 @@ class Detours:
         if not self.are_under_way:
             if (point := self._ask(context, evidence, pace)) is not None:
                 return point
-            self._set_out(context, evidence, slow=pace.crawls or pace.ended)
+            self._set_out(context, evidence)
         if (walk := self.lines or self.funnel) is None:
             return None
         point = None if walk.is_over else walk.step(context, evidence)
@@ -108,16 +111,17 @@ class Detours:
             return Lines.of_the_opening(evidence).ask_sum(self.sum, context)
         if self.is_rugged or (self._is_a_sum(context) and not self.had_lines):
             return None
-        if not self.slope.asked and (slow or pace.noise_free):
+        if not self.slope.asked and (slow or pace.puzzles):
             return ground.ask_slope(self.slope, context, evidence)
         if not self.hill.asked and slow:
             return ground.ask_hill(self.hill, context, evidence)
         return None
 
     def _is_a_sum(self, context: Context) -> bool:
-        return context.domain.dimension == 1 or abs(self.sum.answer) < settings.EXACT_SUM
+        one_term = context.domain.dimension == 1 and self.slope.asked  # and so noise is ruled out
+        return one_term or abs(self.sum.answer) < settings.EXACT_SUM
 
-    def _set_out(self, context: Context, evidence: Evidence, *, slow: bool) -> None:
+    def _set_out(self, context: Context, evidence: Evidence) -> None:
         """Begin a detour, if the ground calls for one and the budget has room."""
         if not self.sum.is_settled:
             return
@@ -128,12 +132,13 @@ class Detours:
         if not self.had_lines and (lines := self._lines(context, evidence, spare)) is not None:
             self.lines, self.had_lines = lines, True
             return
-        # In a plane a climb is over so soon that it may as well finish first.
-        due = self.is_rugged and trial >= self.funnel_at and (slow or d > settings.PLANE)
-        length = int(min(spare, max(settings.FUNNEL_LENGTH * d, trial)))
-        if d and due and length > settings.SHORTEST_FUNNEL + d:
-            self.funnel = Funnel(evidence.points[0], np.eye(d), length)
-            self.funnel_at = trial + 2 * length
+        length = int(min(spare, max(settings.FUNNEL_LENGTH * d, settings.FUNNEL_GROWTH * trial)))
+        narrow = self.funnels % 2  # ripples come at all scales, so every other one starts far in
+        due = self.is_rugged and trial >= self.funnel_at
+        if d and due and length > settings.SHORTEST_FUNNEL[narrow] + d:
+            zoom, self.funnels = settings.FUNNEL_ZOOM**narrow, self.funnels + 1
+            self.funnel = Funnel(evidence.points[0], np.eye(d), length, zoom)
+            self.funnel_at = trial + int(settings.FUNNEL_SPACING * length)
 
     def _lines(self, context: Context, evidence: Evidence, spare: float) -> Lines | None:
         """For a sum, they take all that they can use. Otherwise they only look for the basin."""

@@ -26,13 +26,15 @@ class Funnel:
         centre: Of the cloud.
         covariance: Its shape over the ordered axes, with a mean variance of 1.
         length: How many steps it has.
-        clock: How many of them have passed.
+        zoom: Scales all its widths.
+        clock: How many steps have passed.
         is_smooth: Whether the ripples are now wider than the cloud, so that a climb does better.
     """
 
     centre: Array
     covariance: Array
     length: int
+    zoom: float = 1.0
     clock: float = 0.0
     is_smooth: bool = False
 
@@ -46,8 +48,8 @@ class Funnel:
         d = len(self.covariance)
         least, most = settings.FUNNEL_DEPTHS
         decades = min(max(settings.FUNNEL_RATE * self.length / d, least), most)
-        share = min(self.clock / self.length, 1)
-        return float(settings.FUNNEL_WIDTH / d**settings.FUNNEL_AXES / 10 ** (decades * share))
+        first = self.zoom * settings.FUNNEL_WIDTH / d**settings.FUNNEL_AXES
+        return float(first / 10 ** (decades * min(self.clock / self.length, 1)))
 
     @property
     def shape(self) -> Array:

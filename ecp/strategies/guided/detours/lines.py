@@ -18,6 +18,7 @@ from ecp.strategies.guided.evidence import Evidence
 
 _PLACE, _GAIN, _IS_DIP, _AXIS = range(4)
 _LAST_RESORT = 1e-30
+_WORSE = 1.01  # so that a place that has failed ranks last, and is not used to test the sum
 _OPENING = 4  # trials for each axis: two probes, and as many of the user's own at most
 
 
@@ -120,7 +121,8 @@ class Lines:
         for point in evidence.hazards[-settings.PENDING :]:
             new, rise = self._explain(point)
             if len(new) == 1:
-                self._take_in(point, self.cost + rise + self.profiles[new[0]].rises.max())
+                worst = _WORSE * self.profiles[new[0]].rises.max()
+                self._take_in(point, self.cost + rise + worst)
 
     def _best_offer(self, context: Context, evidence: Evidence) -> Array | None:
         """A dip keeps its promise more often than a gap. At the end, only dips have time to."""
