@@ -94,6 +94,8 @@ class Multistart:
             pace = Pace()
         elif region is None or not progress.holds_the_best(context, evidence, region):
             pace = Pace(ended=True)
+        elif region.given and region.radius < settings.SLOPE_STEP:
+            pace = Pace()  # the bounds are too generous for questions on their scale
         else:
             crawls = progress.crawls(evidence, region, regime_of(context).stall)
             pace = Pace(region.idle, crawls, puzzles=noise_free and not region.given)

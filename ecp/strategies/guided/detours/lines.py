@@ -18,7 +18,6 @@ from ecp.strategies.guided.evidence import Evidence
 
 _PLACE, _GAIN, _IS_DIP, _AXIS = range(4)
 _LAST_RESORT = 1e-30
-_WORSE = 1.01  # so that a place that has failed ranks last, and is not used to test the sum
 _OPENING = 4  # trials for each axis: two probes, and as many of the user's own at most
 
 
@@ -94,9 +93,11 @@ class Lines:
 
     def step(self, context: Context, evidence: Evidence) -> Array | None:
         """The next point, or `None` if it must wait for those under way, or is over."""
-        self._catch_up(evidence)
-        trial, self.left = context.history.next_id, self.left - 1
-        if evidence.hazard_rate > settings.ALARM:  # only a climb knows how to keep off such ground
+        observations, trial = evidence.observations, context.history.next_id
+        for row in np.sort(evidence.rows[evidence.rows >= self.read]):
+            self._take_in(observations.points[row], observations.costs[row, 0])
+        self.read, self.left = len(observations), self.left - 1
+        if self._meets_a_wall(evidence):
             self.left = 0
             return None
         self.check_at = self.check_at or trial + len(self.profiles) + 2
@@ -107,22 +108,19 @@ class Lines:
         while self.doubt <= settings.MOST_DOUBT:
             if (point := self._best_offer(context, evidence)) is not None:
                 return point
-            if any(len(self._explain(point)[0]) == 1 for point in evidence.pending):
+            if self._any_on_a_line(evidence.pending):
                 break
             self.doubt, self.offers = 2 * self.doubt, [None] * len(self.profiles)
         return None
 
-    def _catch_up(self, evidence: Evidence) -> None:
-        """Take in the new results. A place that fails counts as the worst on its axis."""
-        observations = evidence.observations
-        for row in np.sort(evidence.rows[evidence.rows >= self.read]):
-            self._take_in(observations.points[row], observations.costs[row, 0])
-        self.read = len(observations)
-        for point in evidence.hazards[-settings.PENDING :]:
-            new, rise = self._explain(point)
-            if len(new) == 1:
-                worst = _WORSE * self.profiles[new[0]].rises.max()
-                self._take_in(point, self.cost + rise + worst)
+    def _meets_a_wall(self, evidence: Evidence) -> bool:
+        """Only a climb knows how to keep off failing ground. A pending try may yet clear it."""
+        if len(evidence.pending):
+            return evidence.hazard_rate > settings.ALARM
+        return self._any_on_a_line(evidence.hazards[-settings.PENDING :])
+
+    def _any_on_a_line(self, points: Array) -> bool:
+        return any(len(self._explain(point)[0]) == 1 for point in points)
 
     def _best_offer(self, context: Context, evidence: Evidence) -> Array | None:
         """A dip keeps its promise more often than a gap. At the end, only dips have time to."""
