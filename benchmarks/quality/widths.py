@@ -1,4 +1,4 @@
-"""What many outputs cost the optimizer: one rugged function, with more and more beside it."""
+"""What many outputs cost the optimizer: one number, and then more and more beside it."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -32,7 +32,9 @@ def overhead(budget: int = 200, seeds: Iterable[int] = range(3)) -> list[Task]:
         plain = suites.off_centre(problems.rastrigin(DIMENSION), budget, seed, ())
         directions = rng.normal(0, DIMENSION**-0.5, (RESIDUALS, DIMENSION))
         measured = rng.normal(np.sin(directions @ rng.uniform(-3, 3, DIMENSION)), 0.1)
-        yield evolve(plain, name="a plain number")
+        valley = suites.off_centre(problems.rosenbrock(DIMENSION), budget, seed, ())
+        yield evolve(valley, name="a plain number")  # which needs the full model, as the others do
+        yield evolve(plain, name="a sum over the axes")
         yield evolve(
             plain,
             name=f"{CONSTRAINTS} constraints",
