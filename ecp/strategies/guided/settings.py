@@ -99,6 +99,8 @@ ONE = Regime(
     zooms=(1, 0.25, 1, 0.06),
     detours=True,
 )
+# Noise would pass for ripples and for a stall, and only a trend over many points shows through it.
+NOISY = attrs.evolve(ONE, rest=8, ripple_length=0.4, stall=2e-3, trend_share=0.35, detours=False)
 MANY = Regime(
     probe_sides=1,
     first_stride=1.2,
@@ -325,7 +327,7 @@ NOISY_ALONG_AXES = 1 / 3  # of the others, those that move one axis alone
 NOISY_REPEATS = 4  # good points that are candidates for a repeat
 NOISY_MARGIN = 0.6  # standard errors by which the incumbent keeps inside a limit
 NOISY_RIVALS = 12  # good points whose standing a trial may change
-NOISY_REST = 0.1  # the share of turns passed to the global search
+NOISY_REST = 0.15  # the share of turns passed to the global search
 
 # --- Surrogate
 GLOBAL_SAMPLE, GLOBAL_CANDIDATES = 80, 100  # landmarks fitted, and candidates of each kind

@@ -12,7 +12,15 @@ import numpy as np
 
 from ecp.arrays import Array
 from ecp.strategies.guided import settings
-from ecp.strategies.guided.model.kernel import DEGREES, LINEAR, NOISE, RIPPLE, SEPARABLE, Kernel
+from ecp.strategies.guided.model.kernel import (
+    CUBIC,
+    DEGREES,
+    LINEAR,
+    NOISE,
+    RIPPLE,
+    SEPARABLE,
+    Kernel,
+)
 from ecp.strategies.guided.turns import finite
 
 _TERMS = np.arange(NOISE + 1)
@@ -36,6 +44,7 @@ class Prior:
         trend: Scales how much weight the trend must keep.
         distrust: The error at the sample's edge, in variances of the ripples. It grows as a
             quadratic's does, with the cube of the distance.
+        higher_terms: Whether it has the cubic and quartic terms, which would bend to fit noise.
         rounds: How often to improve the weights.
         pooled: Whether the responses have one unit, so that those which vary little count little.
         log_weights: Those of the last fit, to go on from.
@@ -49,6 +58,7 @@ class Prior:
     least_slope: float = 0.0
     trend: float = 1.0
     distrust: float = 0.0
+    higher_terms: bool = True
     rounds: int = 2
     pooled: bool = False
     log_weights: Array | None = None
@@ -144,6 +154,7 @@ class Process:
         least[LINEAR] += prior.least_slope * weights[LINEAR + 1 : RIPPLE].sum()
         weights = np.maximum(weights, least)
         floored: Array = np.maximum(weights, settings.LEAST_TREND * prior.trend * weights[RIPPLE])
+        floored[CUBIC:RIPPLE] = floored[CUBIC:RIPPLE] if prior.higher_terms else _NO_VARIANCE
         return floored
 
     def _solve(self, y: Array) -> tuple[Array, Array]:

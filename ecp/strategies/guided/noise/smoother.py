@@ -67,6 +67,7 @@ class Smoother:
             repeats=int(counts.sum()) - len(sample),
             trend=settings.SMOOTHING_TREND,
             least_slope=settings.LEAST_SLOPE,
+            higher_terms=False,
             rounds=rounds,
         )
         doubts = np.ones(len(sample))
