@@ -99,8 +99,6 @@ ONE = Regime(
     zooms=(1, 0.25, 1, 0.06),
     detours=True,
 )
-# Noise would pass for ripples and for a stall, and only a trend over many points shows through it.
-NOISY = attrs.evolve(ONE, rest=8, ripple_length=0.4, stall=2e-3, trend_share=0.35, detours=False)
 MANY = Regime(
     probe_sides=1,
     first_stride=1.2,

@@ -14,7 +14,7 @@ def regime_of(context: Context) -> settings.Regime:
     """The settings for this study's goal."""
     goal = context.history.observations.goal
     many = goal.constraints or any(not isinstance(aim.objective, str) for aim in goal.aims)
-    return settings.MANY if many else settings.NOISY if goal.noisy else settings.ONE
+    return settings.MANY if many else settings.ONE
 
 
 def take_turn(

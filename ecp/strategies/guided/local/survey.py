@@ -59,7 +59,7 @@ class Survey:
             first_bend=regime.first_bend,
             least_bend=regime.least_bend,
             distrust=regime.distrust,
-            higher_terms=not evidence.observations.goal.noisy,
+            higher_terms=noise is None,
         )
         kernel = Kernel(z[near], frame.axes(), regime.ripple_length)
         model = Model(kernel, responses, base, grouped(evidence.layout, prior, region.log_weights))
