@@ -61,9 +61,10 @@ def test_the_tutorial_shows_what_its_commands_give(tmp_path):
     """Digits vary with the machine, so this compares only what the prose relies on."""
 
     def answers(page):
-        return [float(value) for value in re.findall(r"^best: (\S+)", page, re.MULTILINE)]
+        return [float(value) for value in re.findall(r"is spent.\nbest: (\S+)", page)]
 
     def findings(page):
+        page = re.sub(r"\nfinding: .*", "", page)  # those of `status`, which depend on stray trials
         return re.findall(r"(?:low|high) bound of \w+|limit on \w+ holds", " ".join(page.split()))
 
     tutorial = runpy.run_path(str(ROOT / "scripts" / "tutorial.py"))

@@ -181,7 +181,8 @@ def test_a_dask_cluster_survives_a_worker_killed_midway(tmp_path):
         result = ecp.minimize(fun, LINE, budget=20, x0=x0, executor=client.get_executor())
     assert (result.nfev, result.diagnostics.failed) == (20, 0)
     assert result.trials[6].value != int(killed.read_text())
-    assert len({trial.value for trial in result.trials} - {os.getpid()}) >= 2
+    # Dask may run again all that the dead worker held, so the survivor can have every result.
+    assert os.getpid() not in {int(killed.read_text()), *(trial.value for trial in result.trials)}
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
