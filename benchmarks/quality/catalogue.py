@@ -236,6 +236,12 @@ HARD = {
         ),
         BESIDE_RANDOM,
     ),
+    "powers": Suite(
+        "Roots, squares and wells of a quadratic",
+        hard.powers,
+        ONE_SEED,
+        by_problem("score", "Share of the targets reached, from 1e2 to 1e-8."),
+    ),
     "crowding": Suite(
         "Corners and large batches",
         hard.crowding,

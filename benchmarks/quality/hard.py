@@ -123,6 +123,30 @@ def wide_bounds(seeds: Iterable[int] = range(5)) -> list[Task]:
     ]
 
 
+# name: what is made of a quadratic
+OUTER: dict[str, Callable[[float], float]] = {
+    "a root": math.sqrt,
+    "a square": np.square,
+    "a well": lambda q: -math.expm1(-q),
+}
+
+
+def of_a_quadratic(name: str, axes: Array, centre: Array, x: Array) -> float:
+    return float(OUTER[name](np.sum(((x - centre) @ axes) ** 2)))
+
+
+def powers(seeds: Iterable[int] = range(5)) -> list[Task]:
+    """Minima that are sharper or flatter than a quadratic's, as a root mean square's is."""
+
+    def task(name: str, d: int, seed: int) -> Task:
+        rng = np.random.default_rng([seed, 2])
+        axes = np.linalg.qr(rng.normal(size=(d, d)))[0] * np.geomspace(0.3, 4, d)
+        fun = partial(of_a_quadratic, name, axes, rng.uniform(-0.5, 0.5, d))
+        return Task(name, fun, cube(d, -1), 15 * d, seed, (), judge=AtReported(Targets(2, -8)))
+
+    return [task(*case) for case in product(OUTER, (3, 6), seeds)]
+
+
 def crowding(seeds: Iterable[int] = range(3)) -> list[Task]:
     """Problems that are solved early, after which more points in the same place are a waste."""
 

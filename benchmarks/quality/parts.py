@@ -17,7 +17,7 @@ import attrs
 import numpy as np
 
 import ecp
-from benchmarks.quality import public, scoring, suites, tables
+from benchmarks.quality import hard, public, scoring, suites, tables
 from benchmarks.quality.contestants import Entry
 from benchmarks.quality.runner import use_one_thread
 from benchmarks.quality.tasks import Outcome, Task, perform
@@ -49,6 +49,7 @@ PARTS: dict[str, tuple[Callable[[], list[Task]], Callable[..., float], dict[str,
             "pausing a climb": {"RESERVE_SHARE": 1, "ONE": ONE(reserve=math.inf)},
         },
     ),
+    "powers": (hard.powers, scoring.average, {"the power transform": {"ONE": ONE(warps=False)}}),
     "constrained": (
         partial(public.tasks, "constrained", seeds=range(2)),
         scoring.average,

@@ -90,7 +90,7 @@ def held_out(run: Objective) -> dict[str, float]:
 
 
 def tasks(
-    names: Iterable[str] = DATA.keys(), seeds: Iterable[int] = range(10), budget: int = 60
+    names: Iterable[str] = DATA.keys(), seeds: Iterable[int] = range(30), budget: int = 60
 ) -> list[Task]:
     return [
         Task(name, partial(cross_validated, name, s), SPACE, budget, s, ("TPE",), judge=held_out)

@@ -12,8 +12,9 @@ from ecp.strategies.guided.local import Region, Verdict, next_step, restoring_st
 from ecp.strategies.guided.local.survey import Survey
 from ecp.strategies.guided.model import squared_distances
 from ecp.strategies.guided.noise.test import NoiseTest
-from ecp.strategies.guided.opening import branch_axes, first_shape
+from ecp.strategies.guided.opening import first_shape
 from ecp.strategies.guided.trend import bottom_of_the_trend
+from ecp.strategies.guided.tryout import branch_axes
 from ecp.strategies.guided.turns import regime_of, zoom_of
 
 
@@ -59,9 +60,10 @@ class Multistart:
         if self.region is not None:
             self.region.learn(context.history, evidence, regime_of(context))
         self._follow_the_best(context, evidence, radius)
-        if (point := self._detour(context, evidence, test)) is not None:
+        wanders, noisy = _may_wander(context), test.noise is not None
+        if wanders and not noisy and (point := self._detour(context, evidence, test)) is not None:
             return point
-        self._pause_or_resume(context, evidence, noisy=test.noise is not None)
+        self._pause_or_resume(context, evidence, wanders=wanders, noisy=noisy)
         if self.rest and not (self.region and self.visited):
             self.rest -= 1
             return None
@@ -72,7 +74,7 @@ class Multistart:
         self._visit(region)
         if (point := test.step(context, evidence, region)) is not None:
             return point
-        if (point := self._glance(context, evidence, region)) is not None:
+        if not wanders and (point := self._glance(context, evidence, region)) is not None:
             return point
         outcome = _climb(context, evidence, region, test.noise)
         if outcome is Verdict.CONVERGED:
@@ -87,7 +89,7 @@ class Multistart:
             question.trial = retry if question.trial == failed else question.trial
 
     def _detour(self, context: Context, evidence: Evidence, test: NoiseTest) -> Array | None:
-        if not _may_wander(context) or test.noise is not None or not self.visited:
+        if not self.visited:
             return None
         region, noise_free = self.region, bool(test.asked) and test.trial is None
         if self.detours.are_under_way:
@@ -106,10 +108,13 @@ class Multistart:
         return None
 
     def _glance(self, context: Context, evidence: Evidence, region: Region) -> Array | None:
-        """Steps that keep failing may be caught in ripples. Now and then, try the trend instead."""
+        """Steps that keep failing may be caught in ripples. Now and then, try the trend instead.
+
+        Branches have no trend in common.
+        """
         trial = context.history.next_id
         struggling = region.idle >= settings.GLANCE_AFTER and region.radius > settings.GLANCE_RADIUS
-        if not struggling or trial < self.glance_at or _may_wander(context):
+        if not struggling or trial < self.glance_at or branch_axes(context.domain):
             return None
         self.glance_at = trial + int(settings.GLANCE_PERIOD * region.window)
         return bottom_of_the_trend(context, evidence, zoom=1.0)
@@ -147,11 +152,13 @@ class Multistart:
         radius = settings.RECORD_RADIUS * zoom_of(context) if self.visited else radius
         self.region, self.may_pause = self._region_at(context, evidence, best, radius), True
 
-    def _pause_or_resume(self, context: Context, evidence: Evidence, *, noisy: bool) -> None:
+    def _pause_or_resume(
+        self, context: Context, evidence: Evidence, *, wanders: bool, noisy: bool
+    ) -> None:
         history, region, regime = context.history, self.region, regime_of(context)
         size = regime.model_size(len(context.domain.ordered))
         reserve = regime.reserve * size
-        if branch_axes(context.domain) or _may_wander(context):
+        if wanders or branch_axes(context.domain):
             reserve = min(reserve, settings.RESERVE_SHARE * (history.next_id + history.remaining))
         spare = evidence.remaining - reserve
         if (paused := self.paused) is not None:
@@ -161,7 +168,7 @@ class Multistart:
             return
         if not region or not self.may_pause or noisy or spare <= 2 * region.window:
             return
-        if _may_wander(context) and not (self.detours.has_basins or context.domain.discrete):
+        if wanders and not (self.detours.has_basins or context.domain.discrete):
             return  # there is no sign of another basin to look for
         if progress.has_stalled(context, evidence, region, rugged=self.detours.is_rugged):
             self.paused, self.may_pause = region, False
@@ -206,7 +213,9 @@ def _within_branches(branches: Array, costs: Array) -> tuple[Mask, Array]:
 def _first_start(context: Context, evidence: Evidence) -> int:
     """The best point, unless its branch is level and another has just shown a dip."""
     alike, leads = _within_branches(evidence.points[:, branch_axes(context.domain)], evidence.costs)
-    level = alike[0].sum() > 3 and leads[0] < settings.LEVEL_BRANCH * leads.max()
+    level = (
+        alike[0].sum() > settings.LEVEL_SAMPLE and leads[0] < settings.LEVEL_BRANCH * leads.max()
+    )
     return int(evidence.rows[leads.argmax() if level and evidence.feasible else 0])
 
 

@@ -1,16 +1,13 @@
 """The first points of a run, before there is enough for a model."""
 
-import math
-
 import attrs
 import numpy as np
 
 from ecp.arrays import Array, Indices
 from ecp.roles import Context
-from ecp.space import Domain
 from ecp.strategies.guided import settings
 from ecp.strategies.guided.evidence import Evidence
-from ecp.strategies.guided.model import squared_norms
+from ecp.strategies.guided.tryout import Tryout
 from ecp.strategies.guided.turns import regime_of
 
 _TWO_SIDED_BUDGET = 5  # trials for each axis, below which a second probe costs too much
@@ -28,38 +25,33 @@ class Probe:
 class Opening:
     """Steps along each axis in turn, from the best point so far.
 
-    Where there are choices, points spread over each option come first. An option that is poor in
-    one place may be the best in another.
-
     Attributes:
         probes: Those that are left.
-        design: What is left of the points that try out the options.
+        tryout: That of the branches, which comes first.
         last: The axis of the last probe.
         base: The point that it went from. The other side of that axis goes from there too.
     """
 
     probes: list[Probe]
-    design: Array
+    tryout: Tryout = attrs.Factory(Tryout)
     last: int = -1
     base: Array | None = None
 
     @classmethod
     def begin(cls, context: Context) -> "Opening":
         domain, known = context.domain, len(context.history.observations)
-        design, d = _spread_over_options(context, known), domain.dimension
-        if known > 2 * d or len(design) > len(domain.ordered):
-            return cls([], design)
+        tryout, d = Tryout.begin(context), domain.dimension
+        if known > 2 * d or tryout.left > len(domain.ordered):
+            return cls([], tryout)
         count = regime_of(context).probe_sides if context.budget >= _TWO_SIDED_BUDGET * d else 1
         order = zip(context.rng.permutation(d).tolist(), random_sides(context), strict=True)
         probes = [Probe(axis, int(side) * s) for axis, side in order for s in (1, -1)[:count]]
-        return cls(probes, design)
+        return cls(probes, tryout)
 
     def step(self, context: Context, radius: float) -> Array | None:
         history = context.history
-        while len(self.design):
-            point, self.design = np.array(self.design[0]), self.design[1:]
-            if context.admits(point):
-                return point
+        if (point := self.tryout.step(context)) is not None:
+            return point
         while self.probes and (len(history.observations) or history.pending):
             probe = self.probes.pop(0)
             if probe.axis != self.last or self.base is None:
@@ -70,36 +62,6 @@ class Opening:
             if context.admits(point):
                 return point
         return None
-
-
-def branch_axes(domain: Domain) -> list[int]:
-    """The axes whose values make problems of their own: parents, and choices if they are few."""
-    combinations = math.prod(domain.discrete[axis].count for axis in domain.unordered)
-    few = combinations <= settings.MOST_BRANCHES
-    return sorted({*domain.parents, *(domain.unordered if few else ())})
-
-
-def _spread_over_options(context: Context, known: int) -> Array:
-    """Points that take the branches in turn, each as far as it can be from those before."""
-    domain, axes = context.domain, branch_axes(context.domain)
-    options = max((domain.discrete[axis].count for axis in axes), default=0)
-    wanted = min(settings.OPTION_TRIALS * options, settings.OPTION_SHARE * context.budget)
-    count = min(int(wanted), settings.USUAL_SAMPLE) - known
-    if count <= 0 or len(axes) == domain.dimension:
-        return np.empty((0, domain.dimension))
-    uniform = context.rng.random((settings.OPTION_POOL * count, domain.draws))
-    reals = [axis for axis in domain.ordered.tolist() if axis not in domain.discrete]
-    uniform[:, reals] = 0.5 + (uniform[:, reals] - 0.5) * settings.OPTION_INSET
-    pool = domain.sample(uniform)
-    z = domain.features(pool)
-    z[:, len(domain.ordered) :] *= domain.dimension
-    chosen, distances = [0], np.full(len(pool), np.inf)
-    branch = np.unique(pool[:, axes], axis=0, return_inverse=True)[1].ravel()
-    while len(chosen) < count:
-        distances = np.minimum(distances, squared_norms(z - z[chosen[-1]]))
-        turns = np.bincount(branch[chosen], minlength=branch.max() + 1)[branch]
-        chosen.append(int(np.where(turns == turns.min(), distances, -1).argmax()))
-    return pool[chosen]
 
 
 def random_sides(context: Context) -> Array:

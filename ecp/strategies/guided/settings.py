@@ -25,7 +25,9 @@ class Regime:
         ripple_length: As a share of the sample's radius: long is smooth, short sees detail.
         first_bend: Scales the first weights of all but the linear term: low gives long first steps.
         least_bend: Scales their least weights: low lets a linear response be matched exactly.
+        warps: Whether the model may see the cost through a power transform.
         optimism: Deviations credited to a step: more spreads the sample, less converges sooner.
+        shape_period: The new values between two changes of the region's shape: more save time.
         curvature_rate: How fast the region's shape follows the Hessian: speed against jitter.
         likelihood_rate: How fast it follows the model's likelihood, likewise.
         shape_axes: With more axes that rate falls, since it would overfit d² entries.
@@ -51,7 +53,9 @@ class Regime:
     ripple_length: float
     first_bend: float
     least_bend: float
+    warps: bool
     optimism: float
+    shape_period: int
     curvature_rate: float
     likelihood_rate: float
     shape_axes: int
@@ -83,7 +87,9 @@ ONE = Regime(
     ripple_length=0.55,
     first_bend=1.0,
     least_bend=1.0,
+    warps=True,
     optimism=1.5,
+    shape_period=2,
     curvature_rate=0.055,
     likelihood_rate=0.016,
     shape_axes=7,
@@ -109,7 +115,9 @@ MANY = Regime(
     ripple_length=0.8,
     first_bend=0.1,
     least_bend=1e-3,
+    warps=False,
     optimism=0.5,
+    shape_period=1,
     curvature_rate=0.008,
     likelihood_rate=0.035,
     shape_axes=10,
@@ -156,6 +164,15 @@ QUADRATIC_SAMPLE = 1.7  # points for each coefficient of a quadratic: accuracy a
 NOISY_SAMPLE = 50  # more points where there is noise to average
 IRRELEVANT = 1e8  # times the change at the nearest points: such a point would cost their digits
 LEVERAGE = 3.0  # a far point joins the sample if it alone covers a direction by this factor
+# The cost's transforms, as an exponent and a shift. A shift is how far below the sample's best the
+# power starts, in median gaps, or if negative how far above it, in largest gaps. 1e-9 is for a log.
+POWERS = (
+    (1, 1),
+    *((exponent, shift) for exponent in (0.5, 2) for shift in (0.001, 0.01, 0.04, 0.15, 0.5)),
+    *((1e-9, shift) for shift in (0.1, 1, -1.03, -1.3)),
+)
+POWER_SAMPLE = 8  # points that say nothing of the transform, since any would fit them
+POWER_HURDLE = 10.0  # by how much its log likelihood must beat that of none
 
 # --- The subproblem
 SETTLED = 0.01  # it ends when an expansion moves the step by under this share of its length
@@ -209,11 +226,25 @@ LONG_STEP, SHORT_STEP = 2.5, 0.4  # the other lengths that a batch tries
 STENCIL = 0.15  # of the step, the size of a batch's points around it: the next step's scale
 STENCIL_GREED = 0.3  # how much they prefer a good merit to a poorly known direction
 
+# --- Trying out branches
+OPTION_TRIALS, OPTION_SHARE = 8, 0.55  # each option gets so many turns, within this share
+OPTION_POOL, OPTION_INSET = 250, 0.8  # candidates for a turn, from this share of each axis
+BLIND_SHARE = 0.375  # of those turns come before the model
+CROWDED = 0.1  # along one axis, all smaller gaps are as bad as none
+EMPTIEST = 0.85  # it then picks among places with this share of the most room: needles against hope
+FAIR_CANDIDATES, FAIR_OPTIMISM = 20, 0.7  # how many of them, and the deviations credited to each
+FREE_TRIALS, TRYOUT_SHARE = 16, 0.67  # the turns in any branch, and the most budget for all
+FREE_ROOM, FREE_OPTIMISM = 0.06, 1.7  # they keep this far from other points: detail is for climbs
+POOR, TRYOUT_OFFSET = 0.65, 0.1  # the quantile at which the model caps costs; see `standard_logs`
+LEVEL_SAMPLE = 3  # a branch needs more points than this to be called level
+LEVEL_LEADER = 0.15  # the best one is, if its costs vary by under this share of its lead
+OPTION_GAP = 0.55  # how far apart it takes two options to be
+BRANCHED_LENGTHS = 0.6, 0.25  # of its term for the whole point, and of those for each parameter
+BRANCHED_SUM, BRANCHED_NOISE = 1.0, 0.01  # the weight of the latter, and of noise, beside the first
+
 # --- From climb to climb
-OPTION_TRIALS, OPTION_SHARE = 8, 0.55  # the opening tries each option so often, within this share
-OPTION_POOL, OPTION_INSET = 8, 0.8  # candidates for each, from this share of each axis
 MOST_BRANCHES = 12  # up to so many combinations of options, each is a problem of its own
-BRANCH_REST = 2  # the turns passed between climbs where there are branches to start in
+BRANCH_REST = 1  # the turns passed between climbs where there are branches to start in
 RESERVE_SHARE = 0.22  # of the budget, the most that a paused climb keeps, with branches or detours
 LEVEL_BRANCH = 0.1  # a branch whose costs vary by under this share of another's can wait
 LEAST_HOPE = 0.02  # the appeal of a branch in which nothing has varied

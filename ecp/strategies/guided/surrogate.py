@@ -14,9 +14,9 @@ from ecp.strategies.guided.frame import Frame
 from ecp.strategies.guided.lipschitz import lower_bounds
 from ecp.strategies.guided.merit import spread
 from ecp.strategies.guided.model import Kernel, Model, Prior, squared_distances
-from ecp.strategies.guided.opening import branch_axes
 from ecp.strategies.guided.state import kept
 from ecp.strategies.guided.trend import bottom_of_the_trend, global_safety, global_sample
+from ecp.strategies.guided.tryout import branch_axes
 from ecp.strategies.guided.turns import best_admitted, regime_of, take_turn, zoom_of
 
 

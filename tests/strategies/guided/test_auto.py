@@ -26,6 +26,11 @@ def test_it_converges_in_a_curved_valley(strategies):
     assert lowest(problem, problem.bounds, 150, strategies=strategies).best.value < 1e-6
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_it_converges_on_the_kink_of_a_norm(seed):
+    assert lowest(lambda x: math.sqrt(valley(x)), budget=80, seed=seed).best.value < 1e-5
+
+
 def test_it_leaves_a_local_optimum():
     def two_basins(x):
         return min(np.sum(x**2), 8 * np.sum((x - [0.7, -0.7]) ** 2) - 1)

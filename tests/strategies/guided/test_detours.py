@@ -40,7 +40,7 @@ def terraces(x):
 
 
 def well(x):
-    return -math.exp(-4 * np.sum(turned(x) ** 2 * np.arange(1, len(x) + 1)) ** 0.9) + 3
+    return -math.exp(-8 * np.sum(turned(x) ** 2 * np.arange(1, len(x) + 1)) ** 0.9) + 3
 
 
 def notes(opt):

@@ -1,11 +1,13 @@
 """The model, against independent computations."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ecp.strategies.guided.model import Kernel, Model, Prior
+from ecp.strategies.guided.model import Kernel, Model, Power, Prior
 from ecp.strategies.guided.model.kernel import NOISE
+from ecp.strategies.guided.settings import POWERS
 
 seeds = st.integers(0, 2**32)
 
@@ -63,3 +65,22 @@ def test_a_point_is_left_out_of_its_own_prediction():
     y[7] += 1
     means, _ = fit(z, y, noise=np.full(1, 0.3)).left_out()
     assert abs(means[7, 0] - z[7] @ [1, 2]) < 0.1
+
+
+@given(seeds, st.integers(0, len(POWERS) - 1), st.sampled_from([1e-200, 1, 1e200]))
+def test_a_power_keeps_the_order_and_can_be_undone(seed, choice, unit):
+    costs = unit * np.sort(np.random.default_rng(seed).normal(size=9))
+    power = Power.of(costs, choice)
+    assert (np.diff(power.forward(costs)) > 0).all()
+    np.testing.assert_allclose(power.back(power.forward(costs)) / unit, costs / unit, atol=1e-9)
+
+
+@pytest.mark.parametrize(("outer", "exponent"), [(0.5, 2), (1, 1), (2, 0.5)])
+def test_the_likeliest_power_makes_a_quadratic(outer, exponent):
+    z = np.random.default_rng(0).normal(size=(40, 3))
+    z[0] = 0
+    costs, choice = np.sum((z - 0.05) ** 2 * [1, 2, 3], axis=1) ** outer, 0
+    for _ in range(3):
+        values = (power := Power.of(costs, choice)).forward(costs)
+        choice = power.likeliest(costs, fit(z, values - values[0]).parts[0][1].surprise)
+    assert POWERS[choice][0] == exponent

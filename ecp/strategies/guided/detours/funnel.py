@@ -11,6 +11,7 @@ from ecp.strategies.guided import settings
 from ecp.strategies.guided.evidence import Evidence
 from ecp.strategies.guided.frame import Frame
 from ecp.strategies.guided.model import RoughModel, squared_norms
+from ecp.strategies.guided.model.warp import standard_logs
 from ecp.strategies.guided.trend import global_safety
 from ecp.strategies.guided.turns import best_admitted
 
@@ -68,7 +69,7 @@ class Funnel:
         if len(marks) < 3:
             self.is_smooth = True
             return None
-        y = _standard_logs(evidence.costs[marks])
+        y = standard_logs(evidence.costs[marks], settings.FUNNEL_OFFSET)
         model = RoughModel(z, y, frame.place(evidence.pending))
         self._tick(model.misfit, enough=len(marks) > settings.FUNNEL_WITNESSES * (frame.free + 2))
         elite = self._follow(frame, evidence, marks[np.argsort(y + model.fitted)])
@@ -102,15 +103,6 @@ class Funnel:
             blend = (1 - rate) * old + rate * (offsets.T * says) @ offsets / size
             self.covariance = blend * d / blend.trace() + np.eye(d) / settings.ONE.most_stretch
         return elite
-
-
-def _standard_logs(costs: Array) -> Array:
-    """On a log scale above the best, since ripples tend to grow with the cost."""
-    gaps = costs - costs.min()
-    usual = np.sort(gaps)[len(gaps) // 2] or gaps.max() or 1.0
-    logs = np.log(gaps / usual + settings.FUNNEL_OFFSET)
-    logs -= logs.sum() / len(logs)
-    return np.asarray(logs / (math.sqrt(logs @ logs / len(logs)) or 1.0))
 
 
 def _cloud(context: Context, frame: Frame, centre: Array, elite: Array, width: float) -> Array:

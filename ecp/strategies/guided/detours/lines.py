@@ -162,29 +162,31 @@ class Lines:
         return np.concatenate(offers)
 
     def _offers_on(self, context: Context, axis: int) -> Array:
-        profile, kind, rng = self.profiles[axis], context.domain.discrete.get(axis), context.rng
-        unordered, places, gains, dips = (
-            axis in context.domain.unordered,
-            np.zeros(0),
-            np.zeros(0),
-            0,
-        )
+        profile, kind = self.profiles[axis], context.domain.discrete.get(axis)
+        places, gains, dips = np.zeros(0), np.zeros(0), 0
         if len(profile.places) < 3:
-            places, gains = (rng.permutation(3) + rng.random()) / 3, np.full(3, LARGEST)
-        elif not unordered:
+            places = (context.rng.permutation(3) + context.rng.random()) / 3
+            gains = np.full(3, LARGEST)
+        elif axis not in context.domain.unordered:
             bottoms, gaps = profile.dips(), profile.gaps(self.doubt)
             places, gains = (np.concatenate(pair) for pair in zip(bottoms, gaps, strict=True))
             dips = len(bottoms[0])
-        if kind is not None:  # a place that rounds to a known value takes the next one
-            rounded = kind.position(levels := kind.level(places))
-            levels = levels + np.sign(places - rounded) * ~profile.lacks(rounded)
-            if unordered or (
-                kind.count <= settings.FEW_VALUES and self.doubt > settings.FIRST_DOUBT
-            ):
-                hope = (profile.rises.max() or LARGEST) * (1 if unordered else settings.GAP_ODDS)
-                levels = np.append(levels, rng.permutation(kind.count))
-                gains = np.append(gains, np.full(kind.count, hope))
-            places = kind.position(levels.clip(0, kind.count - 1))
+        if kind is not None:
+            places, gains = self._at_values(context, axis, places, gains)
         offers = np.array([places, gains, np.arange(len(places)) < dips, 0 * places + axis]).T
         visible = gains > settings.LINES_RESOLUTION * abs(self.cost)
         return np.asarray(offers[visible & profile.lacks(places)])
+
+    def _at_values(
+        self, context: Context, axis: int, places: Array, gains: Array
+    ) -> tuple[Array, Array]:
+        """Move offers to a discrete axis's values, and add all of those if they are few."""
+        profile, kind = self.profiles[axis], context.domain.discrete[axis]
+        rounded = kind.position(levels := kind.level(places))
+        levels = levels + np.sign(places - rounded) * ~profile.lacks(rounded)  # past a known one
+        unordered = axis in context.domain.unordered
+        if unordered or (kind.count <= settings.FEW_VALUES and self.doubt > settings.FIRST_DOUBT):
+            hope = (profile.rises.max() or LARGEST) * (1 if unordered else settings.GAP_ODDS)
+            levels = np.append(levels, context.rng.permutation(kind.count))
+            gains = np.append(gains, np.full(kind.count, hope))
+        return kind.position(levels.clip(0, kind.count - 1)), gains

@@ -8,11 +8,11 @@ from ecp.space import Domain
 from ecp.strategies.guided import settings
 from ecp.strategies.guided.local.survey import Survey
 from ecp.strategies.guided.model import squared_distances, squared_norms
-from ecp.strategies.guided.opening import branch_axes
 from ecp.strategies.guided.safety import Safety
 from ecp.strategies.guided.subproblem import Solution
 from ecp.strategies.guided.subproblem.lattice import descend, neighbours
 from ecp.strategies.guided.subproblem.quadratic import lengths
+from ecp.strategies.guided.tryout import branch_axes
 from ecp.strategies.guided.turns import best_admitted, unit_rows
 
 

@@ -49,6 +49,7 @@ class Region:
         multipliers: Those of the limits at the last step.
         slopes: How steep each limit was then.
         log_weights: Those of the model's last fit.
+        power: The transform of the cost that its next fit will use.
         steps: The steps under way.
         idle: About how many steps in a row have gained nothing.
         trail: The centre after each of the latest steps.
@@ -73,6 +74,7 @@ class Region:
     multipliers: Array | None = None
     slopes: Array | None = None
     log_weights: Array | None = None
+    power: int = 0
     steps: list[Step] = attrs.Factory(list)
     idle: float = 0.0
     trail: list[int] = attrs.Factory(list)
@@ -181,13 +183,8 @@ class Region:
 
         The change is made in the matrix logarithm, and keeps the region's volume.
         """
-        d, pace = (
-            len(self.shape),
-            min(count - self.shaped, settings.MOST_PACE) if self.shaped else 1,
-        )
-        self.shaped = count
-        if d < 2 or not pace:
-            return
+        pace = min(count - self.shaped, settings.MOST_PACE) if self.shaped else 1
+        d, self.shaped = len(self.shape), count
         curvatures, directions = np.linalg.eigh(hessian)
         logs = np.log(np.maximum(abs(curvatures), 1e-12 * abs(curvatures).max() + 1e-300))
         logs = _clipped(logs - np.sort(logs)[d // 2], settings.CURVATURE_CLIP)

@@ -25,7 +25,7 @@ class Verdict(enum.Enum):
 def next_step(survey: Survey) -> Array | Verdict:
     """Choose a point, and enter it among the region's steps."""
     region, domain, trial = survey.region, survey.context.domain, survey.context.history.next_id
-    region.log_weights = survey.model.log_weights
+    region.log_weights, region.power = survey.model.log_weights, survey.next_power
     solution = moves.descent(survey)
     merit = solution.merit.remembering(region.penalties) if region.trail else solution.merit
     region.penalties = merit.penalties
@@ -107,10 +107,11 @@ def _last_neighbour(survey: Survey, solution: Solution) -> Array | Verdict:
 
 
 def _reshape(survey: Survey, solution: Solution) -> None:
-    model, ordered = survey.model, np.s_[: survey.frame.free, : survey.frame.free]
-    hessian = model.hessian(survey.frame.place(survey.centre), solution.weights)
-    count = len(survey.evidence.observations)
-    survey.region.reshape(hessian[ordered], model.wanted_stretch()[ordered], count, survey.regime)
+    region, count, d = survey.region, len(survey.evidence.observations), survey.frame.free
+    if d < 2 or count - region.shaped < survey.regime.shape_period:
+        return
+    hessian = survey.model.hessian(survey.frame.place(survey.centre), solution.weights)
+    region.reshape(hessian[:d, :d], survey.model.wanted_stretch()[:d, :d], count, survey.regime)
 
 
 def _enter_measured(survey: Survey, solution: Solution, point: Array, start: float) -> Array:

@@ -9,7 +9,7 @@ from ecp.strategies.guided import settings
 from ecp.strategies.guided.evidence import Evidence
 from ecp.strategies.guided.frame import Frame
 from ecp.strategies.guided.local.region import Region
-from ecp.strategies.guided.model import Kernel, Model, Prior, grouped, squared_norms
+from ecp.strategies.guided.model import Kernel, Model, Power, Prior, grouped, squared_norms
 from ecp.strategies.guided.settings import Regime
 from ecp.strategies.guided.subproblem import Solution, Subproblem
 from ecp.strategies.guided.subproblem.quadratic import lengths
@@ -26,6 +26,8 @@ class Survey:
         centre: Where steps go from. Under noise it is the model's favourite, not the luckiest.
         noisy: Whether the responses are known to be noisy.
         flat: Whether all the responses in the sample are the same.
+        power: The transform that the model sees a lone cost through.
+        next_power: The choice of one that would have suited it best.
         overtaken: Whether the region has run into better ground that was known before its climb.
     """
 
@@ -39,6 +41,8 @@ class Survey:
     centre: Array
     noisy: bool
     flat: bool
+    power: Power | None
+    next_power: int
     overtaken: bool
 
     @classmethod
@@ -54,6 +58,10 @@ class Survey:
         if (nearby := changes[: z.shape[1] + 2].max()) and not len(evidence.layout.room):
             near = near[changes / settings.IRRELEVANT <= nearby]
         responses, base = evidence.responses(evidence.rows[near]), evidence.responses(region.centre)
+        costs, flat = responses[:, 0], bool((responses == base).all())
+        warps = regime.warps and noise is None and len(base) == 1
+        if power := Power.of(costs, region.power) if warps else None:
+            responses, base = power.forward(responses), power.forward(base)
         prior = Prior(
             noise=noise,
             first_bend=regime.first_bend,
@@ -73,7 +81,9 @@ class Survey:
         return cls(
             *(context, evidence, region, regime, frame, z, model, centre),
             noisy=noise is not None,
-            flat=bool((responses == base).all()),
+            flat=flat,
+            power=power,
+            next_power=power.likeliest(costs, model.parts[0][1].surprise) if power else 0,
             overtaken=bool((close & better & (evidence.rows < region.born)).any()),
         )
 
@@ -89,10 +99,11 @@ class Survey:
 
     def merits(self, points: Array) -> Array:
         """The expected merit at each point."""
-        return self.region.merit(self.evidence)(self.model.mean(self.frame.place(points)))
+        means = self.model.mean(self.frame.place(points))
+        return self.region.merit(self.evidence)(self.power.back(means) if self.power else means)
 
     def assess(self, z: Array, pending: Array, solution: Solution) -> tuple[Array, Array]:
-        """The merit at each row, with the solution's margins, and its deviation."""
+        """The merit at each row, with margins, and its deviation, both on the model's scale."""
         means, deviations = self.model.predict(z, pending)
         merits = self.region.merit(self.evidence)(means, solution.margins)
         return merits, lengths(deviations * solution.weights)

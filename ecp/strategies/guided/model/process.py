@@ -133,6 +133,11 @@ class Process:
         variances = np.maximum(1 / precisions - self._errors[:, None], 0) * self.amplitudes**2
         return self._changes - self.alpha / precisions, variances
 
+    def surprise(self, changes: Array) -> Array:
+        """The squared Mahalanobis length of each column of other changes at the same points."""
+        whitened = self._root @ changes
+        return np.asarray(np.einsum("ij,ij->j", whitened, whitened))
+
     def drop_ripples(self) -> None:
         """From now on, predict the trend alone."""
         self.weights = self.weights * (_TERMS != RIPPLE)

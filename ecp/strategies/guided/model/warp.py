@@ -1,5 +1,7 @@
 """Puts responses that span decades on a log scale, where a smooth model suits them."""
 
+import math
+
 import numpy as np
 
 from ecp.arrays import Array
@@ -26,3 +28,15 @@ class Warp:
         responses, logs = warped.copy(), np.minimum(warped[:, self._logged], _LARGEST_LOG)
         responses[:, self._logged] = self._bottom + self._unit * np.expm1(logs)
         return responses
+
+
+def standard_logs(costs: Array, offset: float) -> Array:
+    """On a log scale above the best, since the larger costs tend to vary more. Mean 0, variance 1.
+
+    `offset` is the share of the median gap that is added first: a low one favours the very best.
+    """
+    gaps = costs - costs.min()
+    usual = np.sort(gaps)[len(gaps) // 2] or gaps.max() or 1.0
+    logs = np.log(gaps / usual + offset)
+    logs -= logs.sum() / len(logs)
+    return np.asarray(logs / (math.sqrt(logs @ logs / len(logs)) or 1.0))
