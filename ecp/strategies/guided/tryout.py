@@ -115,25 +115,34 @@ def _tried(context: Context) -> Array:
 
 
 def _emptiest(context: Context, tried: Array) -> Array:
-    """Places in the branch with the fewest trials, which are far from those along every axis.
+    """Places in the open branch with the fewest trials, far from those along every axis.
 
     This is Joseph, Gul and Ba's maximum projection criterion. It spreads the points well whichever
     few of the parameters turn out to matter.
     """
     domain, axes = context.domain, branch_axes(context.domain)
-    uniform = context.rng.random((settings.OPTION_POOL, domain.draws))
-    reals = [axis for axis in domain.ordered.tolist() if axis not in domain.discrete]
-    uniform[:, reals] = 0.5 + (uniform[:, reals] - 0.5) * settings.OPTION_INSET
-    points = domain.sample(uniform)
-    alike = (points[:, None, axes] == tried[:, axes]).all(axis=2)
-    first = alike.sum(axis=1).argmin()
-    points = points[(points[:, axes] == points[first, axes]).all(axis=1)]
-    squares, shared = (a[domain.ordered] for a in squared_gaps(domain, points, tried[alike[first]]))
+    points = _in_the_least_tried(context, tried)
+    own = tried[(tried[:, None, axes] == points[:1, axes]).all(axis=2).any(axis=1)]
+    squares, shared = (both[domain.ordered] for both in squared_gaps(domain, points, own))
     if shared.any():
         logs = (np.log(squares + settings.CROWDED**2) * shared).sum(axis=0)
         room = np.exp(-np.logaddexp.reduce(-logs, axis=1) / (2 * shared.sum(axis=0).max()))
         points = points[room >= settings.EMPTIEST * room.max()]
-    return np.asarray(points[: settings.FAIR_CANDIDATES])
+    return points[: settings.FAIR_CANDIDATES]
+
+
+def _in_the_least_tried(context: Context, tried: Array) -> Array:
+    """New, feasible points of one branch, well inside the bounds. A branch may have none left."""
+    domain, axes = context.domain, branch_axes(context.domain)
+    uniform = context.rng.random((settings.OPTION_POOL, domain.draws))
+    reals = [axis for axis in domain.ordered.tolist() if axis not in domain.discrete]
+    uniform[:, reals] = 0.5 + (uniform[:, reals] - 0.5) * settings.OPTION_INSET
+    points = domain.sample(uniform)
+    turns = (points[:, None, axes] == tried[:, axes]).all(axis=2).sum(axis=1)
+    if (first := best_admitted(context, points, turns)) is None:
+        return points[:0]
+    points = points[(points[:, axes] == points[first, axes]).all(axis=1)]
+    return np.asarray(points[[context.admits(point) for point in points]])
 
 
 def _leader_is_level(domain: Domain, evidence: Evidence) -> bool:

@@ -36,7 +36,7 @@ def domain_of(space):
     return seen[0]
 
 
-DOMAIN = domain_of(SPACE)
+DOMAIN = domain_of({**SPACE, **{name: ecp.Real(0, 1, when={"family": ["a"]}) for name in "uvw"}})
 
 
 @pytest.mark.parametrize("batch", [1, 8, 40])
@@ -44,6 +44,14 @@ def test_each_branch_gets_as_many_turns(batch):
     opt = finish(make(SPACE, "auto", 60), loss, batch)
     turns = Counter(trial.x["family"] for trial in opt.trials[:TURNS])
     assert sorted(turns.values()) == [8] * 4
+
+
+def test_a_branch_with_no_point_left_gives_up_its_turns():
+    space = {name: entry for name, entry in SPACE.items() if name not in ("scaler", "a")}
+    opt = make(space, "auto", 60, feasible=lambda x: x["family"] != "b")
+    finish(opt, lambda x: x.get("c", 2) + 5 * x.get("d", 0))
+    turns = Counter(trial.x["family"] for trial in opt.trials[:31])
+    assert turns == {"a": 1, "c": 15, "d": 15}
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -83,10 +91,10 @@ def test_it_resumes_from_a_study_file(stop, tmp_path):
     assert resumed == [trial.x for trial in finish(make(SPACE, "auto", 60), loss).trials]
 
 
-@given(st.integers(0, 2**32))
-def test_the_model_is_sure_at_known_and_pending_points(seed):
+@given(st.integers(0, 2**32), st.sampled_from([12, 100]))
+def test_the_model_is_sure_at_known_and_pending_points(seed, count):
     rng = np.random.default_rng(seed)
-    points, y = DOMAIN.sample(rng.random((12, DOMAIN.draws))), rng.normal(size=10)
-    alone, told = (BranchedModel(DOMAIN, points[:10], y, points[10:end]) for end in (10, 12))
+    points, y = DOMAIN.sample(rng.random((count, DOMAIN.draws))), rng.normal(size=10)
+    alone, told = (BranchedModel(DOMAIN, points[:10], y, points[10:end]) for end in (10, count))
     assert (told.predict(points)[1] < 0.1).all()
     np.testing.assert_allclose(told.predict(points)[0], alone.predict(points)[0], atol=1e-9)

@@ -39,8 +39,11 @@ class BranchedModel:
 
 
 def squared_gaps(domain: Domain, a: Array, b: Array) -> tuple[Array, Mask]:
-    """For each axis and each pair of rows: their squared gap, and whether both have that axis."""
+    """For each axis and each pair of rows: their squared gap, and whether both have that axis.
+
+    An absent axis counts from where it rests. To leave it out would break the triangle inequality.
+    """
     shared = domain.present(a).T[:, :, None] & domain.present(b).T[:, None]
     squares = np.square(a.T[:, :, None] - b.T[:, None])
     squares[domain.unordered] = (squares[domain.unordered] > 1e-18) * settings.OPTION_GAP**2
-    return squares * shared, shared
+    return squares, shared
