@@ -98,6 +98,7 @@ def median(measure: str, runs: Runs) -> str:
 COLUMNS: Mapping[str, Callable[[Runs], str]] = {
     **{name: partial(percentage, name) for name in ("solved", "failed", "crowded", "covered")},
     **{name: partial(median, name) for name in ("width", "held out")},
+    "score": lambda runs: figure(average(runs), ".3f"),
     "regret": lambda runs: f"{scoring.median_regret(runs):.3g}",
 }
 
