@@ -227,6 +227,7 @@ STENCIL = 0.15  # of the step, the size of a batch's points around it: the next 
 STENCIL_GREED = 0.3  # how much they prefer a good merit to a poorly known direction
 
 # --- Trying out branches
+MOST_BRANCHES = 12  # up to so many combinations of options, each is a problem of its own
 OPTION_TRIALS, OPTION_SHARE = 8, 0.55  # each option gets so many turns, within this share
 OPTION_POOL, OPTION_INSET = 250, 0.8  # candidates for a turn, from this share of each axis
 BLIND_SHARE = 0.375  # of those turns come before the model
@@ -243,7 +244,6 @@ BRANCHED_LENGTHS = 0.6, 0.25  # of its term for the whole point, and of those fo
 BRANCHED_SUM, BRANCHED_NOISE = 1.0, 0.01  # the weight of the latter, and of noise, beside the first
 
 # --- From climb to climb
-MOST_BRANCHES = 12  # up to so many combinations of options, each is a problem of its own
 BRANCH_REST = 1  # the turns passed between climbs where there are branches to start in
 RESERVE_SHARE = 0.22  # of the budget, the most that a paused climb keeps, with branches or detours
 LEVEL_BRANCH = 0.1  # a branch whose costs vary by under this share of another's can wait

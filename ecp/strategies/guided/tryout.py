@@ -63,9 +63,12 @@ class Tryout:
     def step(self, context: Context) -> Array | None:
         """The next point, or `None` once it is over."""
         while self.left:
-            choose = _blind if self.blind else _fair if self.fair else _free
+            if self.blind or not len(context.history.observations):
+                points, scores = _blind(context)
+            else:
+                choose = _fair if self.fair else _free
+                points, scores = choose(context, Evidence.of(context.history))
             self._count_off()
-            points, scores = (choose if len(context.history.observations) else _blind)(context)
             if (row := best_admitted(context, points, scores)) is not None:
                 return np.array(points[row])
         return None
@@ -86,16 +89,16 @@ def _blind(context: Context) -> tuple[Array, Array]:
     return points, 1.0 * (points[:, None, choices] == tried[:, choices]).sum(axis=(1, 2))
 
 
-def _fair(context: Context) -> tuple[Array, Array]:
-    points, evidence = _emptiest(context, _tried(context)), Evidence.of(context.history)
+def _fair(context: Context, evidence: Evidence) -> tuple[Array, Array]:
+    points = _emptiest(context, _tried(context))
     return points, _scorer(context, evidence, settings.FAIR_OPTIMISM)(points)
 
 
-def _free(context: Context) -> tuple[Array, Array]:
+def _free(context: Context, evidence: Evidence) -> tuple[Array, Array]:
     """Mutations of the best points, points anywhere, and mutations of the most hopeful of those."""
     domain, rng, count = context.domain, context.rng, settings.CANDIDATES
-    if _leader_is_level(domain, evidence := Evidence.of(context.history)):
-        return _fair(context)
+    if _leader_is_level(domain, evidence):
+        return _fair(context, evidence)
     score = _scorer(context, evidence, settings.FREE_OPTIMISM)
     ranks = np.minimum(rng.geometric(settings.PARENT_ODDS, count), len(evidence.points)) - 1
     anywhere = domain.sample(rng.random((count, domain.draws)))
