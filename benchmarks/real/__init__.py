@@ -1,0 +1,1 @@
+"""Real simulators, written by other people: the main measure of "auto"."""
