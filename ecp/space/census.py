@@ -1,22 +1,21 @@
 """Lists the settings of discrete axes that conditions and linear limits leave."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ecp.arrays import Array
-
-if TYPE_CHECKING:
-    from ecp.space.domain import Domain
-    from ecp.space.interior import Interior
+from ecp.arrays import Array, Mask
+from ecp.space.axes import Axes
+from ecp.space.polytope import Polytope
 
 _MOST_ROWS = 50_000
 _MOST_WORK = 5_000_000  # rows times the square of the number of axes
 _LEAST_ROWS = 64
 
 
-def census(domain: "Domain", axes: Iterable[int], *, thin: bool = False) -> Array | None:
+def census(
+    domain: Axes, axes: Iterable[int], reach: "Reach | None", *, thin: bool = False
+) -> Array | None:
     """A point for each setting of `axes` with which the limits can still be met.
 
     The axes are set one after the other, each to the values that leave every sum within reach.
@@ -24,9 +23,7 @@ def census(domain: "Domain", axes: Iterable[int], *, thin: bool = False) -> Arra
     """
     order = sorted(axes, key=lambda axis: len(domain.needs.get(axis, ())))  # parents first
     most = max(min(_MOST_ROWS, _MOST_WORK // max(len(order), 1) ** 2), _LEAST_ROWS)
-    points, inside = domain.resting[None].copy(), domain.interior
-    reach = None if inside is None else _Reach(inside)
-    rng = np.random.default_rng(0)
+    points, rng = domain.resting[None].copy(), np.random.default_rng(0)
     for axis in order:
         exists = domain.has(points, axis)
         first, last = np.zeros(len(points)), np.full(len(points), domain.discrete[axis].count - 1.0)
@@ -52,17 +49,20 @@ def census(domain: "Domain", axes: Iterable[int], *, thin: bool = False) -> Arra
     return points
 
 
-class _Reach:
-    """The sums so far, and what the parameters that are not yet set can add to them."""
+class Reach:
+    """The sums so far, and what the parameters that are not yet set can add to them.
 
-    def __init__(self, inside: "Interior") -> None:
-        self._polytope = polytope = inside.polytope
-        rulers = polytope.rulers
-        self._columns = dict(zip(inside.axes.tolist(), inside.columns.tolist(), strict=True))
+    Args:
+        columns: The polytope's column for each axis that it has.
+        optional: Which of its columns can be absent.
+    """
+
+    def __init__(self, polytope: Polytope, columns: Mapping[int, int], optional: Mask) -> None:
+        self._polytope, self._columns, rulers = polytope, columns, polytope.rulers
         self.ladders = {
             a: rulers.ladders[c] for a, c in self._columns.items() if not rulers.real[c]
         }
-        ends = [rulers.low, rulers.high, np.where(inside.optional, 0, rulers.low)]
+        ends = [rulers.low, rulers.high, np.where(optional, 0, rulers.low)]
         terms = polytope.weights * np.array(ends)[:, None, :]
         self._least, self._most = terms.min(axis=0), terms.max(axis=0)
         self._slack = 4 * polytope.doubt(np.abs(ends).max(axis=0)[None])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ecp.arrays import Array, Mask
+from ecp.space.axes import Axes
 from ecp.space.census import census
 from ecp.space.conditions import Needs, count_points
 from ecp.space.dimensions import Discrete
@@ -29,7 +30,7 @@ def check_dimension(dimension: int) -> None:
         )
 
 
-class Domain:
+class Domain(Axes):
     """The unit cube of a space's free dimensions. Fixed dimensions are left out.
 
     Attributes:
@@ -53,17 +54,14 @@ class Domain:
         discrete: Mapping[int, Discrete] | None = None,
         needs: Needs | None = None,
     ) -> None:
-        self.dimension = len(widths)
-        self.discrete = dict(discrete or {})
+        super().__init__(len(widths), discrete or {}, needs or {})
         self.unordered = [axis for axis, kind in self.discrete.items() if isinstance(kind, Choice)]
         self.ordered = np.delete(np.arange(self.dimension), self.unordered)
         options = sum(self.discrete[axis].count for axis in self.unordered)
         # Two options differ in two indicator features, and should be 1 apart.
         self.widths = np.concatenate([widths[self.ordered], np.full(options, math.sqrt(0.5))])
         self.diameter = math.hypot(*widths.tolist())
-        self.needs: Needs = needs or {}
         self.parents: list[int] = sorted(set().union(*self.needs.values()))
-        self.resting = self.round(np.full(self.dimension, 0.5))
         self.interior: Interior | None = None
         self.size: float = math.inf
         if len(self.discrete) == self.dimension:
@@ -110,32 +108,6 @@ class Domain:
             self.interior.enter(points.reshape(-1, self.dimension))
         return self._rest(points)
 
-    def round(self, points: Array) -> Array:
-        """Move each discrete coordinate to the position of the value that it stands for."""
-        if self.discrete:
-            points = points.copy()
-            for axis, kind in self.discrete.items():
-                points[..., axis] = kind.position(kind.level(points[..., axis]))
-        return points
-
-    def present(self, points: Array) -> Mask:
-        """Which axes exist at each point, in the shape of `points`."""
-        present = np.ones(points.shape, dtype=bool)
-        for axis in self.needs:
-            present[..., axis] = self.has(points, axis)
-        return present
-
-    def has(self, points: Array, axis: int) -> Mask:
-        """Whether one axis exists at each point."""
-        return self.meets(points, self.needs.get(axis, {}))
-
-    def meets(self, points: Array, need: Mapping[int, frozenset[int]]) -> Mask:
-        """Whether each point has one of the levels that are needed, on each of those axes."""
-        met = np.ones(points.shape[:-1], dtype=bool)
-        for axis, levels in need.items():
-            met &= (self.discrete[axis].level(points[..., axis, None]) == list(levels)).any(axis=-1)
-        return met
-
     def linear_limits(self, point: Array) -> tuple[Array, Array, Mask]:
         """The linear limits as seen from a point: `normals`, `excesses` and `is_equality`.
 
@@ -179,7 +151,7 @@ class Domain:
     @functools.cached_property
     def _listed(self) -> Array | None:
         """Every point of a finite domain, unless they are too many."""
-        points = census(self, self.discrete)
+        points = census(self, self.discrete, self.interior and self.interior.reach())
         if points is None or self.interior is None:
             return points
         return points[self.interior.hold(points)]

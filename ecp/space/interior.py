@@ -2,19 +2,16 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ecp.arrays import Array, Mask
 from ecp.errors import NoFeasiblePoint
-from ecp.space.census import census
+from ecp.space.axes import Axes
+from ecp.space.census import Reach, census
 from ecp.space.options import Options
 from ecp.space.polytope import Polytope
 from ecp.space.walk import Walk
-
-if TYPE_CHECKING:
-    from ecp.space.domain import Domain
 
 _REFUGES = 256  # valid points that are kept, for rows that no short move repairs
 
@@ -31,7 +28,7 @@ class Interior:
 
     def __init__(
         self,
-        domain: "Domain",
+        domain: Axes,
         polytope: Polytope,
         axes: Mapping[str, int],
         needs: Sequence[Mapping[int, frozenset[int]]],
@@ -43,11 +40,16 @@ class Interior:
         self._tied = sorted(set(self.axes.tolist()).union(*needs))
         self._table: Array | None = None
 
+    def reach(self) -> Reach:
+        """The sums at the start of a census."""
+        columns = dict(zip(self.axes.tolist(), self.columns.tolist(), strict=True))
+        return Reach(self.polytope, columns, self.optional)
+
     def settle(self) -> None:
         """Find valid points, or refuse limits that have none."""
         domain, polytope = self._domain, self.polytope
         discrete = [axis for axis in self._tied if axis in domain.discrete]
-        settings = census(domain, discrete)
+        settings = census(domain, discrete, self.reach())
         listed = settings is not None and discrete == self._tied
         for last_try in (False, True):
             if settings is not None and (listed or not len(settings)):
@@ -140,7 +142,9 @@ class Interior:
         points = domain.round(rng.random((_REFUGES, domain.dimension)))
         points = self._repair(points, self._walk.points(rng.random((_REFUGES, self._walk.draws))))
         if not self.hold(points).any():
-            some = census(domain, discrete, thin=True) if settings is None else settings
+            some = (
+                census(domain, discrete, self.reach(), thin=True) if settings is None else settings
+            )
             assert some is not None
             points = self._repair(some.copy(), self._numbers(some))
         return points[self.hold(points)]
