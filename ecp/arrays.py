@@ -49,3 +49,10 @@ class Rows:
         """Drop every row but these."""
         self._store[: len(indices)] = self._store[indices]
         self._count = len(indices)
+
+
+def fingerprints(points: Array) -> Array:
+    """A number for each row. The weights are irrational, so rows that differ hardly ever agree."""
+    weights = np.sqrt(np.pi + np.arange(points.shape[1]))
+    prints: Array = np.einsum("ij,j->i", points, weights / np.linalg.norm(weights))
+    return prints

@@ -7,14 +7,22 @@ from ecp.checks import describe
 from ecp.errors import suggest
 from ecp.roles import ROLES, Proposer, Slope, Strategy
 from ecp.strategies import (
+    Annealing,
+    BranchDesign,
     ConstantExploration,
     DecayingExploration,
     GeometricGrowth,
+    InitialDesign,
     LipschitzEstimate,
+    LocalSearch,
     LowerBound,
+    ParetoSearch,
     RandomProjection,
+    Retry,
+    SeparableSearch,
+    Smoothing,
     Surrogate,
-    TrustRegion,
+    Sweep,
     WorstMMemory,
 )
 
@@ -25,13 +33,21 @@ PRESETS: Mapping[str, tuple[Strategy, ...]] = MappingProxyType(
         "adalipo": (LipschitzEstimate(), ConstantExploration(p=0.1)),
         "adalipo+": (LipschitzEstimate(), DecayingExploration()),
         "random": (ConstantExploration(p=1),),
-        # ε starts at next to nothing, so that the lower bound sets it whatever the units.
-        # The rule gets one trial in a hundred, and more of those between two climbs.
         "auto": (
+            # The paper's rule. ε starts at next to nothing, so the lower bound sets it in any unit.
             GeometricGrowth(epsilon=1e-300),
             LowerBound(),
             WorstMMemory(),
-            TrustRegion(rule_share=0.01),
+            # The proposers, in the order in which they are asked. Each passes unless it is needed.
+            Retry(),
+            Sweep(),
+            BranchDesign(),
+            InitialDesign(),
+            ParetoSearch(),
+            Smoothing(),
+            SeparableSearch(),
+            Annealing(),
+            LocalSearch(),
             Surrogate(),
         ),
     }

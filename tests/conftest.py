@@ -6,10 +6,24 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 import hypothesis
 import pytest
 
-import ecp
+import ecp.search.engine
+from tests.shifted import sitecustomize
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--shift", type=int, default=0, help="give every guided search other seeds")
+
+
+def pytest_configure(config):
+    """A worker of xdist, like any other child, has been shifted as it started."""
+    if (shift := config.getoption("shift")) and "ECP_TEST_SHIFT" not in os.environ:
+        paths = os.path.dirname(sitecustomize.__file__), os.environ.get("PYTHONPATH")
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+        os.environ["ECP_TEST_SHIFT"] = str(shift)
+        sitecustomize.shift_searches(ecp.search.engine, shift)
 
 
 @pytest.fixture(params=list(ecp.PRESETS))

@@ -1,5 +1,7 @@
 """Loops that many tests need."""
 
+from collections import Counter
+
 import numpy as np
 
 import ecp
@@ -26,3 +28,12 @@ def points(opt):
 
 def bowl(x):
     return float(np.sum((x - 0.3) ** 2))
+
+
+def turned(x):
+    """Off centre, and along no axis."""
+    return np.linalg.qr(np.random.default_rng(0).normal(size=(len(x), len(x))))[0] @ (x - 0.23)
+
+
+def sources(opt):
+    return Counter(trial.source for trial in opt.trials)

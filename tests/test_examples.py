@@ -52,3 +52,15 @@ def test_the_classifier_is_tuned_on_each_kernels_own_parameters():
     assert result.fun > 0.9
     branches = {(t.x["kernel"], "gamma" in t.x, "degree" in t.x) for t in result.trials}
     assert branches == {("linear", False, False), ("rbf", True, False), ("poly", True, True)}
+
+
+def test_the_parts_of_auto_are_ablated_on_a_simulator(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    ablation = runpy.run_path(str(EXAMPLES / "parts_of_auto.py"))["main"](runs=2)
+    rows = {row.variant: row for row in ablation.summary}
+    assert rows["without ParetoSearch"].verdict == "identical"
+    assert rows["without LocalSearch"].same_as is None
+    assert all(dict(run.sources)["Momentum"] for run in ablation.select("channel", "Momentum"))
+    assert "chosen by" in capsys.readouterr().out
+    assert (tmp_path / "ablation" / "parts.png").exists()

@@ -1,4 +1,4 @@
-"""What release 0.1.0 promised: its studies open, and the paper's presets keep their points."""
+"""What the releases promised: their studies open, and the paper's presets keep their points."""
 
 import json
 import shutil
@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import ecp
-from tests.storage import recording
+from tests.storage import recording, recording_bundles
 from tests.storage.recording import BUDGET, FOLDER, PAPER, SPACES, STORED, begin, facts, go_on
 
 RUNS = json.loads((FOLDER / "runs.json").read_text())
@@ -66,3 +66,19 @@ def test_a_study_whose_objective_edited_its_choices_opens(tmp_path):
         assert [trial.x for trial in trials[:2]] == RUNS["edited.db"][:2]
         assert [trial.outside for trial in trials] == [False, False, True]
     assert opt.tell(opt.ask(), -1) == opt.best
+
+
+@pytest.mark.parametrize("name", recording_bundles.STUDIES)
+def test_a_study_that_holds_an_earlier_trust_regions_state_goes_on(tmp_path, name):
+    path = shutil.copy(recording_bundles.FOLDER / f"{name}.db", tmp_path)
+    before = ecp.read_study(path).result.trials
+    with recording_bundles.begin(name, path) as opt:
+        recording_bundles.go_on(opt, recording_bundles.BUDGET)
+        result = opt.result()
+    assert len(before) == recording_bundles.BREAK
+    assert result.trials[: len(before)] == before
+    assert {"TrustRegion", "LocalSearch"} & {trial.source for trial in result.trials[len(before) :]}
+    if name == "trade-off":
+        assert len(result.front) > 25
+    else:
+        np.testing.assert_allclose(result.x, -0.1 if name == "limits" else 0.3, atol=0.1)

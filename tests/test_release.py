@@ -1,6 +1,7 @@
 """What a user meets first: the example, the import, the types, and the layers behind them."""
 
 import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -20,6 +21,8 @@ LAYERS = [
     {"explain"},
     {"storage", "presets"},
     {"strategies", "search"},
+    {"subproblem", "noise"},
+    {"models"},
     {"roles", "history", "observations", "goal", "space", "trial", "result", "problems"},
     {"arrays", "checks", "errors", "spreadsheets", "version"},
 ]
@@ -83,3 +86,26 @@ def test_imports_run_downward():
             if inner and home != "__init__" and depth[node.module.split(".")[1]] < depth[home]:
                 upward.append((path.name, node.module))
     assert upward == []
+
+
+def imports_of(path):
+    """The modules of ecp that a file imports, for its types or on use too."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("ecp."):
+            for name in (f"{node.module}.{alias.name}" for alias in node.names):
+                yield name if (ROOT / f"{name.replace('.', '/')}.py").exists() else node.module
+
+
+def test_no_import_runs_in_a_circle():
+    graph = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): set(
+            imports_of(path)
+        )
+        for path in (ROOT / "ecp").rglob("*.py")
+    }
+    assert {*graphlib.TopologicalSorter(graph).static_order()} >= graph.keys()
+
+
+def test_the_models_know_nothing_of_goals_or_searches():
+    used = {name for path in (ROOT / "ecp/models").glob("*.py") for name in imports_of(path)}
+    assert {name.split(".")[1] for name in used} == {"arrays", "models", "space"}

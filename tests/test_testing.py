@@ -285,4 +285,4 @@ def test_the_example_checks_and_ablates_its_strategy(capsys):
     runpy.run_path(str(ROOT / "examples" / "custom_strategy.py"), run_name="__main__")
     rows = [line for line in capsys.readouterr().out.splitlines() if "StepFromBest" in line]
     assert len(rows) == 3
-    assert all(row.endswith("better") for row in rows)
+    assert all(" better " in row for row in rows)

@@ -4,7 +4,6 @@ import functools
 import inspect
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from itertools import combinations
 from typing import Any
 
 from ecp import problems as catalogue
@@ -22,50 +21,12 @@ Variant = tuple[Strategy, ...] | Rival
 Problems = Problem | str | Iterable[Problem | str]
 Variants = Mapping[Any, Strategies | Rival] | Iterable[str]
 
-MOST_TOGGLES = 16
-"""Each doubles the number of variants."""
-
-
-def variants(*strategies: Strategy, base: Strategies = ()) -> dict[str, tuple[Strategy, ...]]:
-    """Name every on/off combination of the strategies, from none to all.
-
-    Args:
-        strategies: The strategies to toggle.
-        base: A preset, or strategies, that every combination includes.
-
-    >>> from ecp import LowerBound, WorstMMemory
-    >>> list(variants(LowerBound(), WorstMMemory()))
-    ['ecp', 'LowerBound', 'WorstMMemory', 'LowerBound+WorstMMemory']
-    """
-    if any(isinstance(strategy, list | tuple) for strategy in strategies):
-        raise TypeError("variants takes the strategies one by one: write variants(*strategies).")
-    if len(strategies) > MOST_TOGGLES:
-        raise ValueError(
-            f"{len(strategies):,} strategies have too many combinations, and the limit is "
-            f"{MOST_TOGGLES}. Toggle fewer, and put the rest in base=."
-        )
-    fixed = resolve(base)
-    try:
-        resolve([*fixed, *strategies])
-    except ValueError as error:
-        error.add_note("To compare them, give ablate a dict such as {'a': [one], 'b': [other]}.")
-        raise
-    kinds = Counter(type(strategy) for strategy in strategies)
-    toggles = [(type(s).__name__ if kinds[type(s)] == 1 else repr(s), s) for s in strategies]
-    _check_names([name for name, _ in toggles], "toggle", may_be_empty=True)
-    plain = base if isinstance(base, str) else "base" if fixed else "ecp"
-    return {
-        "+".join(name for name, _ in chosen) or plain: (*fixed, *(s for _, s in chosen))
-        for count in range(len(toggles) + 1)
-        for chosen in combinations(toggles, count)
-    }
-
 
 def read_problems(problems: Problems) -> dict[str, Problem]:
     """The problems by name, with their spaces checked."""
     several = isinstance(problems, Iterable) and not isinstance(problems, str | Mapping)
     found = [_read_problem(entry) for entry in (problems if several else [problems])]  # type: ignore[union-attr]
-    _check_names([problem.name for problem in found], "problem")
+    check_names([problem.name for problem in found], "problem")
     return {problem.name: problem for problem in found}
 
 
@@ -82,7 +43,7 @@ def read_variants(variants: Variants) -> dict[str, Variant]:
                 "variants must be a dict of names to strategies, or a list of presets' names, not "
                 f"{describe(variants)}. For every on/off combination, pass ecp.variants(a, b)."
             )
-    _check_names([name for name, _ in pairs], "variant")
+    check_names([name for name, _ in pairs], "variant")
     return {name: _read_variant(name, variant) for name, variant in pairs}
 
 
@@ -124,7 +85,8 @@ def _read_variant(name: str, variant: Any) -> Variant:
         raise type(error)(f"Variant {name!r}: {error}") from None
 
 
-def _check_names(names: list[str], kind: str, may_be_empty: bool = False) -> None:
+def check_names(names: list[str], kind: str, may_be_empty: bool = False) -> None:
+    """Refuse names that would not tell the rows of a table apart."""
     if not names and not may_be_empty:
         raise ValueError(f"There is nothing to compare. Give at least one {kind}.")
     for name, count in Counter(names).items():

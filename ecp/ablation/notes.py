@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from ecp.ablation.design import Variant, takes_problem
 from ecp.ablation.recheck import RECHECKS
 from ecp.ablation.runs import Run
-from ecp.ablation.summary import has_answer, paths
+from ecp.ablation.summary import has_answer, leads, paths
 from ecp.presets import PRESETS
 from ecp.problems import Problem
 from ecp.roles import Strategy
@@ -48,6 +48,21 @@ def remarks(
             yield f"{empty} of {name}'s runs found {_lack(problem)}"
         if short := sum(run.evaluations < budget for run in made):
             yield f"{short} of {name}'s runs stopped before the budget was spent."
+
+
+def caveats(problem: Problem, runs: Runs, baseline: str) -> Iterator[str]:
+    """Why the test has less to go on than the number of runs suggests."""
+    for name, made in runs.items():
+        if name == baseline or paths(made) == paths(runs[baseline]):
+            continue
+        found = leads(made, runs[baseline], problem)
+        if len(found) < len(made):
+            yield (
+                f"other seeds gave {name} and {baseline} the same points again. Such runs count "
+                f"once in the test, which leaves {len(found)} of {len(made)}."
+            )
+        if not any(found) and any(has_answer(run, problem) for run in made):
+            yield f"{name} ties with {baseline} in every run: no difference is enough to matter."
 
 
 def _lack(problem: Problem) -> str:

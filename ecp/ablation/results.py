@@ -1,7 +1,7 @@
 """The outcome of an experiment."""
 
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -11,11 +11,13 @@ import attrs
 from ecp.ablation import names, tables
 from ecp.ablation.design import Variant
 from ecp.ablation.hypervolume import Frame
-from ecp.ablation.notes import remarks
+from ecp.ablation.notes import caveats, remarks
 from ecp.ablation.runs import Run
 from ecp.ablation.summary import Summary, runs_for_a_verdict, summarize
 from ecp.errors import require, suggest
+from ecp.presets import cast_roles
 from ecp.problems import Problem
+from ecp.roles import Proposer
 
 _RUN_COLUMNS = (
     *("problem", "variant", "run", "seed", "best", "evaluations", "failed"),
@@ -72,7 +74,11 @@ class Ablation:
         for name, problem in self.problems.items():
             if name in self.frames:
                 places[self.frames[name].describe(problem.goal)].append(name)
-            for remark in remarks(problem, self.variants, self._cells[name], self.budget):
+            runs = self._cells[name]
+            for remark in (
+                *remarks(problem, self.variants, runs, self.budget),
+                *caveats(problem, runs, self.baseline),
+            ):
                 places[remark].append(name)
         return tuple(f"On {', '.join(where)}: {remark}" for remark, where in places.items())
 
@@ -131,4 +137,13 @@ class Ablation:
         )
         if runs < (needed := runs_for_a_verdict(self.summary)):
             method += f" A verdict takes at least {needed} runs here, so raise runs."
-        return tables.tabulate(self.summary, self.problems, runs, [method, *self.notes])
+        notes = [method, *self.notes]
+        return tables.tabulate(self.summary, self.problems, runs, self._sources(), notes)
+
+    def _sources(self) -> list[Counter[str]]:
+        """For each row, the trials that each part chose. None, if no variant has a proposer."""
+        ours = [variant for variant in self.variants.values() if isinstance(variant, tuple)]
+        if not any(cast_roles(variant)[Proposer] for variant in ours):
+            return []
+        cells = (self._cells[row.problem][row.variant] for row in self.summary)
+        return [sum((Counter(dict(run.sources)) for run in runs), Counter()) for runs in cells]

@@ -31,6 +31,10 @@ def _pairs(improvements: Iterable[Any]) -> tuple[tuple[int, float], ...]:
     return tuple((int(count), float(value)) for count, value in improvements)
 
 
+def _tallies(sources: Iterable[Any]) -> tuple[tuple[str, int], ...]:
+    return tuple((str(source), int(count)) for source, count in sources)
+
+
 def _rows(front: Iterable[Any]) -> tuple[Values, ...]:
     return tuple(tuple(map(float, values)) for values in front)
 
@@ -60,6 +64,7 @@ class Run:
         front: In a trade-off, the values of the points on the run's front.
         advances: In a trade-off, the values that joined the front on the way: (count, values).
         rechecked: With noise, the value of the run's answer by fresh evaluations.
+        sources: How many trials each part chose: (source, count). Empty for another optimizer.
     """
 
     problem: str
@@ -79,6 +84,7 @@ class Run:
         default=(), converter=_counted_rows, repr=False
     )
     rechecked: float | None = attrs.field(default=None, eq=repr, repr=False)  # NaN equals NaN
+    sources: tuple[tuple[str, int], ...] = attrs.field(default=(), converter=_tallies, repr=False)
 
     @property
     def best(self) -> float:
@@ -140,6 +146,7 @@ class Job:
             objective_time=meter.objective_time,
             random_search=result is not None and result.diagnostics.random_search,
             path=meter.path.hexdigest(),
+            sources=() if result is None else result.diagnostics.sources.items(),
             **findings,
         )
 

@@ -10,11 +10,18 @@ import attrs
 import numpy as np
 
 from ecp.ablation.runs import Run
+from ecp.arrays import LARGEST
 from ecp.errors import require
 from ecp.problems import Problem
 
 LEVEL = 0.05
 """The significance level of a verdict, and one minus the confidence of an interval."""
+
+SAME_DIGITS = 1e-5
+"""Two values tie if they differ by this share of their size, and of what the runs gain."""
+
+ROUNDING = 1e-10
+"""Near 0, where no digits agree, they tie if they differ by this share of what the runs gain."""
 
 Verdict = Literal["baseline", "better", "worse", "unclear", "identical"]
 
@@ -37,6 +44,7 @@ class Summary:
         candidates: A run's mean number of candidates drawn.
         p_value: The two-sided Wilcoxon signed-rank test against the baseline, paired by seed.
             A run without a value loses to any run with one, by more than any other gap.
+            Values that differ too little to matter tie. Pairs with the same points count once.
         p_holm: The same, after Holm's correction for the distinct variants on this problem.
         verdict: `"better"` or `"worse"` than the baseline if `p_holm` is below 0.05, and else
             `"unclear"`. Or it is the `"baseline"`, or `"identical"` to it, point for point.
@@ -68,8 +76,11 @@ def summarize(problem: Problem, runs: Mapping[str, Sequence[Run]], baseline: str
     """Sum up each variant's runs, which are in the order of their seeds."""
     first_with: dict[tuple[str, ...], str] = {}
     original = {name: first_with.setdefault(paths(runs[name]), name) for name in (baseline, *runs)}
-    scores = {name: _scores(runs[name], problem) for name in runs}
-    tests = {name: _wilcoxon(scores[name], scores[baseline]) for name in runs if name != baseline}
+    tests = {
+        name: _wilcoxon(leads(runs[name], runs[baseline], problem))
+        for name in runs
+        if name != baseline
+    }
     # A copy of another variant is the same test again, and does not count twice.
     corrected = holm({name: p for name, (p, _) in tests.items() if original[name] == name})
 
@@ -90,6 +101,28 @@ def summarize(problem: Problem, runs: Mapping[str, Sequence[Run]], baseline: str
 def paths(runs: Sequence[Run]) -> tuple[str, ...]:
     """Equal for two variants exactly when they evaluated the same points in every run."""
     return tuple(run.path for run in runs)
+
+
+def leads(runs: Sequence[Run], baseline: Sequence[Run], problem: Problem) -> list[float]:
+    """By how much the runs beat the baseline's, for each pair that is not a copy of another.
+
+    A lead too small to matter is 0: a search that has converged repeats its last digits faithfully,
+    and a test of ranks would call that significant.
+    """
+    gain, found = _usual_gain([*runs, *baseline]), {}
+    pairs = zip(runs, baseline, _scores(runs, problem), _scores(baseline, problem), strict=True)
+    for one, other, ours, theirs in pairs:
+        tolerance = max(SAME_DIGITS * min(abs(ours), gain), ROUNDING * gain)
+        tied = ours == theirs or abs(ours - theirs) <= tolerance
+        found[one.path, other.path, ours, theirs] = 0.0 if tied else ours - theirs
+    return list(found.values())
+
+
+def _usual_gain(runs: Sequence[Run]) -> float:
+    """From an early best value to the last. The very first may be a penalty, and is no measure."""
+    values = ([value for _, value in run.improvements] for run in runs)
+    gains = [abs(own[len(own) // 4] - own[-1]) for own in values if own]
+    return min(statistics.median_low(gains or [0.0]), LARGEST)
 
 
 def runs_for_a_verdict(rows: Sequence[Summary]) -> int:
@@ -150,10 +183,9 @@ def _describe(runs: Sequence[Run], problem: Problem) -> Summary:
     )
 
 
-def _wilcoxon(scores: Sequence[float], baseline: Sequence[float]) -> tuple[float, float]:
-    """The p-value, and the sum of the signed ranks: positive if `scores` lie higher."""
-    pairs = zip(scores, baseline, strict=True)
-    gaps = np.array([0.0 if ours == theirs else ours - theirs for ours, theirs in pairs])
+def _wilcoxon(leads: Sequence[float]) -> tuple[float, float]:
+    """The p-value, and the sum of the signed ranks."""
+    gaps = np.array(leads)
     if not gaps.any():
         return 1.0, 0.0
     stats = require("scipy.stats", extra="ablation")

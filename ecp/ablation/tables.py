@@ -6,6 +6,7 @@ import math
 import os
 import re
 import textwrap
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
@@ -16,7 +17,7 @@ from ecp.ablation.summary import LEVEL, Summary
 from ecp.problems import Problem
 from ecp.spreadsheets import as_cell
 
-_WORDS = {"problem", "variant", "verdict"}  # set left; the other columns are numbers
+_WORDS = {"problem", "variant", "verdict", "chosen by"}  # set left; the others are numbers
 
 # pdfLaTeX stops at these, and the paper's settings go by such names.
 _SYMBOLS = "αβγδεηθκλμνξπρστφχψωΔΣ≤≥′−"
@@ -46,13 +47,17 @@ class Table(NamedTuple):
 
 
 def tabulate(
-    summary: Sequence[Summary], problems: Mapping[str, Problem], runs: int, notes: Iterable[str]
+    summary: Sequence[Summary],
+    problems: Mapping[str, Problem],
+    runs: int,
+    sources: Sequence[Counter[str]],
+    notes: Iterable[str],
 ) -> Table:
     """Round the figures, and put every text on one line."""
     constrained = any(problem.constraints for problem in problems.values())
     presets = {row.variant: row.preset for row in summary if row.preset}
     rows = []
-    for row in summary:
+    for number, row in enumerate(summary):
         margin, goal = row.ci_high - row.mean, problems[row.problem].goal
         low, mean, high = (rounded(x, margin) for x in (row.ci_low, row.mean, row.ci_high))
         sense = "hypervolume, max" if goal.is_trade_off else goal.direction[:3]
@@ -72,9 +77,16 @@ def tabulate(
             "candidates": "" if math.isnan(row.candidates) else f"{row.candidates:,.0f}",
             "p": _p_value(row.p_holm),
             "verdict": verdict,
+            **({"chosen by": _shares(sources[number])} if sources else {}),
         }
         rows.append([_one_line(cell) for cell in cells.values()])
     return Table(list(cells), rows, [_one_line(note) for note in notes])
+
+
+def _shares(sources: Counter[str]) -> str:
+    """Each part's share of the trials. One that chose any does not show as 0%."""
+    shares = ((source, count / sources.total()) for source, count in sources.most_common())
+    return ", ".join(f"{name} {share:.0%}".replace(" 0%", " <1%") for name, share in shares)
 
 
 def _p_value(p: float) -> str:

@@ -7,9 +7,8 @@ import numpy as np
 
 from ecp.arrays import Array, Indices
 from ecp.explain import settings
+from ecp.models import Frame, Kernel, Model, Prior
 from ecp.space import Domain
-from ecp.strategies.guided.frame import Frame
-from ecp.strategies.guided.model import Kernel, Model, Prior
 
 Groups = Sequence[tuple[slice, Prior]]
 
@@ -44,7 +43,7 @@ class Fit:
                 for (columns, prior), weights in zip(groups, model.log_weights, strict=True)
             ]
             stretch = _centred(model.wanted_stretch().diagonal()[:free])
-            lengthening = sum(process.wanted_lengthening() for _, process in model.parts)
+            lengthening = model.wanted_lengthening()
             slopes = np.append(stretch - settings.STRETCH_PULL * logs[:-1], lengthening)
             steps, last = np.where(slopes * last < 0, steps / 2, steps), slopes
             logs += steps * np.sign(slopes)
@@ -83,7 +82,7 @@ class Fit:
 
 def prior_for(size: int, noisy: bool) -> Prior:
     """For so many responses."""
-    return Prior(noise=np.zeros(size) if noisy else None, trend=settings.TREND)
+    return Prior(noise=np.zeros(size) if noisy else None)
 
 
 def error_share(guesses: Array, true: Array) -> float:

@@ -10,10 +10,9 @@ from ecp.explain import settings
 from ecp.explain.fitting import Fit, prior_for
 from ecp.explain.record import Record, Unanswered
 from ecp.goal import Layout
+from ecp.models import Frame
 from ecp.result import is_screened
-from ecp.strategies.guided.frame import Frame
-from ecp.strategies.guided.model import grouped
-from ecp.strategies.guided.subproblem import Subproblem
+from ecp.subproblem import Subproblem
 
 _FAILURES = 200  # the latest, that are looked at
 _INSIDE = 0.95  # of a radius
@@ -105,7 +104,7 @@ class Neighbourhood:
     def _learn(self, count: int) -> Fit:
         points, layout, responses, witnesses = self._sample
         kept = witnesses | (np.arange(len(points)) < count)
-        groups = grouped(layout, prior_for(layout.size, self.record.noisy), None)
+        groups = prior_for(layout.size, self.record.noisy).for_groups(layout.groups)
         domain, passes = self.record.domain, settings.LOCAL_PASSES
         return Fit.learn(domain, points[kept], responses[kept], groups, passes)
 

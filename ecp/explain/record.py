@@ -19,6 +19,7 @@ from ecp.trial import EVALUATED, own_point, told_outputs
 T = TypeVar("T")
 
 _SPREAD_SAMPLE = 500
+_GUIDED = {"LocalSearch", "ParetoSearch", "Smoothing", "Sweep", "TrustRegion"}
 _VALUE = "\0value"  # the output that stands in for a function that is not stored
 
 
@@ -50,7 +51,7 @@ class Record:
             (name, kind) for name, kind in self.space.dimensions.items() if kind.count > 1
         ]
         self.noisy = result.goal.noisy or result.diagnostics.noise_seen
-        self.guided = "TrustRegion" in result.diagnostics.sources
+        self.guided = not _GUIDED.isdisjoint(result.diagnostics.sources)
         self.trials = [t for t in result.trials if t.status == "complete" and not t.outside]
         self.labels = [
             label if isinstance(aim.objective, str) else f"the {label}"

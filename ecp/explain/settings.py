@@ -14,7 +14,6 @@ STRETCH_PULL = 0.3  # toward equal scales, against the likelihood
 MOST_STRETCH = 3.0  # of a log scale
 FIRST_LENGTH = 0.7  # of the ripples, as a share of the sample's radius
 LENGTHS = 0.05, 3.0  # and its range
-TREND = 0.1  # scales the least weight of the quadratic trend
 PENALTY_JUMP = 1e4  # a value this many times further up than the usual one is a penalty
 
 # Around the best point

@@ -112,6 +112,12 @@ class Layout:
         self.room: Array = np.concatenate(rooms)
         self.limits = self._allot(len(self.room))
 
+    @property
+    def groups(self) -> list[tuple[slice, bool]]:
+        """The columns of each cost and those of the limits, and whether they have one unit."""
+        groups = [(cost.columns, not isinstance(cost, Function)) for cost in self.costs]
+        return groups + [(self.limits, False)] * bool(len(self.room))
+
     def responses(self, outputs: Outputs, value: Any) -> Array:
         """The vector of a complete trial."""
         if not self._goal.aims:

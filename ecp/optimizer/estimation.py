@@ -5,6 +5,7 @@ from typing import Generic
 import attrs
 
 from ecp.goal import Goal
+from ecp.noise import estimate
 from ecp.observations import Observations
 from ecp.result import Estimate
 from ecp.space import Space
@@ -34,14 +35,12 @@ class Estimator(Generic[X]):
         """The trial, and what is to be expected at its point, if the evidence favours any."""
         if self._judged == len(self._trials):
             return self._favoured
-        from ecp.strategies.guided.noise.estimate import favoured
-
         for trial in self._trials[len(self._observations) :]:
             outputs = dict(told_outputs(trial) or {})
             if self._stands_in:
                 outputs[_VALUE] = trial.value
             self._observations.record(trial.id, self._space.encode(trial.x), trial.value, outputs)
-        found = favoured(self._space.domain, self._observations)
+        found = estimate.favoured(self._space.domain, self._observations)
         self._judged, self._favoured = len(self._trials), None
         if found is not None:
             row, value, error, expected = found

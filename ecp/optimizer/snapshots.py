@@ -11,20 +11,19 @@ from ecp.search import Search
 from ecp.storage.codec import dump_state, load_state
 from ecp.storage.database import FORMAT
 from ecp.storage.goals import PLAIN, dump_goal
+from ecp.strategies.shared.part import Part
 from ecp.version import __version__
 
 # The release in which the state of the paper's strategies got its layout. It is kept, so that
-# they ask the same points after an upgrade. The guided strategies' layout is free to change.
+# they ask the same points after an upgrade. That of "auto"'s parts is free to change.
 _STEADY_SINCE = "0.1.0"
-_GUIDED = "ecp.strategies.guided"
 
 
 class Snapshots:
     """Writes and reads the state of searches that have one setup."""
 
     def __init__(self, setup: Setup[Any]) -> None:
-        kinds = [base for strategy in setup.strategies for base in type(strategy).__mro__]
-        steady = not any(kind.__module__.startswith(_GUIDED) for kind in kinds)
+        steady = not any(isinstance(strategy, Part) for strategy in setup.strategies)
         release = _STEADY_SINCE if steady else f"{__version__}, format {FORMAT}"
         strategies = re.sub(" at 0x[0-9a-fA-F]+", "", repr(setup.strategies))
         goal = dump_goal(setup.goal)

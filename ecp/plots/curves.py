@@ -9,6 +9,7 @@ import numpy as np
 
 from ecp.ablation import Ablation, Summary
 from ecp.ablation.hypervolume import Frame
+from ecp.ablation.names import label as label_of
 from ecp.ablation.summary import sign_of
 from ecp.arrays import Array
 from ecp.goal import Goal
@@ -190,13 +191,16 @@ def _distinct(ablation: Ablation, problem: str) -> Iterator[tuple[str, int, Summ
 
 def _joint_label(twins: list[Summary]) -> str:
     """Presets come first, and are the last names to be left out."""
-    presets = [row.preset for row in twins if row.preset]
-    whole = " = ".join(dict.fromkeys([*presets, *(row.variant for row in twins)]))
-    if len(whole) <= _LONGEST_LABEL or len(twins) == 1:
+    if len(twins) == 1:
+        return label_of(twins[0].variant, twins[0].preset)
+    names = [row.preset or row.variant for row in sorted(twins, key=lambda row: not row.preset)]
+    whole = f"{', '.join(names[:-1])} and {names[-1]} coincide"
+    if len(whole) <= _LONGEST_LABEL:
         return whole
-    short = " = ".join(dict.fromkeys([*presets, twins[0].preset or twins[0].variant]))
-    others = sum(not row.preset for row in twins[1:])
-    return f"{short} (and {others} identical)" if others else short
+    shown = max(sum(bool(row.preset) for row in twins), 1)
+    others = len(names) - shown
+    more = f" and {others} other{'s' * (others > 1)}" if others else ""
+    return f"{', '.join(names[:shown])}{more} coincide"
 
 
 def _several(runs: object) -> list[object]:

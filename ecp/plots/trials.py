@@ -36,12 +36,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_PANELS = 24
+_NEXT_TO_NOTHING = 1e-30  # of the largest ε
 
 
 def epsilon(run: Study, *, ax: "Axes | None" = None) -> "Axes":
-    """The slope ε at which each trial was chosen."""
+    """The slope ε at which each trial was chosen.
+
+    `"auto"` starts ε at next to nothing, until two values differ. Those trials are left out.
+    """
     trials, ax = _searched(run), axes(ax)
     slopes = drawable([trial.epsilon for trial in trials])
+    slopes[(slopes > 0) & (slopes < _NEXT_TO_NOTHING * slopes.max(initial=0))] = np.nan
     ax.plot([trial.id for trial in trials], slopes, drawstyle="steps-post")
     if any(slopes):
         ax.set_yscale("log", nonpositive="mask")

@@ -1,6 +1,7 @@
 """Puts strategies to work together, and owns all that changes while they do."""
 
-from collections.abc import Callable, Mapping, Sequence
+import zlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,7 +61,7 @@ class Search:
         stream_seed, *role_seeds = np.random.SeedSequence(seed).spawn(1 + len(ROLES))
         self._players: dict[type, list[tuple[Any, Context]]] = {}
         for role, role_seed in zip(ROLES, role_seeds, strict=True):
-            rngs = map(np.random.default_rng, role_seed.spawn(len(cast[role])))
+            rngs = map(np.random.default_rng, _seeds(role_seed, cast[role]))
             services = self._draw, admits, self._accepts
             contexts = [Context(domain, budget, self.history, rng, *services) for rng in rngs]
             self._players[role] = list(zip(cast[role], contexts, strict=True))
@@ -207,3 +208,15 @@ class Search:
 
     def _contexts(self) -> list[Context]:
         return [context for players in self._players.values() for _, context in players]
+
+
+def _seeds(
+    role_seed: np.random.SeedSequence, strategies: Sequence[Any]
+) -> Iterator[np.random.SeedSequence]:
+    """By their order, but for those that are `seeded_by_name`: no other's leaving changes these."""
+    for strategy in strategies:
+        if getattr(strategy, "seeded_by_name", False):
+            name = zlib.crc32(type(strategy).__name__.encode())
+            yield np.random.SeedSequence(role_seed.entropy, spawn_key=(*role_seed.spawn_key, name))
+        else:
+            yield from role_seed.spawn(1)

@@ -151,7 +151,7 @@ class Domain(Axes):
     @functools.cached_property
     def _listed(self) -> Array | None:
         """Every point of a finite domain, unless they are too many."""
-        points = census(self, self.discrete, self.interior and self.interior.reach())
+        points = census(self, self.discrete, self.interior.reach() if self.interior else None)
         if points is None or self.interior is None:
             return points
         return points[self.interior.hold(points)]

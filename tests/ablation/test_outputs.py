@@ -27,12 +27,15 @@ def problem(fun=simulate, objective="a", **options):
     return Problem("p", fun, SQUARE, "minimize", objective=objective, **options)
 
 
+BY_SEED = 1e-30  # runs that the seed does not change would count as one
+
+
 def visiting(*points):
     """Another optimizer, which evaluates these points."""
 
     def rival(fun, space, budget, seed):
         for point in points:
-            fun(point)
+            fun([x * seed if x == BY_SEED else x for x in point])
 
     return rival
 
@@ -50,7 +53,7 @@ def test_a_run_is_what_the_optimizer_gives(objective):
 
 
 def test_an_objectives_own_direction_decides_the_verdict():
-    variants = {"low": visiting([0, 0]), "high": visiting([1, 0])}
+    variants = {"low": visiting([0, BY_SEED]), "high": visiting([1, 0])}
     ablation = ecp.ablate(problem(objective=ecp.Maximize("a")), variants, budget=1, runs=6)
     assert ablation.summary[1].verdict == "better"
     assert "p (max)" in str(ablation)
@@ -60,9 +63,9 @@ def test_runs_with_nothing_feasible_lose_whatever_the_others_found():
     turns = itertools.count()
 
     def lucky_once(fun, space, budget, seed):
-        fun([-1, 1] if next(turns) else [-1, -1])
+        fun([-seed / 2**32, 1] if next(turns) else [-1, -1])
 
-    variants = {"steady": visiting([0.5, -1]), "lucky": lucky_once, "never": visiting([-1, 1])}
+    variants = {"steady": visiting([0.5, -1]), "lucky": lucky_once, "never": visiting([BY_SEED, 1])}
     ablation = ecp.ablate(problem(constraints={"b": ecp.AtMost(0)}), variants, budget=1, runs=14)
     steady, lucky, never = ablation.summary
     assert [row.feasible for row in ablation.summary] == [14, 1, 0]
@@ -77,8 +80,8 @@ def test_runs_with_nothing_feasible_lose_whatever_the_others_found():
 def test_hypervolumes_share_one_box_which_is_stated():
     variants = {
         "ends": visiting([0, 0], [1, 1], [1, 0.5]),
-        "middle": visiting([0.5, 0.5]),
-        "none": visiting([-1, 0]),
+        "middle": visiting([0.5, 0.5], [-1, BY_SEED]),
+        "none": visiting([-1, BY_SEED]),
     }
     both = problem(objective=["a", ecp.Maximize("b")], constraints={"a": ecp.AtLeast(0)})
     ablation = ecp.ablate(both, variants, budget=3, runs=7)

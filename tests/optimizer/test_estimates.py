@@ -3,7 +3,7 @@
 import pytest
 
 import ecp
-from ecp.strategies.guided.noise import estimate
+from ecp.noise import estimate
 from tests.support import make
 
 

@@ -45,7 +45,7 @@ def test_an_ablation_converges_to_its_optimum_and_twins_share_a_line(ablation):
     ax = plots.convergence(ablation, "camel")
     gap = ablation.summary[1].median - ablation.problems["camel"].optimum
     assert (ax.get_yscale(), ax.lines[1].get_ydata()[-1]) == ("log", pytest.approx(gap))
-    assert labels(ax) == [r"random = _\$\frac{\$", "ecp = twin"]
+    assert labels(ax) == [r"random = _\$\frac{\$", "ecp and twin coincide"]
     ax.figure.canvas.draw()
 
 
@@ -100,7 +100,9 @@ def test_a_name_with_an_underscore_stays_in_the_legend():
 
 def test_legends_show_the_preset_that_a_variant_equals():
     ablation = ecp.ablate("holder", ecp.variants(*ecp.PRESETS["ecpv2"]), budget=30, runs=1)
-    assert labels(plots.convergence(ablation))[-1].startswith("ecpv2 = LowerBound+WorstMMemory")
+    assert labels(plots.convergence(ablation))[-1].startswith(
+        "ecpv2 and LowerBound+WorstMMemory co"
+    )
     assert labels(plots.tradeoff(ablation))[-1].startswith("ecpv2 = LowerBound+WorstMMemory")
 
 
@@ -129,3 +131,9 @@ def test_a_run_without_values_can_be_drawn():
 def test_mistakes_get_a_remedy(ablation, call, words):
     with pytest.raises((TypeError, ValueError), match=words):
         call(ablation)
+
+
+def test_epsilon_under_auto_spans_only_the_slopes_that_mean_something():
+    opt = finish(make(strategies="auto"), bowl)
+    low, high = plots.epsilon(opt).get_ylim()
+    assert 1e-6 < low < opt.trials[-1].epsilon < high < 1e3

@@ -31,8 +31,9 @@ def test_a_bad_setting_is_named(kind, name, bad):
 
 
 def test_strategies_are_frozen_values(preset):
+    names = dict(vars(ecp.strategies))
     for strategy in ecp.PRESETS[preset]:
-        assert pickle.loads(pickle.dumps(strategy)) == eval(repr(strategy), vars(ecp)) == strategy
+        assert pickle.loads(pickle.dumps(strategy)) == eval(repr(strategy), names) == strategy
         with pytest.raises(attrs.exceptions.FrozenInstanceError):
             strategy.m = 1
 

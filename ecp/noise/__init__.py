@@ -1,0 +1,1 @@
+"""What noisy observations say: the same to the search as to the result that it reports."""

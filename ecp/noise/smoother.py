@@ -1,0 +1,140 @@
+"""A model that averages noise away, over many points around the best."""
+
+import math
+
+import attrs
+import numpy as np
+
+from ecp.arrays import Array, Indices, Mask
+from ecp.models import Kernel, Model, Prior
+from ecp.models.algebra import squared_distances, squared_norms
+from ecp.noise.replicates import OUTLIER, Replicates, robust_deviation
+
+SAMPLE = 200  # the most points that are fitted: precision against time
+MISFIT = 0.07  # the model's error as a share of a point's gap: wide samples against bias
+WINDOW = 100.0  # deviations above the best, past which a point is left out
+FIRST_LENGTH, LENGTH_RATE = 0.3, 0.1  # of the ripples, and how fast that follows the likelihood
+LENGTHS = 0.08, 0.5  # its range, as shares of the sample's radius
+LEAST_WEIGHT = 1e-4  # of a term that bends: low, since the costs span decades above the noise
+LEAST_SLOPE = 0.3  # the linear weight beside the quadratic ones: doubt about where the bottom is
+NUGGET = 0.3  # deviations by which the truth may differ from the model at any one point
+OWN_NOISE = 4  # repeats after which a point's own scatter counts as much as everyone's
+
+
+@attrs.frozen(eq=False)
+class Smoother:
+    """A fit to some of the replicates.
+
+    Attributes:
+        z: The coordinates of all the replicates.
+        sample: The rows of those that are fitted.
+        floor: About the lowest merit, from which gaps are measured.
+        noise: The deviation of a cost's noise.
+        outliers: Which of the sample the model does not believe.
+    """
+
+    replicates: Replicates
+    z: Array
+    sample: Indices
+    kernel: Kernel
+    model: Model
+    floor: float
+    noise: float
+    outliers: Mask
+
+    @classmethod
+    def fit(
+        cls,
+        replicates: Replicates,
+        z: Array,
+        axes: Array,
+        length: float,
+        log_weights: Array | None,
+        rounds: int,
+    ) -> "Smoother":
+        """Fit once more if the first fit shows outliers, or the noise where no repeat has.
+
+        Args:
+            z: The coordinates of the replicates' points, around the place of interest.
+        """
+        layout, noise = replicates.merit.layout, replicates.noise
+        lowest = np.sort(replicates.merits)
+        floor = float(lowest[len(lowest) // 10 if noise else 0])
+        gaps = np.maximum(replicates.merits - floor, 0)
+        order = np.argsort(squared_norms(z))
+        relevant = (gaps[order] <= WINDOW * noise) | (not noise)
+        relevant[: 3 * z.shape[1] + 5] = True
+        sample = order[relevant][:SAMPLE]
+        counts, means = replicates.counts[sample], replicates.means[sample]
+        prior = Prior(
+            noise=np.zeros(layout.size),
+            scatter=replicates.scatter[sample].sum(axis=0),
+            repeats=int(counts.sum()) - len(sample),
+            least_weight=LEAST_WEIGHT,
+            least_slope=LEAST_SLOPE,
+            higher_terms=False,
+            rounds=rounds,
+        )
+
+        def fitted(doubts: Array, log_weights: Array | None) -> tuple[Kernel, Model]:
+            variances = (1 / counts + misfit(gaps[sample], noise)) * doubts
+            kernel = Kernel(z[sample], axes, length, variances)
+            groups = prior.for_groups(layout.groups, log_weights)
+            return kernel, Model(kernel, means, means[0], groups)
+
+        kernel, model = fitted(np.ones(len(sample)), log_weights)
+        doubts = _doubts(replicates, sample, kernel, model)
+        if unsized := not replicates.repeats and layout.limits.start == 1:
+            noise = float(model.noise[0])
+        if unsized or (doubts > 1).any():
+            kernel, model = fitted(doubts, model.log_weights)
+        return cls(replicates, z, sample, kernel, model, floor, noise, doubts > 1)
+
+    def likelier_length(self, length: float) -> float:
+        """The ripples' length, moved a little toward what the cost's responses favour."""
+        change = math.tanh(LENGTH_RATE * self.model.parts[0][1].wanted_lengthening())
+        return float(np.clip(length * math.exp(change / 2), *LENGTHS))
+
+    def covers(self, z: Array) -> Mask:
+        """Which rows lie nearer to a relevant point than to one that was too bad to fit."""
+        nearest = squared_distances(z, self.z).argmin(axis=1)
+        gaps = self.replicates.merits[nearest] - self.floor
+        return np.asarray((gaps <= WINDOW * self.noise) | (not self.noise))
+
+    def at_sample(self) -> tuple[Array, Array]:
+        """The true responses at each point of the sample, and their standard errors.
+
+        What the other points say is weighed against the point's own observations. They count for
+        more than the model would grant, since no model is right to the last detail.
+        """
+        replicates, sample = self.replicates, self.sample
+        counts, own = replicates.counts[sample, None], replicates.means[sample]
+        common, weight = np.square(self.model.noise), OWN_NOISE
+        noise = (replicates.scatter[sample] + weight * common) / (counts - 1 + weight)
+        own_variance = noise / counts
+        expected, variance = self.model.left_out()
+        variance = variance + NUGGET**2 * common
+        # Repeats that contradict the model show that it is wrong here.
+        surprise = (np.square(own - expected) - own_variance) * (counts > 2)
+        variance = np.maximum(variance, surprise)
+        share = variance / (variance + own_variance + 1e-300) * ~self.outliers[:, None]
+        return expected + share * (own - expected), np.sqrt(variance * (1 - share))
+
+
+def misfit(gaps: Array, noise: float) -> Array:
+    """The model's likely error at points so far above the best, in variances of the noise."""
+    return np.square(np.minimum(MISFIT * gaps / noise, 1e6)) if noise else 0 * gaps
+
+
+def _doubts(replicates: Replicates, sample: Indices, kernel: Kernel, model: Model) -> Array:
+    """How much more noise to allow each point: none, unless it is wild and stands alone."""
+    cost = replicates.merit.layout.costs[0].columns
+    expected, variance = (part[:, cost] for part in model.left_out())
+    variance = variance + np.outer(kernel.noise, model.noise[cost] ** 2) + 1e-300
+    surprises = np.sqrt(
+        (np.square(replicates.means[sample, cost] - expected) / variance).mean(axis=1)
+    )
+    surprises /= robust_deviation(surprises) or np.inf
+    _, kinds, ties = np.unique(replicates.merits[sample], return_inverse=True, return_counts=True)
+    wild = (surprises > OUTLIER) & (replicates.counts[sample] < 2) & (ties[kinds] < 2)
+    return np.where(wild, np.minimum(surprises, 1e3) ** 4, 1.0)

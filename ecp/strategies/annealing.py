@@ -1,0 +1,136 @@
+"""The part for rugged or terraced costs, on which a descent ends in the first ripple it meets."""
+
+import attrs
+import numpy as np
+
+from ecp.arrays import Array
+from ecp.models import Frame, Kernel, Model, Prior
+from ecp.models.algebra import lengths, squared_norms
+from ecp.models.transforms import standard_logs
+from ecp.roles import Context
+from ecp.strategies.shared.candidates import CANDIDATES, best_admitted, branch_axes
+from ecp.strategies.shared.evidence import BEST, Evidence
+from ecp.strategies.shared.part import Part, can_model, has_one_response
+from ecp.strategies.shared.state import kept
+
+STUCK = 0.05  # it waits until d + 2 trials gain under this share of the costs' spread
+NEAR = 0.05  # within this distance of the best point, a slope counts as seen from close up
+RUGGED = 1.1  # times the slopes from afar, those show ripples. At a kink they are the same
+LENGTH, SHORTEST = 30, 45  # its steps for each axis, and the fewest in all that pay
+SHARE = 0.8  # the most of the remaining trials that it takes. The rest is for a descent
+WIDTH = 0.15  # the cloud's first deviation along each axis
+COOLING = 0.07  # decades that it narrows in d steps: precision against the right ripple
+ZOOM = 0.04  # ripples come at all scales, so every other cloud starts this much narrower
+NOISE = 0.2  # the share of the costs' variation that the model leaves to the ripples
+RIPPLE_LENGTH = 0.25  # as a share of the sample's radius: long is smooth, short sees detail
+OPTIMISM = 3.0  # deviations credited to a candidate
+
+
+@attrs.frozen
+class Annealing(Part):
+    """On rugged ground, draw trials from a cloud that follows its best points and narrows steadily.
+
+    This is an evolution strategy, in which a rough model picks each trial from the cloud. It
+    narrows by the clock: to narrow on failure, as a trust region does, would trap it, since among
+    ripples most steps fail at any width. It begins when the trials so far show that the cost is
+    steeper close up than from afar, or in terraces, if about 60 or more are left.
+    """
+
+    def choose(self, context: Context) -> Array | None:
+        history, d = context.history, len(context.domain.ordered)
+        if history.next_id < context.state.get("end", 0):
+            with kept(context, _Cloud) as cloud:
+                return cloud.step(context, Evidence.of(history))
+        length = int(min(SHARE * history.remaining - d, max(LENGTH * d, SHORTEST)))
+        due = history.next_id >= context.state.get("next_test", 0)
+        if length < SHORTEST or not (due and _suits(context)):
+            return None
+        with kept(context, _Cloud) as cloud:
+            evidence, cloud.next_test = Evidence.of(history), history.next_id + d
+            stuck = evidence.gain(d + 2) < STUCK * evidence.spread
+            if not (stuck and _is_rugged(evidence)) or evidence.is_at_a_given_start:
+                return None
+            cloud.begin(evidence.points[0], d, history.next_id, length)
+            return cloud.step(context, evidence)
+
+
+def _suits(context: Context) -> bool:
+    domain, noisy = context.domain, context.history.observations.goal.noisy
+    free = len(domain.ordered) and not branch_axes(domain)
+    return bool(free and has_one_response(context) and not noisy and can_model(context))
+
+
+def _is_rugged(evidence: Evidence) -> bool:
+    """Around a smooth minimum, the slopes from nearby are gentler than those from afar."""
+    distances = lengths(evidence.points - evidence.points[0])
+    slopes = (evidence.costs - evidence.costs[0]) / distances
+    near, far = slopes[(distances > 1e-5) & (distances < NEAR)], slopes[distances > 2 * NEAR]
+    if min(len(near), len(far)) < 3:
+        return False
+    return bool(np.median(near) > RUGGED * np.mean(far) or (near == 0).sum() > 1)
+
+
+@attrs.define(eq=False)
+class _Cloud:
+    """A normal distribution over the ordered axes.
+
+    Attributes:
+        covariance: Its shape, with a mean variance of 1.
+        width: Its first deviation along a typical axis.
+        start: The id of its first trial.
+        end: That of the first trial after it.
+        next_test: That of the first trial at which another may begin.
+    """
+
+    centre: Array = attrs.Factory(lambda: np.zeros(0))
+    covariance: Array = attrs.Factory(lambda: np.zeros(0))
+    width: float = 0.0
+    start: int = 0
+    end: int = 0
+    next_test: int = 0
+
+    def begin(self, centre: Array, d: int, start: int, length: int) -> None:
+        self.centre, self.covariance = centre, np.eye(d)
+        self.start, self.end, self.next_test = start, start + length, start + 2 * length
+        self.width = WIDTH * ZOOM if self.width == WIDTH else WIDTH
+
+    def step(self, context: Context, evidence: Evidence) -> Array | None:
+        d, rng = len(self.covariance), context.rng
+        width = self.width / 10 ** (COOLING * (context.history.next_id - self.start) / d)
+        frame = Frame(
+            context.domain, self.centre, np.linalg.inv(np.linalg.cholesky(self.covariance))
+        )
+        sample = evidence.thinned(width / 3)
+        z = frame.place(evidence.points[sample])
+        near = np.argsort(squared_norms(z))[: min(5 * (d + 4), BEST)]
+        sample, y = sample[near], standard_logs(evidence.costs[sample[near]])[:, None]
+        prior = Prior(noise=np.full(1, NOISE), higher_terms=False, rounds=1)
+        model = Model(
+            Kernel(z[near], frame.axes(), RIPPLE_LENGTH), y, 0 * y[0], [(slice(None), prior)]
+        )
+        elite = evidence.points[sample[np.argsort((y + model.fitted)[:, 0])[: len(y) // 2 + 1]]]
+        self._follow(frame, elite[: 16 + d])
+
+        bases = np.tile(self.centre, (CANDIDATES, 1))
+        for axis in context.domain.unordered:  # one of the elite's options, or now and then any
+            inherited, redrawn = rng.choice(elite[:, axis], CANDIDATES), rng.random(CANDIDATES)
+            bases[:, axis] = np.where(rng.random(CANDIDATES) < 2 * width, redrawn, inherited)
+        points = frame.move(bases, width * rng.standard_normal((CANDIDATES, d)))
+        placed = frame.place(points)
+        means, deviations = model.predict(placed, frame.place(evidence.pending))
+        scores = (means - OPTIMISM * deviations)[:, 0]
+        scores[~evidence.safety(frame, z).passes(placed)] = np.inf
+        return best_admitted(context, points, scores)
+
+    def _follow(self, frame: Frame, elite: Array) -> None:
+        """Move to the weighted mean of the best points, and lean toward their shape."""
+        d, ordered = frame.free, frame.domain.ordered
+        weights = np.log((len(elite) + 0.5) / np.arange(1, len(elite) + 1))
+        weights /= weights.sum()
+        self.centre = elite[0].copy()
+        self.centre[ordered] = weights @ elite[:, ordered]
+        offsets = (elite - self.centre)[:, ordered]
+        if size := weights @ squared_norms(offsets @ frame.shape.T) / d:
+            rate = 1 / (d * d + 2)
+            blend = (1 - rate) * self.covariance + rate * (offsets.T * weights) @ offsets / size
+            self.covariance = blend * d / blend.trace() + 1e-6 * np.eye(d)

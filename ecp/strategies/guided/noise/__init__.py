@@ -1,1 +1,0 @@
-"""Noise: finding it, searching in spite of it, and an honest answer."""

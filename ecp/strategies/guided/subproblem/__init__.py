@@ -1,5 +1,0 @@
-"""The best step for a model and a goal, within a region and the linear limits."""
-
-from ecp.strategies.guided.subproblem.sqp import Solution, Subproblem
-
-__all__ = ["Solution", "Subproblem"]

@@ -1,0 +1,141 @@
+"""The model around a region's centre, and what it says of points. It lives for one step."""
+
+import attrs
+import numpy as np
+
+from ecp.arrays import Array, Indices
+from ecp.models import Frame, Kernel, Model, Prior
+from ecp.models.algebra import lengths, squared_norms
+from ecp.models.transforms import Power
+from ecp.roles import Context
+from ecp.strategies.local_search.region import Region
+from ecp.strategies.shared.evidence import Evidence
+from ecp.strategies.shared.part import has_one_response
+from ecp.subproblem import Solution, Subproblem
+
+QUADRATIC_SAMPLE = 1.7  # points for each coefficient of a quadratic: accuracy against locality
+LINEAR_SAMPLE = 4.5  # points for each axis, where many responses show the curvature
+USUAL_SAMPLE = 100  # the most, unless there are too many axes for that: knowledge against time
+LEVERAGE = 3.0  # a far point joins the sample if it alone covers a direction by this factor
+FIRST_BEND = 0.1  # many responses start out as nearly linear, for long first steps
+RIPPLE_LENGTH = 0.6  # as a share of the sample's radius: long is smooth, short sees detail
+
+
+@attrs.frozen(eq=False)
+class LocalModel:
+    """A region's surroundings.
+
+    Attributes:
+        single: Whether a trial reveals only its cost.
+        frame: The coordinates in which the region is a ball.
+        z: The evidence's points in those.
+        centre: Where steps go from. Under noise it is the model's favourite, not the luckiest.
+        noisy: Whether the responses are known to be noisy.
+        flat: Whether all the responses in the sample are the same.
+        power: The transform that the model sees a lone cost through.
+        next_power: The choice of one that would have suited it best.
+        overtaken: Whether the region has run into better ground that was known before its descent.
+    """
+
+    context: Context
+    evidence: Evidence
+    region: Region
+    single: bool
+    frame: Frame
+    z: Array
+    model: Model
+    centre: Array
+    noisy: bool
+    flat: bool
+    power: Power | None
+    next_power: int
+    overtaken: bool
+
+    @classmethod
+    def of(
+        cls, context: Context, evidence: Evidence, region: Region, noise: Array | None
+    ) -> "LocalModel":
+        """Fit the model. `noise` is the least deviation of each response's, if they have any."""
+        single, centre = has_one_response(context), evidence.observations.points[region.centre]
+        frame = Frame(context.domain, centre, region.shape)
+        z = frame.place(evidence.points)
+        near = _sample(context, z, noisy=noise is not None)
+        responses, base = evidence.responses(evidence.rows[near]), evidence.responses(region.centre)
+        costs, flat = responses[:, 0], bool((responses == base).all())
+        warps = single and noise is None
+        if power := Power.of(costs, region.power) if warps else None:
+            responses, base = power.forward(responses), power.forward(base)
+        # One more point changes a large sample little, and its weights are costly to improve.
+        settled = region.log_weights is not None and len(near) > USUAL_SAMPLE // 3
+        prior = Prior(noise=noise, higher_terms=noise is None, rounds=1 if settled else 2)
+        prior = prior if single else attrs.evolve(prior, first_bend=FIRST_BEND)
+        kernel = Kernel(z[near], frame.axes(), RIPPLE_LENGTH)
+        groups = prior.for_groups(evidence.layout.groups, region.log_weights)
+        model = Model(kernel, responses, base, groups)
+
+        merit, inside = region.merit(evidence), squared_norms(z) <= region.radius**2
+        better = evidence.merits(merit, evidence.rows) < evidence.merits(merit, region.centre)
+        close = squared_norms(z) <= (region.radius / 2) ** 2
+        rivals = (inside & ~better & ~z[:, frame.free :].any(axis=1))[near]
+        if noise is not None and rivals.any():
+            centre = evidence.points[near[rivals][merit(model.fitted[rivals]).argmin()]]
+        return cls(
+            *(context, evidence, region, single, frame, z, model, centre),
+            noisy=noise is not None,
+            flat=flat,
+            power=power,
+            next_power=power.likeliest(costs, model.parts[0][1].surprise) if power else 0,
+            overtaken=bool(region.trail and (close & better & (evidence.rows < region.born)).any()),
+        )
+
+    @property
+    def subproblem(self) -> Subproblem:
+        subproblem = Subproblem(self.model, self.evidence.layout, self.frame)
+        return attrs.evolve(subproblem, iterations=2) if self.single else subproblem
+
+    def pending(self) -> Array:
+        """The coordinates of the pending points that are near enough to matter."""
+        z = self.frame.place(self.evidence.pending)
+        near: Array = z[squared_norms(z) < (3 * self.region.radius) ** 2]
+        return near
+
+    def merits(self, points: Array) -> Array:
+        """The expected merit at each point."""
+        means = self.model.mean(self.frame.place(points))
+        return self.region.merit(self.evidence)(self.power.back(means) if self.power else means)
+
+    def assess(self, z: Array, pending: Array, solution: Solution) -> tuple[Array, Array]:
+        """The merit at each row, with margins, and its deviation, both on the model's scale."""
+        means, deviations = self.model.predict(z, pending)
+        merits = self.region.merit(self.evidence)(means, solution.margins)
+        return merits, lengths(deviations * solution.weights)
+
+
+def sample_size(context: Context, width: int) -> int:
+    """How many points a model wants. One number hides the curvature, which takes O(d²) to learn."""
+    if has_one_response(context):
+        return int(QUADRATIC_SAMPLE * (width + 1) * (width + 2) / 2 + width)
+    return int(LINEAR_SAMPLE * width + 2)
+
+
+def _sample(context: Context, z: Array, *, noisy: bool) -> Indices:
+    """The nearest points, and a few more where those leave a direction unseen.
+
+    Steps along a limit all lie in its surface, and alone they would forget its slope.
+    """
+    squares, width = squared_norms(z), z.shape[1]
+    size = min(sample_size(context, width) + USUAL_SAMPLE // 2 * noisy, USUAL_SAMPLE)
+    size = min(max(size, 4 * width + 2), 2 * max(USUAL_SAMPLE, width))
+    near, rest = np.split(np.argsort(squares), [size])
+    if has_one_response(context) or not len(rest):
+        return near
+    directions = z / (np.sqrt(squares)[:, None] + 1e-300)
+    cover = directions[near].T @ directions[near] + 1e-6 * np.eye(width)
+    for _ in range(width):
+        leverages = np.einsum("ij,ij->i", directions[rest] @ np.linalg.inv(cover), directions[rest])
+        if leverages.max() < LEVERAGE:
+            break
+        nearest = rest[(leverages >= max(LEVERAGE, leverages.max() / 10)).argmax()]
+        near = np.append(near, nearest)
+        cover += np.outer(directions[nearest], directions[nearest])
+    return near
