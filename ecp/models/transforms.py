@@ -11,7 +11,7 @@ from ecp.arrays import LARGEST, Array
 # A shift is how far below the sample's best a power starts, in median gaps. The one for a well is
 # how far above it a logarithm ends, in largest gaps.
 SHIFTS, WELL_SHIFT = np.geomspace(1e-3, 0.5, 10), -1.1
-POWER_SAMPLE = 8  # points that say nothing of the transform, since any would fit them
+POWER_SAMPLE = 4  # points beyond the dimension that say nothing of the transform: any fits them
 POWER_HURDLE = 3.0  # by how much its log likelihood must beat that of none
 LOG_OFFSET = 0.5  # of the median gap, added before a logarithm: low favours the very best
 
@@ -62,12 +62,12 @@ class Power:
         logs = np.log1p(np.maximum(exponent * rate * values, _INSIDE)) / exponent
         return np.asarray(self.lowest + np.expm1(np.minimum(logs, -np.log1p(_INSIDE))) / rate)
 
-    def likeliest(self, costs: Array, surprise: Callable[[Array], Array]) -> int:
-        """The choice that suits the sample best, given a model's `surprise` at each column."""
+    def likeliest(self, costs: Array, d: int, surprise: Callable[[Array], Array]) -> int:
+        """The choice that suits a sample in d dimensions best, by a model's `surprise` at each."""
         logs = np.log1p((costs - self.lowest)[:, None] * self.rates)
         values = np.expm1(_EXPONENTS * logs) / _EXPONENTS * (self.rates[0] / self.rates)
         scores = (_EXPONENTS - 1) * logs.mean(axis=0) - np.log(surprise(values)) / 2
-        scores *= max(len(costs) - POWER_SAMPLE, 0)
+        scores *= max(len(costs) - d - POWER_SAMPLE, 0)
         scores[0] += POWER_HURDLE
         return int(np.where(scores < np.inf, scores, -np.inf).argmax())
 

@@ -14,6 +14,7 @@ from ecp.strategies.shared.part import Part, can_model, has_one_response
 from ecp.strategies.shared.state import kept
 
 STUCK = 0.05  # it waits until d + 2 trials gain under this share of the costs' spread
+IDLE = 4  # times d + 2 trials without any gain are reason enough
 NEAR = 0.05  # within this distance of the best point, a slope counts as seen from close up
 RUGGED = 1.1  # times the slopes from afar, those show ripples. At a kink they are the same
 LENGTH, SHORTEST = 30, 45  # its steps for each axis, and the fewest in all that pay
@@ -22,6 +23,7 @@ WIDTH = 0.15  # the cloud's first deviation along each axis
 COOLING = 0.07  # decades that it narrows in d steps: precision against the right ripple
 ZOOM = 0.04  # ripples come at all scales, so every other cloud starts this much narrower
 NOISE = 0.2  # the share of the costs' variation that the model leaves to the ripples
+SMOOTH = 0.04  # it ends once the model misses under this share of the costs' variance
 RIPPLE_LENGTH = 0.25  # as a share of the sample's radius: long is smooth, short sees detail
 OPTIMISM = 3.0  # deviations credited to a candidate
 
@@ -33,7 +35,8 @@ class Annealing(Part):
     This is an evolution strategy, in which a rough model picks each trial from the cloud. It
     narrows by the clock: to narrow on failure, as a trust region does, would trap it, since among
     ripples most steps fail at any width. It begins when the trials so far show that the cost is
-    steeper close up than from afar, or in terraces, if about 60 or more are left.
+    steeper close up than from afar, or in terraces, or when they have long gained nothing. It
+    needs about 60 trials to be left.
     """
 
     def choose(self, context: Context) -> Array | None:
@@ -47,8 +50,7 @@ class Annealing(Part):
             return None
         with kept(context, _Cloud) as cloud:
             evidence, cloud.next_test = Evidence.of(history), history.next_id + d
-            stuck = evidence.gain(d + 2) < STUCK * evidence.spread
-            if not (stuck and _is_rugged(evidence)) or evidence.is_at_a_given_start:
+            if not _is_due(evidence, d + 2):
                 return None
             cloud.begin(evidence.points[0], d, history.next_id, length)
             return cloud.step(context, evidence)
@@ -60,11 +62,19 @@ def _suits(context: Context) -> bool:
     return bool(free and has_one_response(context) and not noisy and can_model(context))
 
 
+def _is_due(evidence: Evidence, window: int) -> bool:
+    """If progress is slow on rugged ground, or if the other parts have long gained nothing."""
+    if evidence.is_at_a_given_start or evidence.gain(window) >= STUCK * evidence.spread:
+        return False
+    return not evidence.gain(IDLE * window) or _is_rugged(evidence)
+
+
 def _is_rugged(evidence: Evidence) -> bool:
     """Around a smooth minimum, the slopes from nearby are gentler than those from afar."""
-    distances = lengths(evidence.points - evidence.points[0])
-    slopes = (evidence.costs - evidence.costs[0]) / distances
-    near, far = slopes[(distances > 1e-5) & (distances < NEAR)], slopes[distances > 2 * NEAR]
+    others = evidence.thinned(NEAR / 50)[1:]
+    distances = lengths(evidence.points[others] - evidence.points[0])
+    slopes = (evidence.costs[others] - evidence.costs[0]) / distances
+    near, far = slopes[distances < NEAR], slopes[distances > 2 * NEAR]
     if min(len(near), len(far)) < 3:
         return False
     return bool(np.median(near) > RUGGED * np.mean(far) or (near == 0).sum() > 1)
@@ -108,6 +118,9 @@ class _Cloud:
         model = Model(
             Kernel(z[near], frame.axes(), RIPPLE_LENGTH), y, 0 * y[0], [(slice(None), prior)]
         )
+        if len(y) > 3 * (d + 2) and np.square(model.left_out()[0] - y).mean() < SMOOTH:
+            self.end = context.history.next_id  # the ripples are wider than the cloud by now
+            return None
         elite = evidence.points[sample[np.argsort((y + model.fitted)[:, 0])[: len(y) // 2 + 1]]]
         self._follow(frame, elite[: 16 + d])
 

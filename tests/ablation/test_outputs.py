@@ -27,7 +27,7 @@ def problem(fun=simulate, objective="a", **options):
     return Problem("p", fun, SQUARE, "minimize", objective=objective, **options)
 
 
-BY_SEED = 1e-30  # runs that the seed does not change would count as one
+BY_SEED = None  # stands for a coordinate that varies, since runs that do not would count as one
 
 
 def visiting(*points):
@@ -35,7 +35,7 @@ def visiting(*points):
 
     def rival(fun, space, budget, seed):
         for point in points:
-            fun([x * seed if x == BY_SEED else x for x in point])
+            fun([seed / 2**32 if x is BY_SEED else x for x in point])
 
     return rival
 

@@ -82,7 +82,7 @@ def test_the_likeliest_power_makes_a_quadratic(outer, exponent):
     costs, choice = np.sum((z - 0.05) ** 2 * [1, 2, 3], axis=1) ** outer, 0
     for _ in range(3):
         values = (power := Power.of(costs, choice)).forward(costs)
-        choice = power.likeliest(costs, fit(z, values - values[0]).parts[0][1].surprise)
+        choice = power.likeliest(costs, 3, fit(z, values - values[0]).parts[0][1].surprise)
     assert POWERS[choice][0] == exponent
 
 

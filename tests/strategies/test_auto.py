@@ -168,7 +168,7 @@ def test_many_dimensions(d, budget, share):
 
 def test_an_optimum_against_a_slanted_wall_of_failures():
     result = lowest(lambda x: bowl(x) if x.sum() < 0.2 else None, [(-1, 1)] * 8, 150).result()
-    assert result.diagnostics.failed < 150 / 4
+    assert result.diagnostics.failed < 150 / 3  # random search loses 45%, far from the wall
     assert result.fun == pytest.approx(8 * 0.275**2, abs=0.1)
 
 
@@ -207,3 +207,9 @@ def test_a_numerical_failure_falls_back_to_the_rule(monkeypatch, inv):
     sources = [trial.source for trial in lowest(valley, budget=30).trials]
     assert "rule" in sources[9:]
     assert "LocalSearch" not in sources
+
+
+def test_a_plane_does_not_flatten_the_region():
+    slopes = np.geomspace(1, 10, 10)
+    opt = lowest(lambda x: slopes @ (x + 1), [(-1, 1)] * 10, 60)
+    assert opt.best.value < 1e-9

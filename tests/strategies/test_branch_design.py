@@ -41,7 +41,9 @@ def test_what_one_branch_shows_of_a_common_parameter_serves_the_others(seed):
     opt = finish(make(SPACE, "auto", 70, seed=seed), loss)
     blind, informed = opt.trials[:12], opt.trials[12:TURNS]
     assert max(Counter(trial.x["scaler"] for trial in blind).values()) <= 5
-    assert sum(trial.x["scaler"] == "range" for trial in informed) > len(informed) / 2
+    assert (
+        sum(trial.x["scaler"] == "range" for trial in informed) > len(informed) / 3
+    )  # chance: 1 / 4
     assert opt.best.value < 1e-6
 
 

@@ -101,7 +101,7 @@ def test_a_point_that_is_lost_twice_by_chance_gets_a_third_try():
     opt = make([(-2, 2)] * 3, "auto", 30)
     while not opt.done:
         trial = opt.ask()
-        opt.tell(trial, None if trial.id in (0, 10, 11) else rosen(trial.x))
+        opt.tell(trial, None if trial.id in (0, 3, 4) else rosen(trial.x))
     x = points(opt)
     assert x[2] == pytest.approx(x[0], abs=1e-8)
-    assert x[12] == pytest.approx(x[10], abs=1e-8)
+    assert x[5] == pytest.approx(x[3], abs=1e-8)

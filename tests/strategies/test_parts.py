@@ -57,7 +57,7 @@ def test_the_shape_makes_the_curvature_round_and_keeps_the_volume():
     shape, hessian = np.eye(2), np.array([[100.0, 9], [9, 1]])
     for _ in range(200):
         basis = np.linalg.inv(shape)
-        shape = reshaped(shape, basis.T @ hessian @ basis, np.zeros((2, 2)), pace=1)
+        shape = reshaped(shape, np.zeros((2, 2)), 1, basis.T @ hessian @ basis)
     assert np.linalg.cond(basis.T @ hessian @ basis) < 1.1
     assert np.linalg.det(shape) == pytest.approx(1)
 

@@ -84,7 +84,9 @@ class LocalModel:
             noisy=noise is not None,
             flat=flat,
             power=power,
-            next_power=power.likeliest(costs, model.parts[0][1].surprise) if power else 0,
+            next_power=power.likeliest(costs, frame.free, model.parts[0][1].surprise)
+            if power
+            else 0,
             overtaken=bool(region.trail and (close & better & (evidence.rows < region.born)).any()),
         )
 

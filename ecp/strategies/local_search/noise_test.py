@@ -68,6 +68,8 @@ class NoiseTest:
         change = abs(evidence.responses(row) - base)
         if self.noise is not None:
             self.confirmed = bool((change > MATERIAL * self.noise)[self.noise > 0].any())
+            if evidence.is_at_a_given_start and not self.confirmed:
+                self.noise = None  # in bounds that are far too wide, a slope looks like roughness
             return
         others = evidence.responses(evidence.rows[evidence.distinct])
         usual = np.median(abs(others - base), axis=0)

@@ -6,22 +6,29 @@ import numpy as np
 
 from ecp.arrays import Array
 
-CURVATURE_RATE = 0.12  # how fast it follows the model's Hessian: speed against jitter
-LIKELIHOOD_RATE = 0.03  # how fast it follows the model's likelihood, likewise
-LIKELIHOOD_AXES = 8  # with more axes that rate falls, since it would overfit d² entries
+CURVATURE_RATE = 0.1  # how fast it follows the model's Hessian: speed against jitter
+LIKELIHOOD_RATE = 0.025  # how fast it follows the model's likelihood, likewise
+LIKELIHOOD_AXES = 7  # with more axes that rate falls, since it would overfit d² entries
 MOST_CHANGE = 0.3  # the most that either may ask of it for one new value, in logs
 MOST_STRETCH = 1e6  # its largest condition number: narrow valleys against running away
 
 
-def reshaped(shape: Array, hessian: Array | None, wanted_stretch: Array, pace: int) -> Array:
-    """After `pace` new values. The change is made in the matrix logarithm, and keeps the volume."""
+def reshaped(
+    shape: Array, wanted_stretch: Array, pace: int, hessian: Array | None = None, flat: float = 0.0
+) -> Array:
+    """After `pace` new values. The change is made in the matrix logarithm, and keeps the volume.
+
+    Args:
+        flat: Curvatures below this are all alike, since they hardly bend the slope within the
+            region. Otherwise a plane's stray curvatures would flatten the shape without end.
+    """
     d = len(shape)
     pulls, axes = np.linalg.eigh(wanted_stretch)
     rate = LIKELIHOOD_RATE * min(1, LIKELIHOOD_AXES / d) ** 2
     change = (axes * _clipped(rate * (pulls - pulls.mean()), MOST_CHANGE)) @ axes.T
     if hessian is not None:
         curvatures, axes = np.linalg.eigh(hessian)
-        logs = np.log(np.maximum(abs(curvatures), 1e-12 * abs(curvatures).max() + 1e-300))
+        logs = np.log(abs(curvatures) + flat + 1e-12 * abs(curvatures).max() + 1e-300)
         logs = _clipped(CURVATURE_RATE * (logs - np.sort(logs)[d // 2]), MOST_CHANGE)
         change += (axes * logs) @ axes.T
     logs, axes = np.linalg.eigh(pace * change)

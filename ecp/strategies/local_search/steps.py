@@ -15,6 +15,7 @@ from ecp.subproblem import Solution
 
 RESOLUTION = 1e-13  # the share of the merit below which a promised gain is not worth a trial
 IN_PLACE = 1e-3  # of the radius: a step this short says that the region is too wide
+FLAT = 0.1  # a curvature that changes the slope by under this share across the region is none
 CONFIRMATIONS = 2  # steps with nothing to gain, before the descent believes it
 POLL_PERIOD = 4  # every so many steps change a discrete value: choices against reals
 RESTORE_TRIES = 3  # infeasible trials before a step goes for feasibility alone, and its tries
@@ -111,10 +112,13 @@ def _reshape(local: LocalModel, solution: Solution) -> None:
     pace = min(count - region.shaped, 3) if region.shaped else 1
     if d < 2 or count - region.shaped < 1 + local.single:  # every other step saves time
         return
-    hessian = None  # which says little of the way ahead, once limits or residuals lead
+    z, stretch = local.frame.place(local.centre), local.model.wanted_stretch()[:d, :d]
     if local.single:
-        hessian = local.model.hessian(local.frame.place(local.centre), solution.weights)[:d, :d]
-    region.shape = reshaped(region.shape, hessian, local.model.wanted_stretch()[:d, :d], pace)
+        hessian = local.model.hessian(z, solution.weights)[:d, :d]
+        flat = FLAT * float(lengths(local.model.jacobian(z)[:d, 0])) / region.radius
+        region.shape = reshaped(region.shape, stretch, pace, hessian, flat)
+    else:  # where limits or residuals lead the way, the Hessian says little of it
+        region.shape = reshaped(region.shape, stretch, pace)
     region.shaped = count
 
 

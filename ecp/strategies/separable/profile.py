@@ -43,9 +43,10 @@ class Profile:
         bottoms = np.where(bends > 0, vertices, 1.0 * (slopes[:-1] + slopes[1:] < 0))
         bottoms = np.minimum(np.maximum(bottoms, np.append(0, t[1:-2])), np.append(t[2:-1], 1))
         gains = -y[:-2] - (bottoms - t[:-2]) * (slopes[:-1] + bends * (bottoms - t[1:-1]))
-        if 2 <= (best := int(y.argmin())) < len(t) - 2:
+        if 0 < (best := int(y.argmin())) < len(t) - 1:
             # Where one side is much the steeper, the three lowest places tell more, as for Brent.
-            side = best - 2 + int(np.convolve(y[best - 2 : best + 3], [1, 1, 1], "valid").argmin())
+            first = max(best - 2, 0)
+            side = first + int(np.convolve(y[first : best + 3], [1, 1, 1], "valid").argmin())
             if bends[side] > 0 and t[best - 1] < vertices[side] < t[best + 1]:
                 bottoms[best - 1] = vertices[side]
                 gains[best - 1] = bends[side] * (vertices[side] - t[best]) ** 2

@@ -13,7 +13,8 @@ from ecp.strategies.shared.part import Part, can_model, has_one_response
 from ecp.strategies.shared.state import kept
 
 INTERACTION = 1e-6  # beside the main effects, the most that counts as none
-TEST_AFTER = 3  # trials without gain, before a test is worth its two
+TEST_AFTER = 4  # trials beyond the dimension that a descent gets before the first test
+FIRST_PROBE = 0.25  # to either side of the best point: a sure parabola against a wide view
 TEST_SPACING = 2.5  # each that passes puts off the next by this factor
 FIRST_DOUBT, MOST_DOUBT = 1.5, 10  # scale the Lipschitz constants: thorough against quick
 GAP_ODDS = 0.15  # how often a gap keeps its promise, beside a dip
@@ -127,7 +128,7 @@ class _Lines:
         profile, kind = self.profiles[axis], context.domain.discrete.get(axis)
         places, gains, dips = np.zeros(0), np.zeros(0), 0
         if len(profile.places) < 3:
-            places = (profile.best + np.array([1, 2]) / 3) % 1
+            places = (profile.best + np.array([FIRST_PROBE, -FIRST_PROBE])) % 1
             gains = np.full(2, LARGEST)
         elif axis not in context.domain.unordered:
             bottoms, gaps = profile.dips(), profile.gaps(self.doubt)
@@ -167,7 +168,7 @@ class SeparableSearch(Part):
     """If the cost is a sum of one term for each parameter, search each axis by itself.
 
     What is learned along one axis then holds wherever the others are, so d global searches in one
-    dimension stand for one in d. Once progress pauses, two trials test for such a sum. As a rule
+    dimension stand for one in d. After a first few steps of descent, two trials test for such a sum. As a rule
     they refute it, and the part passes from then on.
     """
 
@@ -175,14 +176,11 @@ class SeparableSearch(Part):
         if context.state.get("over") or not _may_be_a_sum(context):
             return None
         history, d = context.history, context.domain.dimension
-        # A descent has its chance first: on a smooth sum, it is the quicker.
-        first_test = context.state.setdefault("test_at", history.next_id + d + 2 * TEST_AFTER)
-        if history.next_id < first_test and not context.state.get("lines"):
-            return None
-        evidence = Evidence.of(history)
         with kept(context, _State) as state:
-            worthwhile = history.remaining > 4 * d and (state.lines or not evidence.gain(TEST_AFTER))
-            if worthwhile and not state.test and history.next_id >= state.test_at:
+            # A descent has its chance first: on a smooth sum, it is the quicker.
+            state.test_at = state.test_at or history.next_id + d + TEST_AFTER
+            evidence = Evidence.of(history)
+            if not state.test and history.next_id >= state.test_at and history.remaining > 4 * d:
                 state.test = _begin_test(context, evidence)
             if (test := state.test) is not None:
                 if len(test.children):
@@ -192,7 +190,7 @@ class SeparableSearch(Part):
                 if not any(sent.is_pending(history) for sent in test.sent):
                     state.over, state.test = not test.passed(context), None
                     # One test can miss a pair that it did not split, so the first is repeated.
-                    state.test_at = int(TEST_SPACING * history.next_id) if state.lines else 0
+                    state.test_at = int(TEST_SPACING * history.next_id) if state.lines else 1
                     state.lines = state.lines or _Lines.through_the_best(evidence)
             if state.over or not state.lines:
                 return None
