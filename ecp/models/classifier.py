@@ -7,8 +7,8 @@ from ecp.models.algebra import squared_distances, squared_norms
 
 SAMPLE = 120  # the nearest points that it learns from: knowledge against time
 BAR = 0.3, 0.8  # how sure a point must be, as failures grow: 1 would veto sound ground too
-TOLERATED, ALARMING = 0.08, 0.16  # the rates of failure between which the bar rises
-SAFEST = 0.85  # the quantile of candidates that always passes, and of points behind a wall
+TOLERATED, ALARMING = 0.08, 0.15  # the rates of failure between which the bar rises
+SAFEST = 0.9  # the quantile of candidates that always passes, and of points behind a wall
 
 
 class Classifier:

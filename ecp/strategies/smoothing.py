@@ -27,9 +27,9 @@ from ecp.subproblem.sqp import MARGIN_ROOM
 
 FIRST_REPEATS, REPEAT_PERIOD = 2, 25  # to size the noise, and to keep sizing it
 LAST_REPEATS = 0.05  # the share of the budget that checks the answer: honesty against search
-SWAMPED = 30.0  # it takes over once d + 2 points lie within this many deviations of the best
-GLOBAL_SHARE = 0.15  # of its turns look for another basin
-STEP = 0.06  # of the sample's radius, how far the incumbent may move at once
+SWAMPED = 40.0  # it takes over once d + 2 points lie within this many deviations of the best
+GLOBAL_SHARE = 0.08  # of its turns look for another basin
+STEP = 0.1  # of the sample's radius, how far the incumbent may move at once
 MARGIN = 0.6  # standard errors by which the incumbent keeps inside a limit
 RIVALS = 12  # good points whose standing a trial may change
 LINE_SHARES = np.append(-np.geomspace(0.1, 0.3, 2), np.geomspace(0.03, 0.6, 4))  # of the way
