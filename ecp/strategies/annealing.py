@@ -15,13 +15,17 @@ from ecp.strategies.shared.state import kept
 
 STUCK = 0.05  # it waits until d + 2 trials gain under this share of the costs' spread
 IDLE = 4  # times d + 2 trials without any gain are reason enough
-NEAR = 0.05  # within this distance of the best point, a slope counts as seen from close up
+NEAREST, NEAR = 1e-3, 0.05  # the distances from the best point that count as close up
+FEWEST = 3  # slopes, or points for each axis, from which to judge
 RUGGED = 1.1  # times the slopes from afar, those show ripples. At a kink they are the same
 LENGTH, SHORTEST = 30, 45  # its steps for each axis, and the fewest in all that pay
 SHARE = 0.8  # the most of the remaining trials that it takes. The rest is for a descent
 WIDTH = 0.15  # the cloud's first deviation along each axis
 COOLING = 0.07  # decades that it narrows in d steps: precision against the right ripple
 ZOOM = 0.04  # ripples come at all scales, so every other cloud starts this much narrower
+SAMPLE, SAMPLE_PER_AXIS = 20, 5  # the points of its model: knowledge against locality
+THINNING = 3  # those lie the cloud's width over this apart, so that no one ripple fills them
+ELITE = 16  # the best points, beyond one for each axis, that it follows: steady against quick
 NOISE = 0.2  # the share of the costs' variation that the model leaves to the ripples
 SMOOTH = 0.04  # it ends once the model misses under this share of the costs' variance
 RIPPLE_LENGTH = 0.25  # as a share of the sample's radius: long is smooth, short sees detail
@@ -71,11 +75,11 @@ def _is_due(evidence: Evidence, window: int) -> bool:
 
 def _is_rugged(evidence: Evidence) -> bool:
     """Around a smooth minimum, the slopes from nearby are gentler than those from afar."""
-    others = evidence.thinned(NEAR / 50)[1:]
+    others = evidence.thinned(NEAREST)[1:]
     distances = lengths(evidence.points[others] - evidence.points[0])
     slopes = (evidence.costs[others] - evidence.costs[0]) / distances
     near, far = slopes[distances < NEAR], slopes[distances > 2 * NEAR]
-    if min(len(near), len(far)) < 3:
+    if min(len(near), len(far)) < FEWEST:
         return False
     return bool(np.median(near) > RUGGED * np.mean(far) or (near == 0).sum() > 1)
 
@@ -105,35 +109,37 @@ class _Cloud:
         self.width = WIDTH * ZOOM if self.width == WIDTH else WIDTH
 
     def step(self, context: Context, evidence: Evidence) -> Array | None:
-        d, rng = len(self.covariance), context.rng
+        d, shape = len(self.covariance), np.linalg.inv(np.linalg.cholesky(self.covariance))
+        frame = Frame(context.domain, self.centre, shape)
         width = self.width / 10 ** (COOLING * (context.history.next_id - self.start) / d)
-        frame = Frame(
-            context.domain, self.centre, np.linalg.inv(np.linalg.cholesky(self.covariance))
-        )
-        sample = evidence.thinned(width / 3)
-        z = frame.place(evidence.points[sample])
-        near = np.argsort(squared_norms(z))[: min(5 * (d + 4), BEST)]
-        sample, y = sample[near], standard_logs(evidence.costs[sample[near]])[:, None]
+        spaced = evidence.thinned(width / THINNING)
+        z = frame.place(evidence.points[spaced])
+        near = np.argsort(squared_norms(z))[: min(SAMPLE + SAMPLE_PER_AXIS * d, BEST)]
+        y = standard_logs(evidence.costs[spaced[near]])[:, None]
         prior = Prior(noise=np.full(1, NOISE), higher_terms=False, rounds=1)
-        model = Model(
-            Kernel(z[near], frame.axes(), RIPPLE_LENGTH), y, 0 * y[0], [(slice(None), prior)]
-        )
-        if len(y) > 3 * (d + 2) and np.square(model.left_out()[0] - y).mean() < SMOOTH:
+        kernel = Kernel(z[near], frame.axes(), RIPPLE_LENGTH)
+        model = Model(kernel, y, np.zeros(1), [(slice(None), prior)])
+        if len(y) > FEWEST * (d + 2) and np.square(model.left_out()[0] - y).mean() < SMOOTH:
             self.end = context.history.next_id  # the ripples are wider than the cloud by now
             return None
-        elite = evidence.points[sample[np.argsort((y + model.fitted)[:, 0])[: len(y) // 2 + 1]]]
-        self._follow(frame, elite[: 16 + d])
+        ranked = spaced[near[np.argsort((y + model.fitted)[:, 0])]]
+        elite = evidence.points[ranked[: len(y) // 2 + 1]]
+        self._follow(frame, elite[: ELITE + d])
 
-        bases = np.tile(self.centre, (CANDIDATES, 1))
-        for axis in context.domain.unordered:  # one of the elite's options, or now and then any
-            inherited, redrawn = rng.choice(elite[:, axis], CANDIDATES), rng.random(CANDIDATES)
-            bases[:, axis] = np.where(rng.random(CANDIDATES) < 2 * width, redrawn, inherited)
-        points = frame.move(bases, width * rng.standard_normal((CANDIDATES, d)))
+        points = self._draw(context, frame, elite, width)
         placed = frame.place(points)
         means, deviations = model.predict(placed, frame.place(evidence.pending))
         scores = (means - OPTIMISM * deviations)[:, 0]
         scores[~evidence.safety(frame, z).passes(placed)] = np.inf
         return best_admitted(context, points, scores)
+
+    def _draw(self, context: Context, frame: Frame, elite: Array, width: float) -> Array:
+        """Normal steps from the centre. An option is one of the elite's, or now and then any."""
+        rng, bases = context.rng, np.tile(self.centre, (CANDIDATES, 1))
+        for axis in context.domain.unordered:
+            inherited, redrawn = rng.choice(elite[:, axis], CANDIDATES), rng.random(CANDIDATES)
+            bases[:, axis] = np.where(rng.random(CANDIDATES) < 2 * width, redrawn, inherited)
+        return frame.move(bases, width * rng.standard_normal((CANDIDATES, frame.free)))
 
     def _follow(self, frame: Frame, elite: Array) -> None:
         """Move to the weighted mean of the best points, and lean toward their shape."""

@@ -26,13 +26,16 @@ from ecp.subproblem import Solution, Subproblem
 from ecp.subproblem.sqp import MARGIN_ROOM
 
 FIRST_REPEATS, REPEAT_PERIOD = 2, 25  # to size the noise, and to keep sizing it
+EXACT_PERIOD = 100  # trials between repeats, once they have shown no noise
 LAST_REPEATS = 0.05  # the share of the budget that checks the answer: honesty against search
 SWAMPED = 40.0  # it takes over once d + 2 points lie within this many deviations of the best
 GLOBAL_SHARE = 0.08  # of its turns look for another basin
 STEP = 0.1  # of the sample's radius, how far the incumbent may move at once
 MARGIN = 0.6  # standard errors by which the incumbent keeps inside a limit
+DECADES = 2  # that the candidates' distances span, below the sample's radius
 RIVALS = 12  # good points whose standing a trial may change
-LINE_SHARES = np.append(-np.geomspace(0.1, 0.3, 2), np.geomspace(0.03, 0.6, 4))  # of the way
+# The shares of the way from the incumbent to a candidate, at which a better point may show.
+LINE_SHARES = np.append(-np.geomspace(0.1, 0.3, 2), np.geomspace(0.03, 0.6, 4))
 
 
 @attrs.frozen
@@ -77,7 +80,7 @@ class _State:
     def repeat(self, context: Context, replicates: Replicates) -> Array | None:
         """A point to evaluate once more, if that is due."""
         history, observations = context.history, context.history.observations
-        if replicates.are_exact and history.next_id < self.repeats * 4 * REPEAT_PERIOD:
+        if replicates.are_exact and history.next_id < self.repeats * EXACT_PERIOD:
             return None
         budget = history.next_id + history.remaining
         if history.remaining <= 1 + LAST_REPEATS * budget and not replicates.are_exact:
@@ -137,7 +140,7 @@ def _incumbent(
     start = (last, best)[merit(model.mean(frame.place(np.array([last, best])))).argmin()]
     if not frame.free:
         return Solution.staying(start, merit)
-    subproblem = Subproblem(model, merit.layout, frame, 6 if merit.layout.size > 1 else 2)
+    subproblem = Subproblem.of(model, merit.layout, frame, single=merit.layout.size == 1)
     doubts = model.predict(frame.place(start[None]))[1][0, merit.layout.limits]
     margins = np.minimum(MARGIN * doubts, MARGIN_ROOM * merit.layout.room)
     solution = subproblem.solve(start, STEP * smoother.kernel.scale, margins=margins)
@@ -150,7 +153,7 @@ def _incumbent(
 def _candidates(context: Context, incumbent: Array, rivals: Array, reach: float) -> Array:
     """The incumbent, its rivals, points at all distances around it, and a few anywhere."""
     rng, d = context.rng, len(context.domain.ordered)
-    sizes = reach * 10 ** rng.uniform(-2, 0, (CANDIDATES, 1))
+    sizes = reach * 10 ** rng.uniform(-DECADES, 0, (CANDIDATES, 1))
     bases, options = np.tile(incumbent, (CANDIDATES, 1)), context.domain.unordered
     bases[:, options] = mutated(context, bases)[:, options]
     around = Frame(context.domain, incumbent).move(bases, sizes * directions(rng, CANDIDATES, d))

@@ -16,6 +16,7 @@ from ecp.models.algebra import lengths
 from ecp.subproblem.expansion import expand
 from ecp.subproblem.quadratic import Linear, Steps
 
+ITERATIONS, SINGLE_ITERATIONS = 6, 2  # expansions, and those for one number: precise against quick
 SETTLED = 0.01  # it ends when an expansion moves the step by under this share of its length
 BACKTRACKS = 0.4 ** np.arange(4)  # the shares of a move that are tried on the model
 DIFFERENCE = 0.03  # of the radius, to difference a user's function over: smooth against exact
@@ -52,13 +53,18 @@ class Subproblem:
     """A model, what is wanted of it, and the coordinates in which it was fitted.
 
     Attributes:
-        iterations: The most expansions: a better step against its cost in time.
+        iterations: The most expansions.
     """
 
     model: Model
     layout: Layout
     frame: Frame
-    iterations: int = 6
+    iterations: int = ITERATIONS
+
+    @classmethod
+    def of(cls, model: Model, layout: Layout, frame: Frame, *, single: bool) -> "Subproblem":
+        """With as few expansions as suit a `single` response, or many."""
+        return cls(model, layout, frame, SINGLE_ITERATIONS if single else ITERATIONS)
 
     def solve(
         self, base: Array, radius: float, held: Mask | None = None, margins: Array | None = None

@@ -16,6 +16,7 @@ from ecp.subproblem import Solution, Subproblem
 QUADRATIC_SAMPLE = 1.7  # points for each coefficient of a quadratic: accuracy against locality
 LINEAR_SAMPLE = 4.5  # points for each axis, where many responses show the curvature
 USUAL_SAMPLE = 100  # the most, unless there are too many axes for that: knowledge against time
+LARGE_SAMPLE = 33  # past this, a fit improves its weights once, not twice: time against fit
 LEVERAGE = 3.0  # a far point joins the sample if it alone covers a direction by this factor
 FIRST_BEND = 0.1  # many responses start out as nearly linear, for long first steps
 RIPPLE_LENGTH = 0.6  # as a share of the sample's radius: long is smooth, short sees detail
@@ -59,41 +60,34 @@ class LocalModel:
         single, centre = has_one_response(context), evidence.observations.points[region.centre]
         frame = Frame(context.domain, centre, region.shape)
         z = frame.place(evidence.points)
-        near = _sample(context, z, noisy=noise is not None)
+        near = _sample(z, single=single, noisy=noise is not None)
         responses, base = evidence.responses(evidence.rows[near]), evidence.responses(region.centre)
         costs, flat = responses[:, 0], bool((responses == base).all())
-        warps = single and noise is None
-        if power := Power.of(costs, region.power) if warps else None:
+        if power := Power.of(costs, region.power) if single and noise is None else None:
             responses, base = power.forward(responses), power.forward(base)
-        # One more point changes a large sample little, and its weights are costly to improve.
-        settled = region.log_weights is not None and len(near) > USUAL_SAMPLE // 3
-        prior = Prior(noise=noise, higher_terms=noise is None, rounds=1 if settled else 2)
-        prior = prior if single else attrs.evolve(prior, first_bend=FIRST_BEND)
-        kernel = Kernel(z[near], frame.axes(), RIPPLE_LENGTH)
+        prior = _prior(region, len(near), noise, single=single)
         groups = prior.for_groups(evidence.layout.groups, region.log_weights)
-        model = Model(kernel, responses, base, groups)
+        model = Model(Kernel(z[near], frame.axes(), RIPPLE_LENGTH), responses, base, groups)
+        next_power = power.likeliest(costs, frame.free, model.parts[0][1].surprise) if power else 0
 
-        merit, inside = region.merit(evidence), squared_norms(z) <= region.radius**2
+        merit, squares = region.merit(evidence), squared_norms(z)
         better = evidence.merits(merit, evidence.rows) < evidence.merits(merit, region.centre)
-        close = squared_norms(z) <= (region.radius / 2) ** 2
-        rivals = (inside & ~better & ~z[:, frame.free :].any(axis=1))[near]
+        rivals = ((squares <= region.radius**2) & ~better & ~z[:, frame.free :].any(axis=1))[near]
         if noise is not None and rivals.any():
             centre = evidence.points[near[rivals][merit(model.fitted[rivals]).argmin()]]
+        known = better & (evidence.rows < region.born) & (squares <= (region.radius / 2) ** 2)
         return cls(
             *(context, evidence, region, single, frame, z, model, centre),
             noisy=noise is not None,
             flat=flat,
             power=power,
-            next_power=power.likeliest(costs, frame.free, model.parts[0][1].surprise)
-            if power
-            else 0,
-            overtaken=bool(region.trail and (close & better & (evidence.rows < region.born)).any()),
+            next_power=next_power,
+            overtaken=bool(region.trail and known.any()),
         )
 
     @property
     def subproblem(self) -> Subproblem:
-        subproblem = Subproblem(self.model, self.evidence.layout, self.frame)
-        return attrs.evolve(subproblem, iterations=2) if self.single else subproblem
+        return Subproblem.of(self.model, self.evidence.layout, self.frame, single=self.single)
 
     def pending(self) -> Array:
         """The coordinates of the pending points that are near enough to matter."""
@@ -113,23 +107,33 @@ class LocalModel:
         return merits, lengths(deviations * solution.weights)
 
 
-def sample_size(context: Context, width: int) -> int:
-    """How many points a model wants. One number hides the curvature, which takes O(d²) to learn."""
-    if has_one_response(context):
-        return int(QUADRATIC_SAMPLE * (width + 1) * (width + 2) / 2 + width)
-    return int(LINEAR_SAMPLE * width + 2)
+def _prior(region: Region, count: int, noise: Array | None, *, single: bool) -> Prior:
+    # One more point changes a large sample little, and its weights are costly to improve.
+    settled = region.log_weights is not None and count > LARGE_SAMPLE
+    return Prior(
+        noise=noise,
+        first_bend=1.0 if single else FIRST_BEND,
+        higher_terms=noise is None,
+        rounds=1 if settled else 2,
+    )
 
 
-def _sample(context: Context, z: Array, *, noisy: bool) -> Indices:
+def _sample_size(width: int, *, single: bool, noisy: bool) -> int:
+    """One number hides the curvature, which then takes O(d²) points to learn."""
+    quadratic = QUADRATIC_SAMPLE * (width + 1) * (width + 2) / 2 + width
+    size = int(quadratic if single else LINEAR_SAMPLE * width + 2) + USUAL_SAMPLE // 2 * noisy
+    size = max(min(size, USUAL_SAMPLE), int(LINEAR_SAMPLE) * width + 2)
+    return min(size, 2 * max(USUAL_SAMPLE, width))
+
+
+def _sample(z: Array, *, single: bool, noisy: bool) -> Indices:
     """The nearest points, and a few more where those leave a direction unseen.
 
     Steps along a limit all lie in its surface, and alone they would forget its slope.
     """
     squares, width = squared_norms(z), z.shape[1]
-    size = min(sample_size(context, width) + USUAL_SAMPLE // 2 * noisy, USUAL_SAMPLE)
-    size = min(max(size, 4 * width + 2), 2 * max(USUAL_SAMPLE, width))
-    near, rest = np.split(np.argsort(squares), [size])
-    if has_one_response(context) or not len(rest):
+    near, rest = np.split(np.argsort(squares), [_sample_size(width, single=single, noisy=noisy)])
+    if single or not len(rest):
         return near
     directions = z / (np.sqrt(squares)[:, None] + 1e-300)
     cover = directions[near].T @ directions[near] + 1e-6 * np.eye(width)

@@ -18,7 +18,7 @@ from ecp.strategies.shared.part import Part, can_model, has_one_response
 from ecp.strategies.shared.state import kept
 
 REST = 4  # the turns passed between two descents: more find better starts, and delay the descent
-FIRST_REST = 18  # over d², those passed before the first, within a seventh of the budget
+FIRST_REST, FIRST_PART = 18, 7  # over d², those before the first, within this part of the budget
 STALL = 0.01  # a descent pauses once its latest steps gain under this share of what is at stake
 LIMITED_STALL = 1e-3  # the same under constraints, where a few steps more give many digits
 PAUSE = 0.5  # the share of the remaining trials that then go elsewhere: basins against digits
@@ -109,10 +109,8 @@ class _Multistart:
             return False
         is_fit = isinstance(evidence.layout.costs[0], Squares)  # whose floor is known
         stakes = abs(evidence.costs[0]) if is_fit else evidence.spread
-        crawls = (
-            region.progress(evidence)[1]
-            < (LIMITED_STALL if len(region.penalties) else STALL) * stakes
-        )
+        share = LIMITED_STALL if len(region.penalties) else STALL
+        crawls = region.progress(evidence)[1] < share * stakes
         return bool(crawls and region.leads(context.domain, evidence))
 
     def _pause_if_stalled(self, context: Context, evidence: Evidence) -> Array | None:
@@ -169,7 +167,7 @@ class LocalSearch(Part):
 
     def choose(self, context: Context) -> Array | None:
         d = context.domain.dimension
-        first_rest = min(FIRST_REST // max(d, 2) ** 2, context.budget // 7)
+        first_rest = min(FIRST_REST // max(d, 2) ** 2, context.budget // FIRST_PART)
         if not can_model(context) or context.history.next_id <= d + first_rest:
             return None
         with kept(context, _Multistart) as multistart:

@@ -22,7 +22,7 @@ NOISE_ALLOWANCE = 3  # deviations of noise that a step may fall short by without
 SMALLEST_RADIUS = 1e-9  # a descent ends below this: precision against trials
 IDLE_WINDOWS = 4  # or after so many times d + 2 steps without gain
 TOO_SLOW = 0.3  # or when d + 2 steps close under this share of the way to the best
-LEAST_BLAME = 0.1  # the least share of that division for a poor step, in many dimensions
+BLAME_FADING, LEAST_BLAME = 1.5, 0.1  # how fast a poor step counts less with d, and down to what
 CAUTION = 8  # steps for which a lost evaluation calls for care
 
 
@@ -201,6 +201,8 @@ class Region:
             self.radius = min(max(kept, GROWTH * step.length), 1.0)
         elif gain <= min(POOR_STEP * step.promise, step.promise - NOISE_ALLOWANCE * step.noise):
             # In many dimensions, or among many steps at once, one failure says little.
-            blame = min(1, max((2 / len(self.shape)) ** 1.5, LEAST_BLAME)) / (1 + step.concurrent)
+            blame = min(1, max((2 / len(self.shape)) ** BLAME_FADING, LEAST_BLAME)) / (
+                1 + step.concurrent
+            )
             factor = min(max(step.length / self.radius, GROWTH**-2), 1 / GROWTH)
             self.radius *= factor**blame

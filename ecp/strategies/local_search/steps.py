@@ -16,6 +16,7 @@ from ecp.subproblem import Solution
 RESOLUTION = 1e-13  # the share of the merit below which a promised gain is not worth a trial
 IN_PLACE = 1e-3  # of the radius: a step this short says that the region is too wide
 FLAT = 0.1  # a curvature that changes the slope by under this share across the region is none
+MOST_PACE = 3  # new values that one change of shape may stand for
 CONFIRMATIONS = 2  # steps with nothing to gain, before the descent believes it
 POLL_PERIOD = 4  # every so many steps change a discrete value: choices against reals
 RESTORE_TRIES = 3  # infeasible trials before a step goes for feasibility alone, and its tries
@@ -109,7 +110,7 @@ def _last_neighbour(local: LocalModel, solution: Solution) -> Array | Verdict:
 
 def _reshape(local: LocalModel, solution: Solution) -> None:
     region, count, d = local.region, len(local.evidence.observations), local.frame.free
-    pace = min(count - region.shaped, 3) if region.shaped else 1
+    pace = min(count - region.shaped, MOST_PACE) if region.shaped else 1
     if d < 2 or count - region.shaped < 1 + local.single:  # every other step saves time
         return
     z, stretch = local.frame.place(local.centre), local.model.wanted_stretch()[:d, :d]

@@ -74,31 +74,32 @@ class Acquisition:
         Args:
             spacing: That distance, as a share of the one that the emptiest place keeps.
         """
-        context, evidence = self._context, self._evidence
-        tried, parents = self._place(evidence.tried()), evidence.points[evidence.distinct]
-        nearby = mutated(context, context.rng.choice(parents[:SURVIVORS], CANDIDATES))
+        context = self._context
+        parents = self._evidence.points[self._evidence.distinct[:SURVIVORS]]
+        nearby = mutated(context, context.rng.choice(parents, CANDIDATES))
         points = np.vstack([anywhere(context, 2 * CANDIDATES), nearby])
-        if on_lines := context.rng.random() < LINE_SHARE:
+        if along_axes := context.rng.random() < LINE_SHARE:
             d = context.domain.dimension
             redrawn = context.rng.integers(d, size=(len(points), 1)) == np.arange(d)
             points = context.domain.snap(np.where(redrawn, points, parents[0]))
 
-        def room(points: Array) -> Array:
-            return np.asarray(squared_distances(self._place(points), tried).min(axis=1))
-
         # The safe and feasible set, however small, is the space to fill.
-        rooms, scores = room(points), self.scores(points)
+        rooms, scores = self._room(points), self.scores(points)
         safe = rooms * (scores < np.inf)
         feasible = safe * (self._log_feasibility(self._place(points)) > math.log(0.5))
         least = spacing**2 * (feasible.max() or safe.max())
         scores[rooms < least] = np.inf
-        if on_lines:
-            return best_admitted(context, points, scores)
-        young = mutated(
-            context, context.rng.choice(points[np.argsort(scores)[:SURVIVORS]], CANDIDATES)
-        )
-        scores = np.append(scores, np.where(room(young) >= least, self.scores(young), np.inf))
-        return best_admitted(context, np.vstack([points, young]), scores)
+        if not along_axes:
+            parents = points[np.argsort(scores)[:SURVIVORS]]
+            young = mutated(context, context.rng.choice(parents, CANDIDATES))
+            more = np.where(self._room(young) >= least, self.scores(young), np.inf)
+            points, scores = np.vstack([points, young]), np.append(scores, more)
+        return best_admitted(context, points, scores)
+
+    def _room(self, points: Array) -> Array:
+        """The squared distance from each row to the nearest point that was tried."""
+        tried = self._place(self._evidence.tried())
+        return np.asarray(squared_distances(self._place(points), tried).min(axis=1))
 
     def _log_feasibility(self, z: Array) -> Array:
         """Of the chance that all limits hold. A logistic curve stands in for the normal's."""

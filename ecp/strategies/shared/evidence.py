@@ -145,7 +145,7 @@ class Evidence:
 def _highest_sound_gap(points: Array, gaps: Array) -> float:
     """Penalties lie far above a group of points that spans some space.
 
-    The last steps of a climb are as far below the rest, but they span none.
+    The last steps to a minimum are as far below the rest, but they span none.
     """
     order = np.argsort(gaps)
     gaps = gaps[order]
