@@ -19,6 +19,7 @@ from ecp.subproblem.lattice import descend
 
 TREND_SHARE = 0.2  # of its turns go to the trend: rugged bowls against separate basins
 MANY_TREND_SHARE = 0.5  # the same with many responses, whose trends say more
+PLATEAU_SPACING = 0.85  # of the emptiest place's distance, while a fit has shown no basin
 RIPPLE_LENGTH = 0.2  # of the sample's radius: what is shorter is no part of the trend
 TREND_RADIUS = 0.3  # how far the trend is followed, for each √d
 
@@ -31,6 +32,8 @@ class Surrogate(Part):
     from those already tried. That distance varies from turn to turn, up to the emptiest place's,
     since a model that has seen only a plateau is sure that there is nothing else. The other turns
     go to the bottom of the trend under the ripples: many rugged objectives are a bowl from afar.
+
+    While a fit has shown nothing but a plateau, it only spreads out.
 
     It finds basins and does not descend them, so it belongs after `LocalSearch`, which passes
     between its descents.
@@ -48,6 +51,8 @@ class Surrogate(Part):
         if not can_model(context):
             return None
         evidence = Evidence.of(context.history)
+        if evidence.is_on_a_plateau:
+            return Acquisition(context, evidence).best(spacing=PLATEAU_SPACING)
         share = TREND_SHARE if has_one_response(context) else MANY_TREND_SHARE
         point = _bottom_of_trend(context, evidence) if context.rng.random() < share else None
         return (

@@ -164,3 +164,16 @@ def test_a_study_that_is_reopened_at_every_step_asks_the_same_points(tmp_path, g
             np.testing.assert_array_equal(trial.x, twin.x)
             memory.tell(trial, simulate(trial))
             stored.tell(twin, simulate(trial))
+
+
+def test_a_fit_on_a_plateau_looks_elsewhere_before_it_polishes():
+    def residuals(x):
+        dip = max(1 - np.sum((x - [-0.7, 0.7]) ** 2) / 0.2, 0)  # a seventh of the square
+        return {"r": np.append(0.05 * (x - 0.1), 1 - dip)}
+
+    assert run(residuals, CUBE[:2], 60, objective=ecp.SumOfSquares("r")).fun < 0.01
+
+
+def test_a_fit_that_is_poor_everywhere_is_still_polished():
+    result = run(lambda x: {"r": np.append(x - 0.3, 30)}, objective=ecp.SumOfSquares("r"))
+    np.testing.assert_allclose(result.x, 0.3, atol=1e-4)

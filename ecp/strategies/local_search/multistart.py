@@ -5,6 +5,7 @@ import numpy as np
 
 from ecp.arrays import Array
 from ecp.goal.layout import Squares
+from ecp.history import History
 from ecp.roles import Context
 from ecp.strategies.initial_design import RADIUS
 from ecp.strategies.local_search.convexity import ConvexityTest
@@ -54,12 +55,12 @@ class _Multistart:
         if self.region is not None:
             self.region.learn(history, evidence)
         self._follow_incumbent(context, evidence, radius)
-        if self.paused and history.next_id >= self.resume_at:
+        if self.paused and self._pause_is_over(history, evidence, self.paused):
             self.region, self.paused = self.paused, None
             self.region.resume(history, evidence)
         if (point := self._pause_if_stalled(context, evidence)) is not None:
             return point
-        if self.region is None and not self.rest:
+        if self.region is None and not (self.rest or evidence.is_on_a_plateau):
             self.region = restart(context.domain, evidence, self.visited, radius)
         if self.region is None:
             self.rest = (self.rest or REST) - 1
@@ -100,6 +101,11 @@ class _Multistart:
             best = first_start(context.domain, evidence)
         self.region = Region.around(context.domain, evidence, best, radius, first=not self.visited)
         self.rest = 0
+
+    def _pause_is_over(self, history: History, evidence: Evidence, paused: Region) -> bool:
+        """The digits of a point on a plateau can wait for the very last trials."""
+        closing = history.remaining <= paused.window
+        return history.next_id >= self.resume_at and (closing or not evidence.is_on_a_plateau)
 
     def _has_stalled(self, context: Context, evidence: Evidence, region: Region) -> bool:
         """Whether the leading descent crawls, with time left to look elsewhere. It pauses once."""

@@ -17,6 +17,7 @@ LATEST, BEST, PENDING = 400, 100, 64  # the trials that are looked at: knowledge
 CELL = 0.02  # closer points are one and the same to a global view: detail against clutter
 PENALTY_JUMP = 1e3  # a value this many times further up than the rest is a penalty, not a value
 PENALTY_SPAN = 0.15  # provided that the rest span this much, unlike the last steps to a minimum
+PLATEAU = 0.2  # of a fit's cost: a smaller lead over the usual one shows no basin yet
 PRIOR_SUCCESSES = 5  # calm the rate of failures at the start
 
 _SAFE = LARGEST / 4  # differences of numbers up to this size cannot overflow
@@ -110,6 +111,13 @@ class Evidence:
         """
         first = self.observations.points[0]
         return bool(abs(self.points[0] - first).max() < CELL < abs(first - 0.5).max())
+
+    @property
+    def is_on_a_plateau(self) -> bool:
+        """Whether the best fit is hardly better than a usual one. Only a fit has a known floor."""
+        if not isinstance(self.layout.costs[0], Squares):
+            return False
+        return bool(np.median(self.costs[self.distinct]) < (1 + PLATEAU) * self.costs[0])
 
     def gain(self, trials: int) -> float:
         """How far the best cost has fallen in the latest observations. Infinite if too early."""
