@@ -41,6 +41,7 @@ class Prior:
         least_weight: That of a term that bends, so that it can come back.
         least_slope: The linear term's least weight, beside those of the quadratic ones. Around a
             model's own lowest point the slope is 0, and the fit would grow sure of that.
+        trend: The least weight of the quadratic trend, beside that of the ripples.
         higher_terms: Whether it has the cubic and quartic terms, which would bend to fit noise.
         rounds: How often to improve the weights.
         pooled: Whether the responses have one unit, so that those which vary little count little.
@@ -53,6 +54,7 @@ class Prior:
     first_bend: float = 1.0
     least_weight: float = LEAST_WEIGHT
     least_slope: float = 0.0
+    trend: float = 0.0
     higher_terms: bool = True
     rounds: int = 2
     pooled: bool = False
@@ -161,6 +163,8 @@ class Process:
             least[NOISE] = max(least[NOISE], min(np.square(prior.noise / sizes).mean(), 1e6))
         least[LINEAR] += prior.least_slope * weights[LINEAR + 1 : RIPPLE].sum()
         floored: Array = np.maximum(weights, least)
+        trend = _FIRST_WEIGHTS[:CUBIC] * prior.trend * floored[RIPPLE]
+        floored[:CUBIC] = np.maximum(floored[:CUBIC], trend)
         floored[CUBIC:RIPPLE] = floored[CUBIC:RIPPLE] if prior.higher_terms else _NO_VARIANCE
         return floored
 

@@ -16,6 +16,7 @@ WINDOW = 100.0  # deviations above the best, past which a point is left out
 FIRST_LENGTH, LENGTH_RATE = 0.3, 0.1  # of the ripples, and how fast that follows the likelihood
 LENGTHS = 0.08, 0.5  # its range, as shares of the sample's radius
 LEAST_WEIGHT = 1e-4  # of a term that bends: low, since the costs span decades above the noise
+TREND = 0.07  # the least weight of the bowl beside the ripples, which noise would otherwise hide
 LEAST_SLOPE = 0.3  # the linear weight beside the quadratic ones: doubt about where the bottom is
 NUGGET = 0.3  # deviations by which the truth may differ from the model at any one point
 OWN_NOISE = 4  # repeats after which a point's own scatter counts as much as everyone's
@@ -71,6 +72,7 @@ class Smoother:
             scatter=replicates.scatter[sample].sum(axis=0),
             repeats=int(counts.sum()) - len(sample),
             least_weight=LEAST_WEIGHT,
+            trend=TREND,
             least_slope=LEAST_SLOPE,
             higher_terms=False,
             rounds=rounds,

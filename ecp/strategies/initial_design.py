@@ -13,6 +13,7 @@ from ecp.strategies.shared.state import kept
 
 RADIUS = setting("above 0 and at most 0.5", lambda radius: 0 < radius <= 0.5)
 
+ROOMY = 5  # trials for each axis, below which a second step along it costs too much
 FRONT_DESIGN = 5  # points for each axis before a trade-off's first model, within a third of all
 
 
@@ -20,8 +21,9 @@ FRONT_DESIGN = 5  # points for each axis before a trade-off's first model, withi
 class InitialDesign(Part):
     """Evaluate the centre, and then step along each axis in turn, from the best point so far.
 
-    Those d + 1 trials give a first gradient. A trade-off has no one best point, and starts with a
-    Latin hypercube instead. With enough earlier results, either is skipped.
+    Those d + 1 trials give a first gradient. Under noise it steps to both sides, since short steps
+    will not show the curvature later. A trade-off has no one best point, and starts with a Latin
+    hypercube instead. With enough earlier results, either is skipped.
 
     Args:
         radius: The length of the steps, as a share of each axis.
@@ -47,7 +49,7 @@ class InitialDesign(Part):
 
 @attrs.define(eq=False)
 class _State:
-    """What is left of the design: the points of the hypercube, or the axes to step along."""
+    """What is left of the design: the points that are queued, and the axes to step along."""
 
     begun: bool = False
     over: bool = False
@@ -58,12 +60,8 @@ class _State:
         if self.points is None:
             size = min(FRONT_DESIGN * context.domain.dimension, context.budget // 3, BEST)
             self.points = _latin_hypercube(context, max(size + 1 - context.history.next_id, 0))
-        while len(self.points):
-            point, self.points = self.points[0], self.points[1:]
-            if context.admits(point):
-                return np.array(point)
-        self.over = True
-        return None
+        self.over = (point := self._next_queued(context)) is None
+        return point
 
     def next_along_an_axis(self, context: Context, radius: float) -> Array | None:
         history, rng, d = context.history, context.rng, context.domain.dimension
@@ -71,11 +69,19 @@ class _State:
             self.axes = rng.permutation(d).tolist() if history.next_id <= 2 * d else []
         base = Evidence.of(history).points[0] if len(history.observations) else None
         base = next(iter(history.pending.values())) if base is None else base
-        while self.axes:
-            point = shifted(context, base, self.axes.pop(), radius * rng.choice([-1, 1]))
+        both_sides = history.observations.goal.noisy and context.budget >= ROOMY * d
+        while (point := self._next_queued(context)) is None and self.axes:
+            axis, step = self.axes.pop(), radius * rng.choice([-1, 1])
+            steps = (step, -step) if both_sides else (step,)
+            self.points = np.array([shifted(context, base, axis, one) for one in steps])
+        self.over = point is None
+        return point
+
+    def _next_queued(self, context: Context) -> Array | None:
+        while self.points is not None and len(self.points):
+            point, self.points = self.points[0], self.points[1:]
             if context.admits(point):
-                return point
-        self.over = True
+                return np.array(point)
         return None
 
 

@@ -28,9 +28,9 @@ from ecp.subproblem.sqp import MARGIN_ROOM
 FIRST_REPEATS, REPEAT_PERIOD = 2, 25  # to size the noise, and to keep sizing it
 EXACT_PERIOD = 100  # trials between repeats, once they have shown no noise
 LAST_REPEATS = 0.05  # the share of the budget that checks the answer: honesty against search
-SWAMPED = 40.0  # it takes over once d + 2 points lie within this many deviations of the best
+SWAMPED = 30.0  # it takes over once d + 2 points lie within this many deviations of the best
 GLOBAL_SHARE = 0.15  # of its turns look for another basin
-STEP = 0.1  # of the sample's radius, how far the incumbent may move at once
+STEP = 0.06  # of the sample's radius, how far the incumbent may move at once
 MARGIN = 0.6  # standard errors by which the incumbent keeps inside a limit
 DECADES = 2  # that the candidates' distances span, below the sample's radius
 RIVALS = 12  # good points whose standing a trial may change
@@ -109,7 +109,9 @@ class _State:
 
     def step(self, context: Context, replicates: Replicates) -> Array | None:
         if context.rng.random() < GLOBAL_SHARE:
-            return Acquisition(context, Evidence.of(context.history)).best(context.rng.random())
+            return Acquisition(context, Evidence.of(context.history)).best(
+                context.rng.random() ** 2
+            )
         centre = self.incumbent
         if centre is None:
             centre = replicates.points[replicates.leader()]
@@ -156,7 +158,10 @@ def _candidates(context: Context, incumbent: Array, rivals: Array, reach: float)
     sizes = reach * 10 ** rng.uniform(-DECADES, 0, (CANDIDATES, 1))
     bases, options = np.tile(incumbent, (CANDIDATES, 1)), context.domain.unordered
     bases[:, options] = mutated(context, bases)[:, options]
-    around = Frame(context.domain, incumbent).move(bases, sizes * directions(rng, CANDIDATES, d))
+    steps = directions(rng, CANDIDATES, d)
+    if d:  # some along one axis alone, which shows its curvature apart from the others'
+        steps[::3] = np.eye(d)[abs(steps[::3]).argmax(axis=1)] * np.sign(steps[::3])
+    around = Frame(context.domain, incumbent).move(bases, sizes * steps)
     return np.vstack([incumbent, rivals[: RIVALS // 3], around, anywhere(context, RIVALS)])
 
 
