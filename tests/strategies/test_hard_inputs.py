@@ -25,7 +25,8 @@ def test_ground_that_fails_is_avoided_among_failures_at_random():
     opt = make([(-1, 1)] * 3, "auto", 150)
     finish(opt, lambda x: None if x[0] < -0.2 or rng.random() < 0.2 else bowl(x))
     assert opt.best.value < 1e-9
-    assert (points(opt)[:, 0] < -0.2).mean() < 0.25
+    # Each visit is tried again up to three times, as chance must be. Random search has 0.4.
+    assert np.mean([t.x[0] < -0.2 for t in opt.trials if t.source != "Retry"]) < 0.25
 
 
 @pytest.mark.parametrize("conditional", [False, True])

@@ -54,11 +54,12 @@ def next_step(local: LocalModel) -> Array | Verdict:
 
     if _keeps_breaking_limits(local) and (point := restoring_step(local)) is not None:
         return point
-    if region.steps and not local.flat and moves.is_covered(local, solution.point):
-        crowded = distance < IN_PLACE * region.scale and len(region.steps) > region.window / 2
-        if in_place or (crowded and local.single):
+    if region.steps and not local.flat:
+        covered = moves.is_covered(local, solution.point)
+        fine = distance < IN_PLACE * region.scale
+        if (covered and in_place) or (local.single and fine and len(region.steps) > 1):
             return Verdict.WAITING
-        if not local.single:
+        if covered and not local.single:
             return _batch_step(local, solution, start)
     if (point := moves.optimistic(local, solution)) is None:
         return _last_neighbour(local, solution)
