@@ -18,15 +18,17 @@ class Classifier:
         sound: The coordinates of points that have a value, around the place of interest.
         failed: Those of points that have none.
         rate: The share of evaluations that were lost. The higher, the surer a point must be.
+        local: Whether only the nearest matter. If not, it learns from as many as it can afford.
     """
 
-    def __init__(self, sound: Array, failed: Array, rate: float) -> None:
+    def __init__(self, sound: Array, failed: Array, rate: float, *, local: bool = True) -> None:
         self._alpha: Array | None = None
         self._wall: tuple[Array, float] | None = None
         if not len(failed):
             return
         known = np.concatenate([sound, failed])
-        near = np.argsort(squared_norms(known))[: min(SAMPLE, SAMPLE // 4 + 6 * known.shape[1])]
+        count = min(SAMPLE, SAMPLE // 4 + 6 * known.shape[1]) if local else 2 * SAMPLE
+        near = np.argsort(squared_norms(known))[:count]
         if (near < len(sound)).all():
             return
         self._scale = np.sqrt(np.median(squared_norms(known[near]))) or 1.0

@@ -81,5 +81,6 @@ def _bottom_of_trend(context: Context, evidence: Evidence) -> Array | None:
     point = descend(model, frame, solution.merit, solution.point, evidence.points)
     is_new = squared_distances(point[None], evidence.tried()).min() > (CELL / 2) ** 2
     # The safest of the candidates always passes, so give it the best point for a rival.
-    safe = evidence.safety(frame, z).passes(frame.place(np.array([point, evidence.points[0]])))
+    rivals = frame.place(np.array([point, evidence.points[0]]))
+    safe = evidence.safety(frame, z, local=False).passes(rivals)
     return point if is_new and safe[0] and context.admits(point) else None

@@ -56,7 +56,8 @@ class Acquisition:
                 fits.limit_logs = self._limits.logs
         self._best = float(self._cost.predict(np.vstack([z[:1], pending]))[0].min())
         self._frame = Frame(context.domain, evidence.points[0])
-        self._safety = evidence.safety(self._frame, self._frame.place(evidence.points[sample]))
+        sound = self._frame.place(evidence.points[sample])
+        self._safety = evidence.safety(self._frame, sound, local=False)
 
     def scores(self, points: Array) -> Array:
         """Minus its logarithm at each row. It is infinite where the evaluation may fail."""

@@ -124,9 +124,9 @@ class Evidence:
         earlier = self.rows < len(self.observations) - trials
         return abs(float(self.costs[earlier.argmax()] - self.costs[0])) if earlier.any() else np.inf
 
-    def safety(self, frame: Frame, sound: Array) -> Classifier:
+    def safety(self, frame: Frame, sound: Array, *, local: bool = True) -> Classifier:
         """What the hazards say of where to go, beside some sound points in the frame."""
-        return Classifier(sound, frame.place(self.hazards), self.hazard_rate)
+        return Classifier(sound, frame.place(self.hazards), self.hazard_rate, local=local)
 
     def tried(self) -> Array:
         """Every point that has been asked, whatever became of it."""
