@@ -37,8 +37,10 @@ class Momentum:
 
     def propose(self, context: ecp.Context) -> np.ndarray | None:
         history = context.history
-        if history.count < 2 or history.values[-1] < history.best:
+        was_mine = context.state.get("trial") == history.next_id - 1
+        if was_mine or history.count < 2 or history.values[-1] < history.best:
             return None  # pass to the next part
+        context.state["trial"] = history.next_id
         return 2 * history.points[-1] - history.points[history.values[:-1].argmax()]
 
 
