@@ -29,10 +29,17 @@ class History:
         last_search: How many candidates the rule tested in its last search.
         next_id: The id of the trial being chosen.
         remaining: The evaluations left, that trial's included.
+        tolerance: A gain smaller than this, in the objective's units, is not worth a trial. It is
+            0.0 if none was given, and so in every trade-off. A resumed study may have another.
     """
 
     def __init__(
-        self, dimension: int, *, keep_points: bool = True, goal: Goal | None = None
+        self,
+        dimension: int,
+        *,
+        keep_points: bool = True,
+        goal: Goal | None = None,
+        tolerance: float = 0.0,
     ) -> None:
         self.count = 0
         self.best = -math.inf
@@ -43,6 +50,7 @@ class History:
         self.last_search = 1
         self.next_id = 0
         self.remaining = 0
+        self.tolerance = tolerance
         self.keeps_points = keep_points
         self._points, self._values, self._failures = Rows(dimension), Rows(), Rows(dimension)
         self._rows: dict[int, int] = {}

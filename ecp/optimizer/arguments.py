@@ -1,5 +1,6 @@
-"""The optimizer's `seed`, `storage` and `revise`: their types, and what is made of them."""
+"""The optimizer's `seed`, `storage`, `revise` and `tolerance`: their types, and their checks."""
 
+import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ecp.checks import describe, whole_number
+from ecp.checks import describe, real_number, whole_number
+from ecp.goal import Goal
 from ecp.optimizer.lifecycle import Lifecycle, Setup
 from ecp.trial import X
 
@@ -42,3 +44,27 @@ def read_seed(seed: Seed) -> int:
     if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
         return int(np.random.default_rng(seed).integers(1 << 63))
     return whole_number(seed, "seed", least=0)
+
+
+def read_tolerance(tolerance: object, goal: Goal) -> float:
+    """The smallest gain that is worth a trial, which is 0 if none was given."""
+    if tolerance is None:
+        return 0.0
+    problem = (
+        f"tolerance must be a finite number of 0 or more, not {describe(tolerance)}. Give the "
+        "smallest gain that matters, in the objective's units, or leave it out."
+    )
+    try:
+        number = real_number(tolerance, "tolerance")
+    except TypeError:
+        raise TypeError(problem) from None
+    if np.asarray(tolerance).dtype.kind in "bSU":  # which `float` would take
+        raise TypeError(problem)
+    if not 0 <= number < math.inf:
+        raise ValueError(problem)
+    if number and goal.is_trade_off:
+        raise ValueError(
+            "A trade-off has several objectives, each in its own units, so one tolerance has no "
+            "meaning. Drop tolerance, or keep one objective and make the others constraints."
+        )
+    return abs(number)  # not −0.0

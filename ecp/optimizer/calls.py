@@ -13,7 +13,7 @@ from ecp.errors import BudgetExhausted
 from ecp.goal import Goal, Limit, ObjectiveLike
 from ecp.goal.outputs import MissingOutput
 from ecp.optimizer.amendments import are_several, retract_trials, retry_trials
-from ecp.optimizer.arguments import Revise, Seed, Storage, open_study, read_seed
+from ecp.optimizer.arguments import Revise, Seed, Storage, open_study, read_seed, read_tolerance
 from ecp.optimizer.lifecycle import Setup
 from ecp.optimizer.views import Direction, Views
 from ecp.presets import Strategies, resolve
@@ -52,6 +52,8 @@ class Optimizer(Views[X]):
             does not grow with the run.
         revise: Let a stored study take this space, and keep its trials. If a parameter is added,
             pass a dict of the value that it had.
+        tolerance: A gain smaller than this, in the objective's units, is not worth a trial. The
+            search polishes no further, and `explain` judges by it.
 
     Attributes:
         simulator_version: Any text. Each result that is told from now on is marked with it.
@@ -80,6 +82,7 @@ class Optimizer(Views[X]):
         storage: Storage = ...,
         keep_history: bool = ...,
         revise: Revise = ...,
+        tolerance: float | None = ...,
     ) -> None: ...
 
     @overload
@@ -98,6 +101,7 @@ class Optimizer(Views[X]):
         storage: Storage = ...,
         keep_history: bool = ...,
         revise: Revise = ...,
+        tolerance: float | None = ...,
     ) -> None: ...
 
     def __init__(
@@ -115,6 +119,7 @@ class Optimizer(Views[X]):
         storage: Storage = None,
         keep_history: bool = True,
         revise: Revise = False,
+        tolerance: float | None = None,
     ) -> None:
         goal = Goal.of(direction, objective, constraints, noisy)
         if noisy and not keep_history:
@@ -130,7 +135,16 @@ class Optimizer(Views[X]):
         self.strategies = resolve(strategies)
         checked, seed = as_space(space, limits), read_seed(seed)
         setup = Setup(
-            checked, budget, goal, self.strategies, seed, tests, keep_history, limits, by_default
+            checked,
+            budget,
+            goal,
+            self.strategies,
+            seed,
+            tests,
+            keep_history,
+            limits,
+            by_default=by_default,
+            tolerance=read_tolerance(tolerance, goal),
         )
         self._life = open_study(setup, storage, revise)
         self.seed = self._life.setup.seed

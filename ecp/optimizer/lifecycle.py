@@ -37,6 +37,7 @@ class Setup(Generic[X]):
     keep_history: bool
     limits: Sequence[Linear] = ()
     by_default: bool = False  # whether ECPv2 runs only because no strategies were chosen
+    tolerance: float = 0.0
 
     @property
     def algorithm(self) -> str:
@@ -209,6 +210,7 @@ class Lifecycle(Generic[X]):
             admits=self.vacancies.admits,
             keep_history=setup.keep_history,
             goal=setup.goal,
+            tolerance=setup.tolerance,
         )
         self.enqueued = deque()
         self.requeued = {}

@@ -50,9 +50,12 @@ class Search:
         admits: Callable[[Array], bool],
         keep_history: bool,
         goal: Goal | None = None,
+        tolerance: float = 0.0,
     ) -> None:
         needed = any(getattr(s, "needs_history", False) for role in cast.values() for s in role)
-        self.history = History(domain.dimension, keep_points=keep_history or needed, goal=goal)
+        self.history = History(
+            domain.dimension, keep_points=keep_history or needed, goal=goal, tolerance=tolerance
+        )
         self.rejected, self.steered, self.stopped = 0, False, False
         self._domain, self._admits = domain, admits
         self._drawn: Array | None = None
