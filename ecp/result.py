@@ -20,6 +20,7 @@ Reason = Literal[
     "exhausted",
     "strategy",
     "target",
+    "converged",
     "max_time",
     "callback",
     "failing",
@@ -33,6 +34,7 @@ _MESSAGES: dict[Reason, str] = {
     "exhausted": "The space is exhausted: every possible point has been tried.",
     "strategy": "A strategy's stopping rule ended the run.",
     "target": "The target was reached.",
+    "converged": "The search has converged.",
     "max_time": "The time limit was reached.",
     "callback": "The callback ended the run.",
     "failing": "The run stopped to spare the budget, since one trial after another failed.",
@@ -94,6 +96,8 @@ class Origin:
         by_default: Whether ECPv2 ran only because no strategies were chosen.
         screened: Whether `feasible` had a function, which may turn any point down.
         advise: Gives the most useful findings on a result, as sentences.
+        tolerance: The smallest gain that matters, or 0 if none was given.
+        patience: How many trials in a row may gain no more than that, if there is a limit.
     """
 
     space: Space[Any] | None = None
@@ -101,6 +105,8 @@ class Origin:
     by_default: bool = False
     screened: bool = False
     advise: Callable[["Result[Any]"], list[str]] | None = None
+    tolerance: float = 0.0
+    patience: int | None = None
 
 
 @attrs.frozen(repr=False)
@@ -164,7 +170,7 @@ class Result(Generic[X]):
     @property
     def message(self) -> str:
         """Why it stopped, and anything about the run that should not go unnoticed."""
-        sentences = [_MESSAGES[self.reason]]
+        sentences = [why_it_stopped(self)]
         if self.closest is not None:
             sentences.append(_describe_closest(self.closest))
         elif not self.success and any(trial.outside for trial in self.trials):
@@ -240,6 +246,21 @@ def space_of(result: Result[Any]) -> Space[Any]:
 def is_screened(result: Result[Any]) -> bool:
     """Whether a function of the user's chose which points were allowed."""
     return result._origin.screened
+
+
+def tolerance_of(result: Result[Any]) -> float:
+    """The smallest gain that matters to the user, or 0 if they have not said."""
+    return result._origin.tolerance
+
+
+def why_it_stopped(result: Result[Any]) -> str:
+    """The reason, in a sentence."""
+    tolerance, patience = result._origin.tolerance, result._origin.patience
+    if result.reason != "converged" or patience is None:
+        return _MESSAGES[result.reason]
+    trials = "trial" if patience == 1 else f"{patience:,} trials"
+    gain = f"no more than {tolerance:g}" if tolerance else "nothing"
+    return f"The search has converged: the last {trials} gained {gain}."
 
 
 def with_origin(result: Result[X], **changes: Any) -> Result[X]:

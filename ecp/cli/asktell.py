@@ -10,6 +10,7 @@ from ecp.cli.text import blaming, remedied
 from ecp.cli.words import read_json, read_named, read_result
 from ecp.errors import BudgetExhausted
 from ecp.goal import Goal, read_outputs
+from ecp.optimizer.convergence import CONVERGED
 from ecp.run.starts import enqueue_new
 
 NOTHING_LEFT = 3  # an exit status of its own, so that a script can tell it from a mistake
@@ -50,9 +51,11 @@ def ask(arguments: argparse.Namespace) -> int:
         enqueue_new(optimizer, study.x0)
         try:
             trials = optimizer.ask(count, detach=True)
-        except BudgetExhausted:
+        except BudgetExhausted as refusal:
             remedy = "Every possible point has been asked"
-            if not optimizer.remaining:
+            if str(refusal) == CONVERGED:
+                remedy = CONVERGED.removesuffix(".")
+            elif not optimizer.remaining:
                 remedy = f"To go on, raise the budget above {optimizer.budget:,}"
             print(f"ecp: Nothing is left to ask. {remedy}.", file=sys.stderr)
             return NOTHING_LEFT

@@ -17,6 +17,8 @@ direction = "minimize"  # or "maximize"
 workers = 2             # how many run at once
 seed = 0                # with one worker, the same seed gives the same points
 # target = 0.01         # stop at a value this good
+# tolerance = 0.001     # a smaller gain is not worth a trial
+# patience = 20         # stop once so many trials in a row have gained no more than that
 # max_time = 3600       # start no trial after this many seconds
 # noisy = true          # the same point can give other values
 # x0 = [{ x = 0, rate = 0.1, stages = 2 }]  # points to try first

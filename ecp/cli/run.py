@@ -106,6 +106,8 @@ def _conclude(result: Result[Any], path: Path) -> int:
         print(f"Once that is mended, `{retry}` queues the failed trials again.", file=sys.stderr)
     else:
         print(result.message.replace("noisy=True", "noisy = true"))
+        if result.reason == "converged":
+            print(f"To go on, raise patience in {path}, or drop it.")
     if found:
         print(found)
     return 130 if result.reason == "interrupted" else int(failed)

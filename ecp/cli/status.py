@@ -19,7 +19,7 @@ from ecp.cli.text import command_line
 from ecp.cli.words import read_ids
 from ecp.explain import advise
 from ecp.programs.versions import predating
-from ecp.result import Result
+from ecp.result import Result, why_it_stopped
 from ecp.trial import EVALUATED
 
 
@@ -50,6 +50,7 @@ def status(arguments: argparse.Namespace) -> None:
         "outside": sum(t.outside for t in result.trials if t.status in EVALUATED),
         "infeasible": sum(bool(trial.violations) for trial in result.trials),
         "outdated": outdated,
+        "reason": result.reason == "converged" and result.reason,
         "closest": result.closest and as_json(result.closest),
         "front": [trial.id for trial in result.front if goal.is_trade_off],
     }
@@ -72,6 +73,8 @@ def status(arguments: argparse.Namespace) -> None:
     print(", ".join(f"{summary[key]:,} {key}" for key in ["complete", *filter(summary.get, kinds)]))
     if pending := [str(trial.id) for trial in result.trials if trial.status == "pending"]:
         print(f"pending: {', '.join(pending[:20])}{', ...' * (len(pending) > 20)}")
+    if result.reason == "converged":
+        print(why_it_stopped(result))
     print(findings(result, FRONT_ROWS) or "best: none yet")
     if advice := advise(result):
         print(*(f"finding: {sentence}" for sentence in advice), sep="\n")

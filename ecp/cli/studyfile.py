@@ -14,7 +14,8 @@ from ecp.cli.text import blaming, command_line, read_text
 from ecp.cli.tomltext import FLAG, LIST, NUMBER, TABLE, TEXT, WHOLE, Keys, check_table, parse
 from ecp.goal import Goal
 from ecp.optimizer import Direction, Optimizer
-from ecp.optimizer.arguments import Revise
+from ecp.optimizer.arguments import Revise, read_patience, read_tolerance
+from ecp.optimizer.calls import set_patience
 from ecp.optimizer.saved import SavedStudy, read_study, read_study_as
 from ecp.programs.command import Command
 from ecp.result import with_origin
@@ -33,6 +34,8 @@ _STUDY: Keys = {
     "seed": WHOLE,
     "strategies": TEXT,
     "target": NUMBER,
+    "tolerance": NUMBER,
+    "patience": WHOLE,
     "max_time": NUMBER,
     "x0": ("a table, or a list of tables", dict, list),
     "constraints": TABLE,
@@ -64,6 +67,8 @@ class StudyFile:
     seed: int | None = None
     strategies: str = "auto"
     target: float | None = None
+    tolerance: float = 0.0
+    patience: int | None = None
     max_time: float | None = None
     x0: list[dict[str, Any]] = attrs.Factory(list)
     simulator: dict[str, Any] | None = None
@@ -95,7 +100,7 @@ class StudyFile:
     ) -> Optimizer[dict[str, Any]]:
         """Open the study, or begin it."""
         with self.in_the_shells_words():
-            return Optimizer(
+            optimizer = Optimizer(
                 self.space,
                 budget=self.budget,
                 direction=self.direction,
@@ -107,7 +112,10 @@ class StudyFile:
                 feasible=self.linear,
                 storage=self.database if stored else None,
                 revise=revise,
+                tolerance=self.tolerance,
             )
+        set_patience(optimizer, self.patience)
+        return optimizer
 
     def reopen(self) -> Optimizer[dict[str, Any]]:
         """Open a study that must have trials."""
@@ -154,6 +162,8 @@ def read_study_file(path: str | Path) -> StudyFile:
         table["linear"] = read_linear(table.get("linear", []), path.parent, _redirect)
         table["workers"] = whole_number(table.get("workers", 1), "workers")
         goal, x0 = take_goal(table, path.parent, _redirect), table.pop("x0", [])
+        table["tolerance"] = read_tolerance(table.get("tolerance"), goal)
+        table["patience"] = read_patience(table.get("patience"), goal)
         study = StudyFile(path=path, goal=goal, **table)
         blank = study.optimizer(stored=False)
         dump_space(blank.space)  # these two check all the rest
@@ -172,7 +182,9 @@ def look_at(path: str | Path) -> SavedStudy:
     if not study.has_begun:
         return SavedStudy(study.space, study.direction, blank.budget, blank.seed, blank.result())
     with study.in_the_shells_words():
-        saved = read_study_as(study.database, study.space, study.goal)
+        saved = read_study_as(
+            study.database, study.space, study.goal, study.tolerance, study.patience
+        )
     result = with_origin(saved.result, space=blank.space)  # a database lacks the linear limits
     if result.reason == "budget" and result.nfev < blank.budget:
         result = attrs.evolve(result, reason="running")

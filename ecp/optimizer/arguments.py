@@ -1,4 +1,4 @@
-"""The optimizer's `seed`, `storage`, `revise` and `tolerance`: their types, and their checks."""
+"""The optimizer's `seed`, `storage`, `revise`, `tolerance` and `patience`, and their checks."""
 
 import math
 import os
@@ -68,3 +68,23 @@ def read_tolerance(tolerance: object, goal: Goal) -> float:
             "meaning. Drop tolerance, or keep one objective and make the others constraints."
         )
     return abs(number)  # not −0.0
+
+
+def read_patience(patience: object, goal: Goal) -> int | None:
+    """How many trials in a row may gain no more than the tolerance, if there is a limit."""
+    if patience is None:
+        return None
+    try:
+        count = whole_number(patience, "patience")
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(
+            f"patience must be a whole number of at least 1, not {describe(patience)}. Give the "
+            "number of trials to wait for a gain, or leave it out."
+        ) from None
+    if goal.is_trade_off:
+        raise ValueError(
+            "A trade-off has no one best value whose gain patience could wait for. Drop patience: "
+            "explain says whether the front still advances."
+        )
+    return count

@@ -327,3 +327,10 @@ class Optimizer(Views[X]):
         elif trial.value is not None:
             self._may_warn = False
         return trial
+
+
+def set_patience(optimizer: Optimizer[Any], patience: int | None) -> None:
+    """Have the optimizer be `done` while it has converged. It is for the library's own loops."""
+    if patience is not None:
+        with optimizer._life.writing():
+            optimizer._life.set_patience(patience)

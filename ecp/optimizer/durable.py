@@ -29,6 +29,7 @@ from ecp.storage import holders
 from ecp.storage.codec import dump_space, dump_state
 from ecp.storage.database import Database
 from ecp.storage.definition import UNREVISED
+from ecp.storage.enough import with_enough
 from ecp.storage.goals import dump_goal
 from ecp.storage.opening import read_definition, reconcile, upgrade
 from ecp.storage.tables import Tables, read_entry, read_text, write_text
@@ -152,6 +153,10 @@ class DurableLifecycle(Lifecycle[Any]):
         self._stale = True
         super().extend(n)
 
+    def set_patience(self, patience: int) -> None:
+        self._given = attrs.evolve(self._given, patience=patience)
+        super().set_patience(patience)
+
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is one more optimizer on the same file."""
         setup = self._given if self._outdated else self.setup
@@ -211,18 +216,24 @@ class DurableLifecycle(Lifecycle[Any]):
     def _save(self) -> None:
         self._stale = True
         changed = self._scores.write(self._database, self._tables, claim=self._claiming)
-        self._write_progress(edition=_new_edition() if changed else self._progress["edition"])
+        edition = _new_edition() if changed else self._progress["edition"]
+        # A tolerance is in the units of one goal, and readers apply the study's.
+        enough = (self.setup.tolerance, self.setup.patience) if self._scores.is_own else (0.0, None)
+        self._write_progress(edition, *enough)
         write_text(self._database, "snapshot", self._snapshots.dump(self.search))
 
-    def _write_progress(self, edition: str) -> None:
+    def _write_progress(
+        self, edition: str, tolerance: float = 0.0, patience: int | None = None
+    ) -> None:
         self._progress |= {
             "revision": self._progress["revision"] + 1,
             "edition": edition,
             "budget": max(self._progress["budget"], self.budget),
             "requeued": list(self.requeued),
-            "reason": self.reason(),
+            "reason": self.shortage(),  # readers work out "converged", which 0.2.0 cannot read
             "search": self._search_summary(),
         }
+        self._progress = with_enough(self._progress, tolerance, patience)
         write_text(self._database, "progress", dump_state(self._progress))
 
     def _catch_up(self) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from ecp.checks import describe
 from ecp.explain import advise
 from ecp.goal import Goal
+from ecp.optimizer.convergence import Convergence
 from ecp.optimizer.estimation import Estimator
 from ecp.optimizer.scoring import Scorer
 from ecp.optimizer.standings import Standings
@@ -44,12 +45,23 @@ class Ledger(Generic[X]):
         self._estimator: Estimator[X] | None = Estimator(space, goal) if estimates else None
         self._standings: Standings[X] = Standings(goal, keep_history)
         self._keep_history = keep_history
+        self._space: Space[X] = space
         self._origin = Origin(space, advise=advise)
+        self._convergence: Convergence[X] | None = None
 
     @property
     def best(self) -> Trial[X] | None:
         """The best trial that meets the constraints: with noise, by the evidence."""
         return self._leader()[0]
+
+    def judge_by(self, tolerance: float, patience: int | None) -> None:
+        """Set what is enough, for the trials so far and for those to come."""
+        self._origin = attrs.evolve(self._origin, tolerance=tolerance, patience=patience)
+        self._convergence = None
+        if patience is not None:
+            self._convergence = Convergence(self._space, self.goal, tolerance, patience)
+            for trial in self.trials.values():
+                self._convergence.enter(trial)
 
     def open(self, trial: Trial[X]) -> None:
         """Enter a new trial, as pending."""
@@ -75,9 +87,17 @@ class Ledger(Generic[X]):
         else:
             self.spent -= trial.source != "added"
             self.sources[trial.source] -= 1
+        if self._convergence is not None:
+            self._convergence.enter(trial)
         if self._keep_history:
             self.trials[trial.id] = trial
         return score
+
+    def verdict(self, shortage: Reason, waiting: bool) -> Reason:
+        """Why nothing is left to ask, given what has run out. Points that wait get their turn."""
+        if self._convergence is None or waiting or shortage == "exhausted":
+            return shortage
+        return "converged" if self._convergence.holds(self._estimator) else shortage
 
     def kept(self) -> list[Trial[X]]:
         """The trials that are kept, and those that lead, by id."""

@@ -14,6 +14,7 @@ from ecp.arrays import Array
 from ecp.errors import BudgetExhausted, NoFeasiblePoint
 from ecp.goal import Goal
 from ecp.observations import Observations
+from ecp.optimizer.convergence import CONVERGED
 from ecp.optimizer.ledger import Ledger
 from ecp.optimizer.vacancies import Vacancies
 from ecp.presets import PRESETS, cast_roles
@@ -38,6 +39,7 @@ class Setup(Generic[X]):
     limits: Sequence[Linear] = ()
     by_default: bool = False  # whether ECPv2 runs only because no strategies were chosen
     tolerance: float = 0.0
+    patience: int | None = None
 
     @property
     def algorithm(self) -> str:
@@ -55,6 +57,7 @@ class Lifecycle(Generic[X]):
         requeued: An ordered set of the ids of pending trials to hand out again.
     """
 
+    setup: Setup[X]
     budget: int
     enqueued: deque[X]
     requeued: dict[int, None]
@@ -162,8 +165,19 @@ class Lifecycle(Generic[X]):
         self.budget += n
         self.search.stopped = False
 
+    def set_patience(self, patience: int) -> None:
+        self.setup = attrs.evolve(self.setup, patience=patience)
+        self.ledger.judge_by(self.setup.tolerance, patience)
+
     def reason(self) -> Reason:
         """Why nothing is left to ask, or `"running"`."""
+        if self.setup.patience is None:
+            return self.shortage()
+        waiting = bool(self.enqueued) or len(self.requeued) > len(self._stranded())
+        return self.ledger.verdict(self.shortage(), waiting)
+
+    def shortage(self) -> Reason:
+        """The reason as it would be without patience."""
         if self.requeued and len(self.requeued) > len(self._stranded()):
             return "running"
         if self.ledger.spent - len(self.requeued) >= self.budget:
@@ -196,9 +210,10 @@ class Lifecycle(Generic[X]):
 
     def _start(self, setup: Setup[X]) -> None:
         """Become a study with no trials."""
-        self.setup: Setup[X] = setup
+        self.setup = setup
         self.budget = setup.budget
         self.ledger: Ledger[X] = Ledger(setup.space, setup.goal, setup.keep_history)
+        self.ledger.judge_by(setup.tolerance, setup.patience)
         self.vacancies: Vacancies[X] = Vacancies(
             setup.space, setup.feasible, repeats=setup.goal.noisy
         )
@@ -277,6 +292,8 @@ class Lifecycle(Generic[X]):
     def _nothing_left(self, reason: Reason) -> BudgetExhausted:
         if reason == "exhausted":
             return BudgetExhausted("Every possible point has been asked. Widen the space.")
+        if reason == "converged":
+            return BudgetExhausted(CONVERGED)
         cause = "A stopping rule ended the run"
         if reason == "budget":
             cause = f"All {self.budget} evaluations have been asked for"

@@ -63,14 +63,18 @@ def read_study(path: str | os.PathLike[str]) -> SavedStudy:
 
 
 def read_study_as(
-    path: str | os.PathLike[str], space: BoxLike | NamedLike, goal: Goal
+    path: str | os.PathLike[str],
+    space: BoxLike | NamedLike,
+    goal: Goal,
+    tolerance: float = 0.0,
+    patience: int | None = None,
 ) -> SavedStudy:
-    """Read a study as an optimizer with this space and goal would see it, or refuse as it would."""
+    """Read a study as an optimizer with these settings would see it, or refuse as it would."""
     from ecp.storage.opening import reconcile
 
     with _looking_at(path) as database:
         reconcile(database, _definition(space, goal), None)
-        return _read(database, goal)
+        return _read(database, goal, (tolerance, patience))
 
 
 def preview_revision(
@@ -123,19 +127,28 @@ def _definition(space: BoxLike | NamedLike, goal: Goal) -> dict[str, Any]:
     return {"space": dump_space(as_space(space))} | dump_goal(goal)
 
 
-def _read(database: "Database", goal: Goal | None = None) -> SavedStudy:
+def _read(
+    database: "Database", goal: Goal | None = None, enough: tuple[float, int | None] = (0.0, None)
+) -> SavedStudy:
+    """By this goal, tolerance and patience, or without a goal, by those that are stored."""
+    from ecp.storage.enough import read_enough
     from ecp.storage.opening import read_definition
     from ecp.storage.tables import Tables, read_entry
 
     definition, entries, stored_goal = read_definition(database)
-    progress, space, goal = read_entry(database, "progress"), as_space(entries), goal or stored_goal
+    progress, space = read_entry(database, "progress"), as_space(entries)
+    if goal is None:
+        goal, enough = stored_goal, read_enough(database, progress)
+    tables = Tables(database, space, definition)
     ledger: Ledger[Any] = Ledger(space, goal, keep_history=True)
-    for recorded in Tables(database, space, definition).changed_trials():
+    for recorded in tables.changed_trials():
         ledger.open(trial := ledger.scorer.rescored(recorded))
         if trial.status != "pending":
             ledger.close(trial)
     reason, budget = progress["reason"], progress["budget"]
     if reason == "budget" and ledger.spent < budget:  # the last writer had a smaller one
         reason = "running"
+    ledger.judge_by(*enough)
+    reason = ledger.verdict(reason, waiting=bool(ledger.pending or tables.enqueued()))
     result = ledger.result(reason, **progress["search"])
     return SavedStudy(entries, cast(Direction, goal.direction), budget, definition["seed"], result)

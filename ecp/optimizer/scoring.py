@@ -1,6 +1,7 @@
 """Turns what is told into a finished trial."""
 
 import math
+import re
 from typing import Any
 
 import attrs
@@ -12,6 +13,14 @@ from ecp.trial import EVALUATED, Trial, X, told_outputs
 
 _NO_OUTPUTS = "It was told as a plain number, and the objective needs outputs."
 _NO_OBJECTIVE = "It was told as outputs, and there is no objective."
+# How the reason begins when a result says "no value", as NaN does. An output that is missing or of
+# the wrong shape, or an objective that raises, may be a slip in the set-up, as a crash may.
+_NO_VALUE = re.compile(r"""the value was|The value of|Output ('[^']*'|"[^"]*") is """)
+
+
+def has_crashed(trial: Trial[Any]) -> bool:
+    """Whether it failed other than by NaN, which is how a sound program says "no value"."""
+    return trial.status == "failed" and not _NO_VALUE.match(trial.reason)
 
 
 class Scorer:

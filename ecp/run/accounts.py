@@ -12,7 +12,6 @@ Every outcome comes through here, from the serial loop, from workers and from ex
 """
 
 import contextlib
-import re
 import warnings
 from collections.abc import Callable
 from typing import Any, Generic
@@ -21,15 +20,13 @@ import numpy as np
 
 from ecp.checks import describe, plain_json
 from ecp.optimizer import Optimizer
+from ecp.optimizer.scoring import has_crashed
 from ecp.outcome import Outcome
 from ecp.run.plan import OnError
 from ecp.run.streak import Streak
 from ecp.trial import EVALUATED, Trial, X
 
 NONES_TO_WARN = 3
-# How the reason begins when a result says "no value", as NaN does. An output that is missing or of
-# the wrong shape, or an objective that raises, may be a slip in the set-up, as a crash may.
-_NO_VALUE = re.compile(r"""the value was|The value of|Output ('[^']*'|"[^"]*") is """)
 
 
 class Accounts(Generic[X]):
@@ -89,8 +86,7 @@ class Accounts(Generic[X]):
         return finished
 
     def _count(self, trial: Trial[X]) -> None:
-        """A crash extends the streak. NaN does not: it is how a sound program says "no value"."""
-        if trial.status == "failed" and not _NO_VALUE.match(trial.reason):
+        if has_crashed(trial):
             self.streak.extend(trial.id)
         else:
             self.streak.end()

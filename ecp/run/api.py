@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 from ecp.arrays import Array
 from ecp.goal import Goal, Limit, ObjectiveLike
 from ecp.optimizer import Direction, Optimizer, Seed, Storage
-from ecp.optimizer.arguments import Revise
+from ecp.optimizer.arguments import Revise, read_patience
+from ecp.optimizer.calls import set_patience
 from ecp.presets import Strategies
 from ecp.programs.command import Command
 from ecp.programs.versions import list_ids, predating
@@ -38,6 +39,8 @@ class _Options(TypedDict, total=False):
     timeout: float | None
     on_error: OnError
     target: float | None
+    tolerance: float | None
+    patience: int | None
     max_time: float | None
     callback: Callable[[Trial[Any]], object] | None
     storage: Storage
@@ -71,6 +74,8 @@ def minimize(
     timeout: float | None = None,
     on_error: OnError = "raise",
     target: float | None = None,
+    tolerance: float | None = None,
+    patience: int | None = None,
     max_time: float | None = None,
     callback: Callable[[Trial[Any]], object] | None = None,
     storage: Storage = None,
@@ -107,6 +112,10 @@ def minimize(
         on_error: When `fun` raises, its trial fails, and then `"raise"` ends the run with that
             exception, while `"skip"` goes on. `EvaluationFailed` is always skipped.
         target: Stop at a value this good that meets the constraints. If `noisy`, an estimate.
+        tolerance: A gain smaller than this, in the objective's units, is not worth a trial. The
+            search polishes no further and looks elsewhere, and `explain` judges by it.
+        patience: Stop once so many trials in a row have gained no more than the tolerance in all,
+            counted from the first that meets the constraints. The reason is then `"converged"`.
         max_time: Start no evaluation after this many seconds.
         callback: Called with each finished `Trial`. Return `True` to stop.
         storage: The path of a study file. The same call then goes on where it left off.
@@ -147,6 +156,8 @@ def maximize(
     timeout: float | None = None,
     on_error: OnError = "raise",
     target: float | None = None,
+    tolerance: float | None = None,
+    patience: int | None = None,
     max_time: float | None = None,
     callback: Callable[[Trial[Any]], object] | None = None,
     storage: Storage = None,
@@ -174,9 +185,12 @@ def _optimize(
     feasible: Feasible,
     storage: Storage,
     revise: Revise,
+    tolerance: float | None,
+    patience: int | None,
     **how: Any,
 ) -> Result[Any]:
-    plan = Plan(**how).serving(Goal.of(direction, objective, constraints, noisy))
+    goal = Goal.of(direction, objective, constraints, noisy)
+    plan, patience = Plan(**how).serving(goal), read_patience(patience, goal)
     starts = [] if x0 is None else read_starts(x0, as_space(space))
     optimizer: Optimizer[Any] = Optimizer(
         space,
@@ -190,8 +204,10 @@ def _optimize(
         feasible=feasible,
         storage=storage,
         revise=revise,
+        tolerance=tolerance,
     )
     with optimizer:
+        set_patience(optimizer, patience)
         enqueue_new(optimizer, starts)
         if isinstance(plan.fun, Command) and (old := predating(optimizer.trials, plan.fun.version)):
             warnings.warn(

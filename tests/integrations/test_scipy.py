@@ -2,6 +2,7 @@
 
 import collections
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -197,7 +198,7 @@ def test_the_budget_is_the_lower_of_maxfev_and_maxiter(bowl):
     ("arguments", "warning"),
     [
         ({"options": {"sed": 1}}, "Did you mean 'seed'"),
-        ({"tol": 1e-3}, "ignores tol"),
+        ({"tol": -1e-3}, "ignores tol"),
         ({"hess": np.diag}, "ignores hess"),
     ],
 )
@@ -231,3 +232,17 @@ def test_the_search_keeps_inside_linear_equalities(bowl, form, x0):
     assert points[:, 0].max() <= 0.25
     assert (bowl.points[0] == list(x0)) == (sum(x0) == 1)
     assert result.x == pytest.approx([0.25, 0.75], abs=0.02)
+
+
+def test_tol_and_patience_end_the_run_with_success(bowl):
+    with warnings.catch_warnings(action="error"):
+        assert minimize(bowl, tol=1e9, options={"maxfev": 9}).nfev == 9
+        result = minimize(bowl, tol=1e9, options={"patience": 3})
+    assert (result.nfev, result.success, result.status) == (4, True, 0)
+    assert "converged: the last 3 trials gained no more than 1e+09" in result.message
+
+
+@pytest.mark.parametrize("tol", [np.nan, np.inf, "1e-3", True, [1e-3, 1e-6], {"ftol": 1}])
+def test_a_tol_that_makes_no_sense_is_passed_over(bowl, tol):
+    with pytest.warns(optimize.OptimizeWarning, match="ignores tol"):
+        assert minimize(bowl, tol=tol, options={"maxfev": 3}).success

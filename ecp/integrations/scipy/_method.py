@@ -13,12 +13,16 @@ from scipy import optimize
 from ecp.arrays import Array
 from ecp.checks import describe, whole_number
 from ecp.errors import BudgetExhausted, NoFeasiblePoint, suggest
+from ecp.goal import Goal
 from ecp.integrations.scipy._constraints import OBJECTIVE, Constraints
 from ecp.optimizer import Optimizer, Seed
+from ecp.optimizer.arguments import read_patience, read_tolerance
+from ecp.optimizer.calls import set_patience
 from ecp.presets import Strategies
 
-_OPTIONS = ("maxfev", "maxiter", "noisy", "strategies", "seed", "disp")
-_UNUSED = ("jac", "hess", "hessp", "tol")
+_OPTIONS = ("maxfev", "maxiter", "tol", "patience", "noisy", "strategies", "seed", "disp")
+_UNUSED = ("jac", "hess", "hessp")
+_ONE_OBJECTIVE = Goal("minimize")
 
 # Values of `OptimizeResult.status`. The last is the one that SciPy's own methods use.
 _FINISHED, _NO_VALUE, _NO_FEASIBLE_POINT, _INFEASIBLE, _CALLBACK = 0, 1, 2, 3, 99
@@ -34,6 +38,8 @@ def method(
     callback: Callable[..., object] | None = None,
     maxfev: int | None = None,
     maxiter: int | None = None,
+    tol: float | None = None,
+    patience: int | None = None,
     noisy: bool = False,
     strategies: Strategies = "auto",
     seed: Seed = None,
@@ -50,6 +56,9 @@ def method(
     Args:
         maxfev: The budget of evaluations.
         maxiter: The same, since an iteration is one evaluation. Of the two, the lower holds.
+        tol: The tolerance: a smaller gain in `fun` is not worth an evaluation. SciPy passes on
+            its own `tol`. It ends no run by itself.
+        patience: Stop once so many evaluations in a row have gained no more than `tol` in all.
         noisy: Whether the same point can give other values. The result's `fun` is then an
             estimate, and its `error` the standard error.
         strategies: The name of a preset, or a list of strategies.
@@ -66,6 +75,12 @@ def method(
     for name, value in ignored.items():
         if value is not None:
             _warn(_complaint(name))
+    try:
+        tolerance = read_tolerance(tol, _ONE_OBJECTIVE)
+    except (TypeError, ValueError):  # SciPy checks no `tol`, so programs pass all sorts
+        tolerance = 0.0
+        _warn(f"ecp ignores tol={describe(tol)}. Give a finite number of 0 or more.")
+    patience = read_patience(patience, _ONE_OBJECTIVE)
     x0 = np.atleast_1d(np.asarray(x0, dtype=float))
     box, limits = _read_bounds(bounds, len(x0)), Constraints(constraints, len(x0))
     stops = _read_callback(callback)
@@ -79,7 +94,9 @@ def method(
         strategies=strategies,
         seed=seed,
         feasible=limits.feasible,
+        tolerance=tolerance,
     )
+    set_patience(optimizer, patience)
     start = np.clip(x0, box[:, 0], box[:, 1])
     if limits.allow(start):
         with contextlib.suppress(ValueError):  # it misses an equality
@@ -205,7 +222,7 @@ def _read_callback(callback: Callable[..., object] | None) -> Callable[[Any], bo
 
 def _complaint(name: str) -> str:
     if name in _UNUSED:
-        return f"ecp ignores {name}: it uses values alone, and stops after maxfev of them."
+        return f"ecp ignores {name}: it uses values alone."
     return f"ecp ignores the unknown option {name!r}. {suggest(name, _OPTIONS)}"
 
 
