@@ -66,7 +66,7 @@ def _scatter(local: Neighbourhood, squares: SumOfSquares, freedom: int) -> tuple
     record, gain, weighted = local.record, max(local.optima[0].gain, 0), squares.sigma != 1
     best = record.result.fun
     falling = gain > settings.UNFITTED * best
-    if best <= (record.worthwhile if falling else _EXACT * record.spread):
+    if best <= (record.slight if falling else _EXACT * record.spread):
         if not weighted:
             raise Unanswered("the fit is exact, so it takes sigma to say how sure the data are")
         return 1.0, " The fit is exact, so these errors follow from sigma alone."

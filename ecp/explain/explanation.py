@@ -46,8 +46,8 @@ class Explanation:
         binding: The constraints that hold the objective back, each with the objective's gain for
             each unit that its limit gives way.
         importance: Each parameter's share of the objective's variation. They add up to 1.
-        tolerances: The (low, high) range around the best in which the objective stays within 1%,
-            for each parameter where the trials show it.
+        tolerances: The (low, high) range around the best in which the objective stays within the
+            study's tolerance, or else 1%, for each parameter where the trials show it.
         standard_errors: For a fit, the standard error of each parameter that the data pin down.
         text: For each of those names that applies to the study, the answer in words, or why there
             is none.

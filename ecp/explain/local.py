@@ -114,7 +114,7 @@ class Neighbourhood:
         record = self.record
         earlier = record.met[: -settings.PATIENCE * (record.domain.dimension + 2), 0]
         gain = earlier.min(initial=np.inf) - record.costs[record.best, 0]
-        return record.guided and not record.noisy and bool(gain <= record.worthwhile)
+        return record.guided and not record.noisy and bool(gain <= record.perceptible)
 
     def _can_reach(self, point: Array) -> bool:
         """Whether a model's optimum that lies far from the best trial is to be believed."""
@@ -132,7 +132,7 @@ class Neighbourhood:
     def _optimum(self, fit: Fit) -> Optimum:
         """Look further and further, for as long as that gains anything."""
         near = self._within(fit, settings.RADII[0])
-        if self._stalled and near.gain < settings.SETTLED * self.record.worthwhile:
+        if self._stalled and near.gain < settings.SETTLED * self.record.perceptible:
             return attrs.evolve(near, settled=True)
         for radius in settings.RADII[1:]:
             if near.settled:
@@ -140,7 +140,7 @@ class Neighbourhood:
             far = self._within(fit, radius)
             doubt = float(np.hypot.reduce(abs(fit.doubts(near.point, far.point)[0] * near.weights)))
             doubt = min(settings.SURE * doubt, settings.FAINT * self.record.spread)
-            if far.gain - near.gain <= max(settings.FLAT * self.record.worthwhile, doubt):
+            if far.gain - near.gain <= max(settings.FLAT * self.record.perceptible, doubt):
                 near = attrs.evolve(near, settled=True)
             else:
                 near = far

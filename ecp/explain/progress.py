@@ -19,6 +19,17 @@ _FEWEST = 10
 
 def improving(local: Neighbourhood) -> Finding[bool]:
     """Whether as many trials again are likely to bring a `worthwhile` gain."""
+    record, found = local.record, _prospect(local)
+    if found.value and record.result.reason == "converged":
+        advice = " To go on, raise patience."
+        found = Finding(True, found.text + advice, found.brief and found.brief + advice)
+    if record.tolerance and record.result.best is not None:
+        measure = f" A gain counts if it exceeds the tolerance, {record.tolerance:g}."
+        found = Finding(found.value, found.text + measure, found.brief or found.text)
+    return found
+
+
+def _prospect(local: Neighbourhood) -> Finding[bool]:
     record = local.record
     if record.result.reason == "exhausted":
         return Finding(False, "More budget cannot pay: every possible point has been tried.")

@@ -12,7 +12,7 @@ from ecp.explain import settings
 from ecp.explain.fitting import spread_out
 from ecp.goal import Layout, Minimize
 from ecp.observations import Observations
-from ecp.result import Result, space_of
+from ecp.result import Result, space_of, tolerance_of
 from ecp.space import Dimension, Domain
 from ecp.trial import EVALUATED, own_point, told_outputs
 
@@ -42,6 +42,7 @@ class Record:
         axes: The name and the dimension of each axis of the unit cube.
         noisy: Whether the study was declared noisy, or found to be.
         guided: Whether the search follows a model, and so finds the gains that one can see.
+        tolerance: The smallest gain that matters to the user, or 0 if they have not said.
     """
 
     def __init__(self, result: Result[Any]) -> None:
@@ -51,6 +52,7 @@ class Record:
             (name, kind) for name, kind in self.space.dimensions.items() if kind.count > 1
         ]
         self.noisy = result.goal.noisy or result.diagnostics.noise_seen
+        self.tolerance = tolerance_of(result)
         self.guided = not _GUIDED.isdisjoint(result.diagnostics.sources)
         self.trials = [t for t in result.trials if t.status == "complete" and not t.outside]
         self.labels = [
@@ -112,10 +114,34 @@ class Record:
 
     @property
     def worthwhile(self) -> float:
-        """The least gain that counts: 1% of the best value, within limits set by the spread."""
-        error = self.result.error or 0.0
+        """The least gain that counts: the user's tolerance, unless the noise hides that."""
+        return max(self.tolerance, self._error) if self.tolerance else self.slight
+
+    @property
+    def perceptible(self) -> float:
+        """The least gain that counts, of those that a model can tell from its own rounding."""
+        return max(self.worthwhile, settings.LEAST_GAIN * self.spread)
+
+    @property
+    def slight(self) -> float:
+        """A small gain by the trials alone: 1% of the best value, within limits of the spread."""
         gain = min(settings.TOLERANCE * abs(self.result.fun), settings.SPREAD_SHARE * self.spread)
-        return float(max(gain, settings.LEAST_GAIN * self.spread, error if error < np.inf else 0))
+        return float(max(gain, settings.LEAST_GAIN * self.spread, self._error))
+
+    @property
+    def leeway(self) -> float:
+        """How far a value may be from the best, and be as good."""
+        return self.tolerance or float(settings.TOLERANCE * abs(self.result.fun))
+
+    @property
+    def leeway_in_words(self) -> str:
+        return f"{self.tolerance:g}" if self.tolerance else f"{settings.TOLERANCE:.0%}"
+
+    @property
+    def _error(self) -> float:
+        """The standard error of a noisy result, where that is known."""
+        error = self.result.error or 0.0
+        return float(error) if error < np.inf else 0.0
 
     def observe(self, rows: list[int]) -> tuple[Layout, Array]:
         """The responses of some trials of a study with one objective, and what they mean."""

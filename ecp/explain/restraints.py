@@ -74,7 +74,7 @@ def _prices(local: Neighbourhood, optimum: Optimum) -> dict[str, float]:
     steepness = np.hypot.reduce(abs(optimum.slopes[local.real][:, limits]))
     multipliers = optimum.weights[limits]
     touching = optimum.responses[limits] > -settings.TOUCH * steepness
-    binds = touching & (multipliers * steepness > settings.LEAST_FORCE * record.worthwhile)
+    binds = touching & (multipliers * steepness > settings.LEAST_FORCE * record.perceptible)
     parts = local.limits.items()
     return {name: float(multipliers[own] @ binds[own]) for name, own in parts if binds[own].any()}
 
@@ -84,12 +84,12 @@ def _verdicts(local: Neighbourhood) -> tuple[Array, Mask]:
     record, optimum = local.record, local.optima[0]
     pulls = np.array([_pulls(local, each) for each in local.optima])
     steepest = np.abs(optimum.slopes * optimum.weights).max()
-    faint = max(settings.FAINT * max(steepest, record.spread), record.worthwhile)
+    faint = max(settings.FAINT * max(steepest, record.spread), record.perceptible)
     doubts = settings.SURE * _doubts(local)
     if not record.noisy:  # across a narrow valley, the errors of the slopes cancel in the pull
         steady = np.ptp(pulls, axis=0) < settings.PULL_DOUBT * abs(pulls[0])
         doubts = np.where(steady, np.minimum(doubts, faint), doubts)
-    least = np.maximum(doubts, settings.LEAST_FORCE * record.worthwhile)
+    least = np.maximum(doubts, settings.LEAST_FORCE * record.perceptible)
     sides = np.sign(pulls) * (abs(pulls) > least)
     sure = sides[0] * (sides == sides[0]).all(axis=0)
     suspect = sides.any(axis=0) | (_sides(record, local.centre)[record.domain.ordered] != 0)

@@ -15,7 +15,7 @@ _SHARES = np.concatenate([[0], np.geomspace(1e-9, 1e-3, 19)[:-1], np.geomspace(1
 """Of the way from the best point to a bound, where the objective is looked at."""
 
 _SLICE_POINTS = 101
-_SLICE_REACH = 4.0  # to each side, in lengths of the 1% range's longer side
+_SLICE_REACH = 4.0  # to each side, in lengths of the tolerated range's longer side
 _LEAST_REACH = {False: 0.05, True: 0.2}  # without noise, and with it
 _LEAST_STEPS = 3
 _DRAWS = 8  # of the responses, to carry their uncertainty through the objective
@@ -40,7 +40,7 @@ class Slice:
 
 
 def slice_along(local: Neighbourhood, axis: int) -> Slice:
-    """Over a few times the 1% range, within the bounds."""
+    """Over a few times the tolerated range, within the bounds."""
     record, fit, start = local.record, local.fits[0], local.centre[axis]
     reach = max(abs(_ends(local, axis, bound)[0] - start) for bound in (0.0, 1.0))
     reach = max(_SLICE_REACH * reach, _LEAST_REACH[record.noisy])
@@ -71,12 +71,12 @@ def sliceable(local: Neighbourhood) -> list[int]:
 
 
 def tolerances(local: Neighbourhood) -> Finding[dict[str, tuple[Any, Any]]]:
-    """Where the objective first differs from the best by 1%, on each side of each parameter."""
+    """Where the objective first differs from the best by the leeway, on each side of each axis."""
     record, axes = local.record, sliceable(local)
     if not axes:
         raise Unanswered("no parameter can move by itself along a range")
     record.require_model()
-    if abs(record.result.fun) <= settings.NIL * record.spread:
+    if not record.tolerance and abs(record.result.fun) <= settings.NIL * record.spread:
         raise Unanswered("the best value is as good as 0, and 1% of that leaves no room")
     ranges, words, unknown = {}, [], []
     for axis in axes:
@@ -96,11 +96,11 @@ def tolerances(local: Neighbourhood) -> Finding[dict[str, tuple[Any, Any]]]:
         )
     if not ranges:
         if record.noisy:
-            raise Unanswered("the noise hides a change of 1%")
+            raise Unanswered(f"the noise hides a change of {record.leeway_in_words}")
         raise Unanswered("too few trials lie around the best to show how the objective bends")
     text = (
-        f"With the other parameters at their best, {record.label} stays within 1% for "
-        f"{listed(words, 12)}."
+        f"With the other parameters at their best, {record.label} stays within "
+        f"{record.leeway_in_words} for {listed(words, 12)}."
     )
     text += " A constraint may break sooner." * bool(record.goal.constraints)
     text += f" The trials are too few to tell for {listed(unknown)}." * bool(unknown)
@@ -112,7 +112,7 @@ def _ends(local: Neighbourhood, axis: int, bound: float) -> list[float]:
     cost, start = local.layout.costs[0], local.centre[axis]
     points = _line(local, axis, start + _SHARES * (bound - start))
     curves = [cost(fit.mean(points)) for fit in local.fits]
-    allowed = settings.TOLERANCE * abs(local.record.result.fun)
+    allowed = local.record.leeway
     changes = [abs(curve - curve[0]) for curve in curves]
     error = _DEVIATIONS * _deviations(local, local.fits[0], points)
     changes += [changes[0] + error, np.maximum(changes[0] - error, 0)]

@@ -31,14 +31,17 @@ def slices(subject: Subject) -> Iterator[str]:
         return
     if not cuts:
         return
-    result, pictures = subject.result, []
+    result, record, pictures = subject.result, subject.local.record, []
     for name, cut in cuts.items():
-        _draw(ax := panel(NARROW), result, Scale(name, subject.dimensions[name]), cut)
+        _draw(
+            ax := panel(NARROW), result, Scale(name, subject.dimensions[name]), cut, record.leeway
+        )
         pictures.append(image(ax, f"A slice along {name}"))
     yield (
         "<h2>Slices through the best point</h2><p>What a model of the trials expects as one "
         "parameter moves and the others stay at their best. The star is the best point, the band "
-        "is two standard deviations, and dotted lines are 1% from the best value."
+        f"is two standard deviations, and dotted lines are {record.leeway_in_words} from the best "
+        "value."
     )
     if result.goal.constraints:
         yield "In a shaded stretch, a constraint is expected to break."
@@ -52,12 +55,12 @@ def _cuts(local: Neighbourhood) -> dict[str, Slice]:
     return {local.record.axes[axis][0]: slice_along(local, axis) for axis in axes}
 
 
-def _draw(ax: "Axes", result: Result[Any], scale: Scale, cut: Slice) -> None:
+def _draw(ax: "Axes", result: Result[Any], scale: Scale, cut: Slice, leeway: float) -> None:
     positions, values = scale.positions(cut.settings), drawable(cut.values)
     band, best = 2 * drawable(cut.deviations), float(drawable(result.fun))
     ax.plot(positions, values, ".-" if scale.dimension.count <= len(values) else "-", color=INK)
     ax.fill_between(positions, values - band, values + band, color=INK, alpha=0.2, linewidth=0)
-    for height in (0.99 * best, 1.01 * best):
+    for height in drawable([best - leeway, best + leeway]):
         ax.axhline(height, color="0.4", linewidth=0.8, linestyle=":")
     mark(ax, scale.positions(columns([result.x])[scale.name]), [best], STAR, clip_on=False)
     broken = [(name, where) for name, where in cut.broken.items() if where.any()]
