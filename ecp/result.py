@@ -98,6 +98,7 @@ class Origin:
         advise: Gives the most useful findings on a result, as sentences.
         tolerance: The smallest gain that matters, or 0 if none was given.
         patience: How many trials in a row may gain no more than that, if there is a limit.
+        caveat: What the message should say of the way in which the trials were scored.
     """
 
     space: Space[Any] | None = None
@@ -107,6 +108,7 @@ class Origin:
     advise: Callable[["Result[Any]"], list[str]] | None = None
     tolerance: float = 0.0
     patience: int | None = None
+    caveat: str = ""
 
 
 @attrs.frozen(repr=False)
@@ -179,6 +181,8 @@ class Result(Generic[X]):
             sentences.append("Every trial failed, so there is no best point.")
         elif self.diagnostics.random_search and self.nfev > 2:
             sentences.append("The rule rejected nothing, so this run was random search.")
+        if self._origin.caveat:
+            sentences.append(self._origin.caveat)
         if self.diagnostics.noise_seen and not self.goal.noisy:
             sentences.append(
                 "The results look noisy, so the best value is partly luck. "

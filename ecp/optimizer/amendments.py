@@ -25,6 +25,7 @@ def retract_trials(life: Lifecycle[X], trials: Iterable[Any], reason: str) -> li
             )
     if counted := [record for record in records if record.status in EVALUATED]:
         life.amend([record.voided("retracted", reason or record.reason) for record in counted])
+        life.follow_majority()
     return _find(life, records)
 
 

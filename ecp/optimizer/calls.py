@@ -200,6 +200,8 @@ class Optimizer(Views[X]):
             if x is not None:
                 record = self._moved(record, x)
             finished = life.settle(life.ledger.scorer.evaluated(record, value, info))
+            if life.follow_majority():
+                finished = life.ledger.find(finished.id)
         return self._vetted(finished) if self._may_warn else finished
 
     def fail(self, trial: Trial[X] | int, reason: str = "", *, info: Any = None) -> Trial[X]:
@@ -264,6 +266,8 @@ class Optimizer(Views[X]):
             if reason and finished.status == "failed":
                 finished = attrs.evolve(finished, reason=str(reason))
             self._life.add(finished)
+            if self._life.follow_majority():
+                finished = self._life.ledger.find(finished.id)
         return self._vetted(finished) if self._may_warn else finished
 
     def enqueue(self, x: Any) -> None:

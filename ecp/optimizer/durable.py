@@ -74,6 +74,7 @@ class DurableLifecycle(Lifecycle[Any]):
                 holders.remove_dead(path)
                 self._request_budget(setup.budget)
                 self._claiming = True
+                self.follow_majority()
         except BaseException:
             self.close()
             raise
@@ -130,14 +131,14 @@ class DurableLifecycle(Lifecycle[Any]):
         self._claiming |= self._scores.by_function and told_outputs(finished) is not None
         super().add(finished)
 
-    def amend(self, voided: list[Trial[Any]]) -> None:
+    def amend(self, changed: list[Trial[Any]]) -> None:
         self._stale = True
-        for trial in voided:
+        for trial in changed:
             self._tables.write_outcome(trial)
         self._write_progress(edition=_new_edition())
         write_text(self._database, "snapshot", "null")
         self._ceiling = self._ceiling and self.budget
-        self._claiming |= self._scores.is_own  # a retracted trial may have fixed an output's length
+        self._claiming |= self._scores.is_own  # one of them may have fixed an output's length
         self._load(self._progress, afresh=True)
 
     def requeue(self, ids: list[int]) -> None:

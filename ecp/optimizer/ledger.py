@@ -84,6 +84,8 @@ class Ledger(Generic[X]):
                     self._estimator.enter(trial)
         elif trial.status == "failed":
             self.failed += 1
+            if not trial.outside:
+                self.scorer.learn(trial)
         else:
             self.spent -= trial.source != "added"
             self.sources[trial.source] -= 1
@@ -98,6 +100,17 @@ class Ledger(Generic[X]):
         if self._convergence is None or waiting or shortage == "exhausted":
             return shortage
         return "converged" if self._convergence.holds(self._estimator) else shortage
+
+    def outvoted(self) -> list[Trial[X]]:
+        """The trials to put last, for the usual lengths of outputs to hold. As a rule, none."""
+        if not self._keep_history:  # the others could not be scored again
+            return []
+        return [self.trials[number] for number in self.scorer.lengths.outvoted()]
+
+    def order_with(self, last: list[Trial[X]]) -> list[Trial[X]]:
+        """The trials in the order of results, had these come last, in place of their records."""
+        moved = {trial.id for trial in last}
+        return [trial for trial in self.trials.values() if trial.id not in moved] + last
 
     def kept(self) -> list[Trial[X]]:
         """The trials that are kept, and those that lead, by id."""
@@ -152,7 +165,7 @@ class Ledger(Generic[X]):
             front=tuple(self._standings.front) if best is None else (best,),
             closest=self._standings.closest if best is None else None,
             estimate=estimate,
-            origin=self._origin,
+            origin=attrs.evolve(self._origin, caveat=self.scorer.lengths.caveat()),
         )
 
     def find(self, trial: Any) -> Trial[X]:

@@ -137,20 +137,26 @@ class Lifecycle(Generic[X]):
         Lifecycle.open(self, finished)
         Lifecycle.settle(self, finished)
 
-    def amend(self, voided: list[Trial[X]]) -> None:
-        """Put trials that no longer count in the place of finished ones.
+    def amend(self, changed: list[Trial[X]]) -> None:
+        """Put these in the place of finished trials, and last in the order of results.
 
-        A search cannot unlearn, so a new one is told all the others.
+        A search cannot unlearn, so a new one is told all that count.
         """
-        trials = self.ledger.trials | {trial.id: trial for trial in voided}
+        trials = self.ledger.order_with(changed)
         owner, summary = self.ledger.owner, self._search_summary()
         kept = self.budget, self.enqueued, self.requeued
         self._start(self.setup)
         self.ledger.owner = owner
         self.budget, self.enqueued, self.requeued = kept
-        for trial in trials.values():
+        for trial in trials:
             self._recall(trial)
         self._skip_to(summary)
+
+    def follow_majority(self) -> bool:
+        """Score all trials anew if the first one's lengths are outvoted, and say if they were."""
+        if odd := self.ledger.outvoted():
+            self.amend(odd)
+        return bool(odd)
 
     def check_current(self) -> None:
         """Refuse a new point, if the study's parameters are no longer the caller's."""

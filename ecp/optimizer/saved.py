@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -13,7 +13,8 @@ from ecp.goal import Goal
 from ecp.optimizer import Direction
 from ecp.optimizer.ledger import Ledger
 from ecp.result import Result
-from ecp.space import BoxLike, NamedLike, as_space
+from ecp.space import BoxLike, NamedLike, Space, as_space
+from ecp.trial import Trial
 
 # The storage is imported on use, so that `import ecp` does not pay for sqlite3.
 if TYPE_CHECKING:
@@ -140,11 +141,9 @@ def _read(
     if goal is None:
         goal, enough = stored_goal, read_enough(database, progress)
     tables = Tables(database, space, definition)
-    ledger: Ledger[Any] = Ledger(space, goal, keep_history=True)
-    for recorded in tables.changed_trials():
-        ledger.open(trial := ledger.scorer.rescored(recorded))
-        if trial.status != "pending":
-            ledger.close(trial)
+    ledger = _ledger_of(tables.changed_trials(), space, goal)
+    if odd := ledger.outvoted():  # as the next optimizer to open it will find
+        ledger = _ledger_of(ledger.order_with(odd), space, goal)
     reason, budget = progress["reason"], progress["budget"]
     if reason == "budget" and ledger.spent < budget:  # the last writer had a smaller one
         reason = "running"
@@ -152,3 +151,12 @@ def _read(
     reason = ledger.verdict(reason, waiting=bool(ledger.pending or tables.enqueued()))
     result = ledger.result(reason, **progress["search"])
     return SavedStudy(entries, cast(Direction, goal.direction), budget, definition["seed"], result)
+
+
+def _ledger_of(trials: Iterable[Trial[Any]], space: Space[Any], goal: Goal) -> Ledger[Any]:
+    ledger: Ledger[Any] = Ledger(space, goal, keep_history=True)
+    for recorded in trials:
+        ledger.open(trial := ledger.scorer.rescored(recorded))
+        if trial.status != "pending":
+            ledger.close(trial)
+    return ledger

@@ -9,6 +9,7 @@ import numpy as np
 
 from ecp.checks import describe, plain_json, real_number
 from ecp.goal import BadOutput, Goal, Outputs, read_outputs
+from ecp.optimizer.lengths import Lengths
 from ecp.trial import EVALUATED, Trial, X, told_outputs
 
 _NO_OUTPUTS = "It was told as a plain number, and the objective needs outputs."
@@ -24,11 +25,16 @@ def has_crashed(trial: Trial[Any]) -> bool:
 
 
 class Scorer:
-    """Applies a goal. The first complete trial fixes the length of each output that it names."""
+    """Applies a goal.
+
+    Attributes:
+        lengths: Those that the outputs which it names must have.
+    """
 
     def __init__(self, goal: Goal) -> None:
         self._goal = goal
-        self._lengths: dict[str, int] = {}
+        self.lengths = Lengths(goal.names)
+        self._has_lengths = bool(goal.names) and not goal.lacks_function
 
     def evaluated(self, trial: Trial[X], told: Any, info: Any) -> Trial[X]:
         """The trial with its result: a number, or a mapping of outputs."""
@@ -46,15 +52,17 @@ class Scorer:
     def scored(self, trial: Trial[X], outputs: Outputs, info: Any) -> Trial[X]:
         """The trial with outputs in standard form. If the goal cannot use them, it has failed."""
         try:
-            value, violations = self._score(outputs)
+            value, violations = self._goal.value(outputs), self._goal.violations(outputs)
+            self.lengths.check(outputs)
         except BadOutput as error:
             return trial.closed("failed", None, info, str(error), outputs)
         return trial.closed("complete", value, info, "", outputs, violations)
 
     def can_use(self, outputs: Outputs) -> bool:
-        """Whether these outputs would make a trial complete."""
+        """Whether these outputs would make a trial complete, were their lengths the usual ones."""
         try:
-            self._score(outputs)
+            self._goal.value(outputs)
+            self._goal.violations(outputs)
         except BadOutput:
             return False
         return True
@@ -77,20 +85,11 @@ class Scorer:
         return attrs.evolve(trial, violations=goal.violations(outputs))
 
     def learn(self, trial: Trial[X]) -> None:
-        """Take note of a complete trial."""
-        if self._goal.aims and not self._lengths and not self._goal.lacks_function:
-            outputs = told_outputs(trial) or {}
-            self._lengths = {name: np.size(outputs[name]) for name in self._goal.names}
-
-    def _score(self, outputs: Outputs) -> tuple[Any, dict[str, float]]:
-        value, violations = self._goal.value(outputs), self._goal.violations(outputs)
-        for name, length in self._lengths.items():
-            if (found := np.size(outputs[name])) != length:
-                raise BadOutput(
-                    f"Output {name!r} has {found:,} entries, and had {length:,} in earlier "
-                    "trials. Give it the same length each time."
-                )
-        return value, violations
+        """Take note of the lengths of an evaluated trial's outputs."""
+        if not self._has_lengths or (outputs := told_outputs(trial)) is None:
+            return
+        if trial.value is not None or (self.lengths.differ(outputs) and self.can_use(outputs)):
+            self.lengths.vote(trial.id, outputs)
 
     def _read_number(self, told: Any) -> float:
         if told is None:

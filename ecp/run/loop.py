@@ -114,6 +114,8 @@ class Loop(Generic[X]):
             self._reason = self._reason or "callback"
         if self._target_reached():
             self._reason = self._reason or "target"
+        elif self._reason == "target" and not self._noisy:
+            self._reason = None  # the trials in flight have shown the best to be the odd one out
 
     def _label_bar(self) -> None:
         self._next_label = time.monotonic() + LABEL_INTERVAL

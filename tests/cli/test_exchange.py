@@ -223,7 +223,8 @@ def test_outputs_beside_a_failure_are_kept_only_if_they_are_its_cause(ecp):
         'budget = 5\nobjective = { sum_of_squares = "m" }\n[space]\na = [0, 9]\n'
     )
     Path("lab.csv").write_text(
-        'a,m,status\n1,5,ok\n2,0,failed\n3,0,error\n4,nan,failed\n5,"[0, 0]",failed\n'
+        'a,m,status,reason\n1,5,ok,\n2,0,failed,\n3,"[0, 0]",error,\n4,nan,failed,\n'
+        '5,"[0, 0]",failed,"Output \'m\' has 2 entries, and had 1 in earlier trials."\n'
     )
     assert "Imported 5 results" in ecp("import study.toml lab.csv").out
     assert "Imported 0 results" in ecp("import study.toml lab.csv").out

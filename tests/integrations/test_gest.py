@@ -222,3 +222,10 @@ def test_it_runs_under_libensemble(tmp_path):
     assert len(history) == len(set(history["_id"])) == 50
     assert set(history["shape"]) == {"round", "square"}
     assert history["f"][history["reach"] <= 1].min() < 1.5
+
+
+def test_an_array_constraint_that_is_first_cut_short_does_not_fail_the_rest():
+    generator = new_generator(constraints={"g": ["LESS_THAN", 1]})
+    results = zip(evaluate(generator.suggest(4)), [3, 20, 20, 20], strict=True)
+    generator.ingest([result | {"g": np.zeros(length)} for result, length in results])
+    assert [trial.status for trial in generator.result().trials] == ["failed"] + 3 * ["complete"]

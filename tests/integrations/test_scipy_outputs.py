@@ -171,3 +171,18 @@ def test_with_noise_it_reports_what_ecp_minimize_does():
     for found in (result, states[-1]):
         np.testing.assert_equal((found.x, found.fun, found.error), expected)
     assert "error" not in minimize()
+
+
+def test_an_expensive_constraint_that_is_first_cut_short_does_not_fail_the_rest():
+    lengths = iter([2, *[5] * 7])
+    unmet = {"type": "ineq", "fun": lambda x: np.array([1, 1, 1, 1, -1.0])[: next(lengths)]}
+    result = optimize.minimize(
+        lambda x: x[0],
+        [0.5],
+        method=method,
+        bounds=[(0, 1)],
+        constraints=Expensive(unmet),
+        options={"maxfev": 8, "seed": 0},
+    )
+    assert (result.success, result.maxcv) == (False, 1)
+    assert "5 entries in trial 1 and 6 more, and 2 in trial 0" in result.message

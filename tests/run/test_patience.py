@@ -15,9 +15,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ecp
+from ecp.storage.database import Database
 
 BOX = [(0.0, 1.0)]
 GOAL = {"objective": "f", "constraints": {"g": ecp.AtMost(0)}}
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _without_waiting_for_the_disk():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Database, "_tune", lambda self: self.execute("PRAGMA synchronous = OFF"))
+        yield
 
 
 def play(script, run=ecp.minimize, **options):
@@ -46,9 +54,11 @@ def last_trial(events, tolerance, patience):
     return len(events), False
 
 
-@settings(max_examples=30)
+@settings(max_examples=40)
 @given(
-    events=st.lists(st.integers(0, 9) | st.sampled_from(["nan", "unmet", "crash"]), min_size=1),
+    events=st.lists(
+        st.integers(0, 9) | st.sampled_from(["nan", "unmet", "crash"]), min_size=1, max_size=12
+    ),
     tolerance=st.integers(0, 3),
     patience=st.integers(1, 4),
     breaks=st.sets(st.integers(0, 8), max_size=3),

@@ -11,6 +11,7 @@ import numpy as np
 from ecp.cli.sheets.rows import Row
 from ecp.goal import read_outputs
 from ecp.optimizer import Optimizer
+from ecp.optimizer.lengths import blames_length
 from ecp.optimizer.scoring import Scorer
 from ecp.space import Options
 from ecp.trial import EVALUATED, Trial
@@ -50,8 +51,6 @@ class _Study:
             t for t in self._trials.values() if t.status in (*EVALUATED, "retracted", "retried")
         ]
         self._known = Counter(self._identity(t.x, _result_of(t)) for t in finished)
-        for trial in finished:
-            self._learn(trial)
 
     def enter(self, row: Row) -> Trial[Point] | None:
         """The trial that the row has finished, or `None` if the study has it already."""
@@ -67,12 +66,12 @@ class _Study:
                 result = _result_of(named)
         if self._take_known(x, result):
             return None
-        if row.status == "failed" and isinstance(result, dict) and self._scorer.can_use(result):
+        disowned = row.status == "failed" and not blames_length(str(row.notes.get("reason")))
+        if disowned and isinstance(result, dict) and self._scorer.can_use(result):
             # The numbers beside a failure are often stand-ins, such as 0, which would be the best.
             notes = {"reason": "its status was failed"} | row.notes
             return self.enter(row._replace(result=None, notes=notes))
-        self._learn(trial := self._record(row, x, result))
-        return trial
+        return self._record(row, x, result)
 
     def _take_known(self, x: Point, result: Any) -> bool:
         """Whether the study has this result, and no earlier row stands for it."""
@@ -80,10 +79,6 @@ class _Study:
             return False
         self._known[identity] -= 1
         return True
-
-    def _learn(self, trial: Trial[Point]) -> None:
-        if trial.status == "complete":
-            self._scorer.learn(trial)
 
     def _record(self, row: Row, x: Point, result: Any) -> Trial[Point]:
         optimizer, info, reason = self._optimizer, row.notes.get("info"), row.notes.get("reason")
