@@ -17,6 +17,7 @@ from ecp.models.kernel import CUBIC, DEGREES, LINEAR, NOISE, RIPPLE, ROUND, SEPA
 
 BEND = 0.3  # the first weight of a polynomial term that bends, beside the linear term's
 LEAST_WEIGHT = 1e-3  # of such a term, as a rule: ready for a bend against exact without one
+CLEAR = 5.0  # a trend shows once its weight is this many times that of the noise
 INERTIA = 0.3  # degrees of freedom that speak for a weight as it is: steady against quick
 NOISE_HURDLE = 5.0  # and those that speak against noise, in responses thought to have none
 WEIGHT_CHANGE = 30.0  # the most that one round multiplies or divides a weight by
@@ -25,7 +26,7 @@ _TERMS = np.arange(NOISE + 1)
 _FIRST_WEIGHTS = np.where(np.isin(_TERMS, (LINEAR, ROUND, RIPPLE)), 1.0, BEND)
 _FIRST_WEIGHTS[NOISE] = LEAST_WEIGHT / 10
 _LARGEST_CHANGE = 1e12  # in typical changes. Its square must leave room for the small ones
-_NO_VARIANCE = 1e-30
+_NO_VARIANCE, _BOUNDLESS = 1e-30, 1e30
 _LOG_WEIGHTS = -80, 30
 
 
@@ -41,6 +42,8 @@ class Prior:
         least_weight: That of a term that bends, so that it can come back.
         least_slope: The linear term's least weight, beside those of the quadratic ones. Around a
             model's own lowest point the slope is 0, and the fit would grow sure of that.
+        expects_signal: Whether ripples as large as the noise are assumed until a trend shows.
+            Otherwise loud noise would pass for all that there is.
         trend: The least weight of the quadratic trend, beside that of the ripples.
         higher_terms: Whether it has the cubic and quartic terms, which would bend to fit noise.
         rounds: How often to improve the weights.
@@ -54,6 +57,7 @@ class Prior:
     first_bend: float = 1.0
     least_weight: float = LEAST_WEIGHT
     least_slope: float = 0.0
+    expects_signal: bool = False
     trend: float = 0.0
     higher_terms: bool = True
     rounds: int = 2
@@ -76,7 +80,7 @@ class Prior:
 
 
 class Process:
-    """One kernel, fitted to a column of `changes` for each response.
+    """One kernel, fitted to a column of `changes` for each response. A row with NaN is left out.
 
     Attributes:
         weights: The weight of each of the kernel's terms.
@@ -88,7 +92,9 @@ class Process:
     """
 
     def __init__(self, kernel: Kernel, changes: Array, prior: Prior) -> None:
-        self._kernel, self._prior, self._changes = kernel, prior, changes
+        if (missing := np.isnan(changes[:, 0])).any():
+            changes = np.where(missing[:, None], 0, changes)
+        self._kernel, self._prior, self._changes, self._missing = kernel, prior, changes, missing
         sizes = _typical(np.abs(changes).max(axis=1, keepdims=True) if prior.pooled else changes)
         y = np.clip(changes / sizes, -_LARGEST_CHANGE, _LARGEST_CHANGE)
         units = DEGREES * math.log(kernel.scale) - 2 * np.log(sizes).mean()
@@ -102,7 +108,7 @@ class Process:
             weights = self._improved(alpha, variances, sizes)
         self.log_weights = finite(np.log(weights) - units)
         self.alpha: Array = alpha * sizes
-        self.amplitudes: Array = np.sqrt(variances) * sizes
+        self.amplitudes: Array = np.sqrt(variances) * sizes * (variances > _NO_VARIANCE)
         self.noise = math.sqrt(self.weights[NOISE])
         self.fitted: Array = changes - self._errors[:, None] * self.alpha
 
@@ -163,6 +169,8 @@ class Process:
             least[NOISE] = max(least[NOISE], min(np.square(prior.noise / sizes).mean(), 1e6))
         least[LINEAR] += prior.least_slope * weights[LINEAR + 1 : RIPPLE].sum()
         floored: Array = np.maximum(weights, least)
+        if prior.expects_signal:
+            floored[RIPPLE] = max(floored[RIPPLE], floored[NOISE] - floored[:RIPPLE].sum() / CLEAR)
         trend = _FIRST_WEIGHTS[:CUBIC] * prior.trend * floored[RIPPLE]
         floored[:CUBIC] = np.maximum(floored[:CUBIC], trend)
         floored[CUBIC:RIPPLE] = floored[CUBIC:RIPPLE] if prior.higher_terms else _NO_VARIANCE
@@ -174,10 +182,11 @@ class Process:
         self._errors = weights[NOISE] * kernel.noise
         matrix = (weights @ kernel.terms).reshape(n, n)
         self._constant = 2 * np.sort(matrix.diagonal())[:2].max()
+        matrix.flat[:: n + 1] *= 1 + _BOUNDLESS * self._missing
         self._root = inverse_root(matrix + self._constant)
         self._inverse = self._root.T @ self._root
         whitened = finite(self._root @ y)
-        variances = np.einsum("ij,ij->j", whitened, whitened) / n
+        variances = np.einsum("ij,ij->j", whitened, whitened) / (n - self._missing.sum() or 1)
         return self._root.T @ whitened, np.maximum(variances, _NO_VARIANCE)
 
     def _improved(self, alpha: Array, variances: Array, sizes: Array) -> Array:
