@@ -16,8 +16,8 @@ LARGEST = sys.float_info.max
 class Rows:
     """An array that takes one more row in constant amortized time."""
 
-    def __init__(self, *shape: int) -> None:
-        self._store = np.empty((4, *shape))
+    def __init__(self, *shape: int, dtype: type = float) -> None:
+        self._store: Array = np.empty((4, *shape), dtype)
         self._count = 0
 
     def __len__(self) -> int:

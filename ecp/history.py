@@ -8,6 +8,7 @@ import numpy as np
 from ecp.arrays import Array, Rows
 from ecp.goal import Goal
 from ecp.observations import Observations
+from ecp.readings import Readings
 
 Record = TypeVar("Record")
 
@@ -29,6 +30,7 @@ class History:
         last_search: How many candidates the rule tested in its last search.
         next_id: The id of the trial being chosen.
         remaining: The evaluations left, that trial's included.
+        spent: How much of the budget is used. Added trials use none.
         tolerance: A gain smaller than this, in the objective's units, is not worth a trial. It is
             0.0 if none was given, and so in every trade-off. A resumed study may have another.
     """
@@ -49,13 +51,14 @@ class History:
         self.epsilon = 0.0
         self.last_search = 1
         self.next_id = 0
-        self.remaining = 0
+        self.remaining = self.spent = 0
         self.tolerance = tolerance
         self.keeps_points = keep_points
         self._points, self._values, self._failures = Rows(dimension), Rows(), Rows(dimension)
         self._rows: dict[int, int] = {}
         self._unread: list[tuple[int, Array, float]] = []  # a run that reads none does not pay
         self._observations = Observations(goal or Goal("maximize"), dimension)
+        self._readings: Readings | None = None
 
     @property
     def points(self) -> Array:
@@ -76,6 +79,17 @@ class History:
     def observations(self) -> Observations:
         """The `points` and `outputs` of every complete trial, feasible or not."""
         return self._kept(self._observations)
+
+    @property
+    def readings(self) -> Observations:
+        """The same, and the failed trials whose outputs show that they break a constraint."""
+        observations = self.observations
+        if not (observations.failed_ids and observations.goal.constraints):
+            return observations
+        if self._readings is None or (self._readings.provisional and len(observations)):
+            self._readings = Readings(observations)
+        self._readings.update()
+        return self._readings
 
     def row(self, trial_id: int) -> int | None:
         """Where a trial stands in `points` and `values`, or `None` if it has no value."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ecp.arrays import Array, Rows
+from ecp.arrays import Array, Mask, Rows
 from ecp.goal import Goal, Layout, Outputs
 
 
@@ -21,6 +21,7 @@ class Observations:
         self._points, self._failures = Rows(dimension), Rows(dimension)
         self._responses, self._costs = Rows(0), Rows(len(goal.signs))
         self.failed_ids: list[int] = []  # one for each row of `failures`
+        self.failed_outputs: list[tuple[int, Outputs]] = []  # each after so many complete trials
         self._layout: Layout | None = None
 
     def __len__(self) -> int:
@@ -31,6 +32,7 @@ class Observations:
         if value is None:
             self._failures.append(point)
             self.failed_ids.append(trial_id)
+            self.failed_outputs.append((len(self._entries), outputs))
         else:
             self._entries.append((trial_id, point, value, outputs))
 
@@ -66,6 +68,11 @@ class Observations:
     def costs(self) -> Array:
         """A column for each objective, turned so that less is better."""
         return self._read()._costs.frozen
+
+    @property
+    def unknown(self) -> Mask | None:
+        """Which of the responses are only stand-ins, if any may be."""
+        return None
 
     def row(self, trial_id: int) -> int | None:
         """Where a trial stands, or `None` if it is not complete."""

@@ -23,7 +23,17 @@ LAYERS = [
     {"strategies", "search"},
     {"subproblem", "noise"},
     {"models"},
-    {"roles", "history", "observations", "goal", "space", "trial", "result", "problems"},
+    {
+        "roles",
+        "history",
+        "observations",
+        "readings",
+        "goal",
+        "space",
+        "trial",
+        "result",
+        "problems",
+    },
     {"arrays", "checks", "errors", "spreadsheets", "version"},
 ]
 

@@ -96,6 +96,7 @@ class Layout:
         costs: For each objective, its function of the responses.
         limits: The responses that are excesses: one for each entry and each side of a constraint.
         room: For each excess, how far below 0 it can go before the other side is broken.
+        pairs: For each entry that is limited on both sides, the places of its two excesses.
     """
 
     def __init__(self, goal: Goal, first: Outputs) -> None:
@@ -111,6 +112,20 @@ class Layout:
                 rooms.append((high - low)[finite])
         self.room: Array = np.concatenate(rooms)
         self.limits = self._allot(len(self.room))
+        uppers = [np.full(len(bound), sign > 0) for _, sign, bound, _ in self._sides]
+        upper, both = np.concatenate([np.zeros(0, bool), *uppers]), np.isfinite(self.room)
+        self.pairs = np.column_stack([np.flatnonzero(both & side) for side in (~upper, upper)])
+
+    @classmethod
+    def of_limits(cls, goal: Goal, outputs: Outputs) -> "Layout":
+        """For a plain cost, and those constraints that a failed trial's outputs fit."""
+        shapes = {name: np.zeros(len(_entries(outputs, name))) for name in goal.constraints}
+        limits = {
+            name: limit
+            for name, limit in goal.constraints.items()
+            if len(shapes[name]) and np.broadcast(*limit.bounds).shape in ((), shapes[name].shape)
+        }
+        return cls(Goal(goal.direction, (), limits), shapes)
 
     @property
     def groups(self) -> list[tuple[slice, bool]]:
@@ -131,8 +146,15 @@ class Layout:
                     parts.append((numbers_of(outputs, name) - target) / sigma)
                 case str(name) | Worst(name), _:
                     parts.append(-aim.sign * numbers_of(outputs, name))
+        return np.concatenate([*parts, self.excesses(outputs)])
+
+    def excesses(self, outputs: Outputs) -> Array:
+        """The `limits` of a vector. Where a failed trial has no number for one, it is NaN."""
+        parts = [np.zeros(0)]
         for name, sign, bound, finite in self._sides:
-            parts.append(sign * (numbers_of(outputs, name)[finite] - bound))
+            if len(entries := _entries(outputs, name)) != len(finite):
+                entries = np.full(len(finite), np.nan)
+            parts.append(sign * (np.where(np.isfinite(entries), entries, np.nan)[finite] - bound))
         return np.concatenate(parts)
 
     def outputs(self, responses: Array, told: Outputs) -> dict[str, Any]:
@@ -173,3 +195,9 @@ class Layout:
                 places[name] = slice(end, end + len(numbers_of(first, name)))
                 end = places[name].stop
         return Function(self._allot(end + 1), aim, first, places)
+
+
+def _entries(outputs: Outputs, name: str) -> Array:
+    """An output's numbers, finite or not. There are none if it is missing, or of another kind."""
+    value = outputs.get(name)
+    return np.atleast_1d(value) if isinstance(value, float | np.ndarray) else np.zeros(0)

@@ -73,6 +73,7 @@ class Smoother:
             repeats=int(counts.sum()) - len(sample),
             least_weight=LEAST_WEIGHT,
             trend=TREND,
+            expects_signal=True,
             least_slope=LEAST_SLOPE,
             higher_terms=False,
             rounds=rounds,

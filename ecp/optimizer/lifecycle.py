@@ -89,7 +89,8 @@ class Lifecycle(Generic[X]):
             raise self._nothing_left(reason)
         if self.enqueued:
             return self.open(self.new_trial(self.enqueued.popleft(), "enqueued"))
-        proposal = self.search.propose(self.ledger.next_id, self.budget - self.ledger.spent)
+        spent = self.ledger.spent
+        proposal = self.search.propose(self.ledger.next_id, self.budget - spent, spent)
         point, source, candidates = proposal or self._last_resort()
         return self.open(self.new_trial(self.vacancies.decode(point), source, candidates))
 

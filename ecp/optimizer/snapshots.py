@@ -29,10 +29,12 @@ class Snapshots:
         goal = dump_goal(setup.goal)
         plain = goal["goal"] == PLAIN
         # All that must be equal for a snapshot to mean the same here as where it was taken.
-        self._marks = {
+        self._marks: dict[str, Any] = {
             "signature": [release, strategies, _digest(ascii(list(setup.space.dimensions)))],
             "goal": goal["direction"] if plain else _digest(json.dumps(goal)),
         }
+        if setup.tolerance and not steady:  # a descent that it has ended may have to go on
+            self._marks["signature"].append(setup.tolerance)
 
     def dump(self, search: Search) -> str:
         try:

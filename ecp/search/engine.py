@@ -87,9 +87,10 @@ class Search:
         """Whether a strategy has found that one point gives differing results."""
         return any(context.state.get("noise_seen") for context in self._contexts())
 
-    def propose(self, trial_id: int, remaining: int) -> Proposal | None:
+    def propose(self, trial_id: int, remaining: int, spent: int = 0) -> Proposal | None:
         """Choose a point that is new and feasible, or return `None` if none turns up."""
-        self.history.next_id, self.history.remaining = trial_id, remaining
+        history = self.history
+        history.next_id, history.remaining, history.spent = trial_id, remaining, spent
         start = self._stream.position
         try:
             point, source = self._ask_proposers() or self._apply_rule()

@@ -61,7 +61,7 @@ class Annealing(Part):
 
 
 def _suits(context: Context) -> bool:
-    domain, noisy = context.domain, context.history.observations.goal.noisy
+    domain, noisy = context.domain, context.history.readings.goal.noisy
     free = len(domain.ordered) and not branch_axes(domain)
     return bool(free and has_one_response(context) and not noisy and can_model(context))
 
@@ -119,8 +119,9 @@ class _Cloud:
         prior = Prior(noise=np.full(1, NOISE), higher_terms=False, rounds=1)
         kernel = Kernel(z[near], frame.axes(), RIPPLE_LENGTH)
         model = Model(kernel, y, np.zeros(1), [(slice(None), prior)])
-        if len(y) > FEWEST * (d + 2) and np.square(model.left_out()[0] - y).mean() < SMOOTH:
-            self.end = context.history.next_id  # the ripples are wider than the cloud by now
+        smooth = len(y) > FEWEST * (d + 2) and np.square(model.left_out()[0] - y).mean() < SMOOTH
+        if smooth or np.ptp(evidence.costs[spaced[near]]) < evidence.tolerance:
+            self.end = context.history.next_id  # the ripples are too wide or too low by now
             return None
         ranked = spaced[near[np.argsort((y + model.fitted)[:, 0])]]
         elite = evidence.points[ranked[: len(y) // 2 + 1]]

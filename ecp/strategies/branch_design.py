@@ -37,7 +37,7 @@ class BranchDesign(Part):
         if history.next_id >= turns or len(axes) == domain.dimension:
             return None
         pending = np.reshape([*history.pending.values()], (-1, domain.dimension))
-        tried = np.vstack([history.observations.points, history.observations.failures, pending])
+        tried = np.vstack([history.readings.points, history.readings.failures, pending])
         if not len(points := _emptiest(context, _in_least_tried_branch(context, tried), tried)):
             return None
         if history.next_id >= turns * BLIND / TURNS and can_model(context):

@@ -32,7 +32,7 @@ class Retry(Part):
     """
 
     def choose(self, context: Context) -> Array | None:
-        observations = context.history.observations
+        observations = context.history.readings
         failures = observations.failures
         if not len(observations) or context.state.get("seen", 0) == len(failures):
             return None

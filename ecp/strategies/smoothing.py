@@ -8,7 +8,7 @@ from ecp.goal.merit import ROUGH_PENALTY
 from ecp.models import Frame
 from ecp.models.algebra import lengths
 from ecp.noise.estimate import favoured
-from ecp.noise.replicates import Replicates
+from ecp.noise.replicates import SURE_REPEATS, Replicates
 from ecp.noise.smoother import FIRST_LENGTH, Smoother, misfit
 from ecp.roles import Context
 from ecp.strategies.shared.acquisition import Acquisition, log_improvement
@@ -29,10 +29,11 @@ FIRST_REPEATS, REPEAT_PERIOD = 2, 25  # to size the noise, and to keep sizing it
 EXACT_PERIOD = 100  # trials between repeats, once they have shown no noise
 LAST_REPEATS = 0.05  # the share of the budget that checks the answer: honesty against search
 SWAMPED = 30.0  # it takes over once d + 2 points lie within this many deviations of the best
-GLOBAL_SHARE = 0.15  # of its turns look for another basin
+GLOBAL_SHARE = 0.08  # of its turns look for another basin
 STEP = 0.06  # of the sample's radius, how far the incumbent may move at once
 MARGIN = 0.6  # standard errors by which the incumbent keeps inside a limit
 DECADES = 2  # that the candidates' distances span, below the sample's radius
+INSIDE = 0.7  # of the way to a bound, the most that a trial goes: a model is least right there
 RIVALS = 12  # good points whose standing a trial may change
 # The shares of the way from the incumbent to a candidate, at which a better point may show.
 LINE_SHARES = np.append(-np.geomspace(0.1, 0.3, 2), np.geomspace(0.03, 0.6, 4))
@@ -80,9 +81,9 @@ class _State:
     def repeat(self, context: Context, replicates: Replicates) -> Array | None:
         """A point to evaluate once more, if that is due."""
         history, observations = context.history, context.history.observations
-        if replicates.are_exact and history.next_id < self.repeats * EXACT_PERIOD:
+        if replicates.are_exact and history.spent < self.repeats * EXACT_PERIOD:
             return None
-        budget = history.next_id + history.remaining
+        budget = history.spent + history.remaining
         if history.remaining <= 1 + LAST_REPEATS * budget and not replicates.are_exact:
             self.checks += 1
             if self.incumbent is not None and self.checks <= FIRST_REPEATS + 1:
@@ -90,7 +91,9 @@ class _State:
             answer = favoured(context.domain, observations)
             return None if answer is None else np.array(observations.points[answer.row])
         self.checks = 0
-        if self.repeats < FIRST_REPEATS + history.next_id // REPEAT_PERIOD:
+        sized = replicates.scatter.any() or replicates.are_exact  # a yes can recur by chance
+        first = FIRST_REPEATS if sized else SURE_REPEATS
+        if self.repeats < first + history.spent // REPEAT_PERIOD:
             self.repeats += 1
             # The luckiest point is the one that most needs a second look.
             return np.array(replicates.points[replicates.merits.argmin()])
@@ -108,10 +111,9 @@ class _State:
         return bool(close.sum() >= min(context.domain.dimension + 2, context.domain.size))
 
     def step(self, context: Context, replicates: Replicates) -> Array | None:
+        evidence = Evidence.of(context.history, context.history.observations)
         if context.rng.random() < GLOBAL_SHARE:
-            return Acquisition(context, Evidence.of(context.history)).best(
-                context.rng.random() ** 2
-            )
+            return Acquisition(context, evidence).best(context.rng.random() ** 2)
         centre = self.incumbent
         if centre is None:
             centre = replicates.points[replicates.leader()]
@@ -127,7 +129,6 @@ class _State:
         solution = _incumbent(context, smoother, frame, centre, rivals[0])
         self.incumbent = solution.point
         points = _candidates(context, solution.point, rivals, smoother.kernel.scale)
-        evidence = Evidence.of(context.history)
         scores = -_knowledge_gradient(smoother, frame, solution, points, rivals, evidence.pending)
         safety, placed = evidence.safety(frame, z), frame.place(points)
         scores[~(safety.passes(placed) & smoother.covers(placed))] = np.inf
@@ -161,8 +162,12 @@ def _candidates(context: Context, incumbent: Array, rivals: Array, reach: float)
     steps = directions(rng, CANDIDATES, d)
     if d:  # some along one axis alone, which shows its curvature apart from the others'
         steps[::3] = np.eye(d)[abs(steps[::3]).argmax(axis=1)] * np.sign(steps[::3])
-    around = Frame(context.domain, incumbent).move(bases, sizes * steps)
-    return np.vstack([incumbent, rivals[: RIVALS // 3], around, anywhere(context, RIVALS)])
+    here = incumbent[context.domain.ordered]
+    steps = np.clip(sizes * steps, -INSIDE * here, INSIDE * (1 - here))
+    around = Frame(context.domain, incumbent).move(bases, steps)
+    far = anywhere(context, RIVALS)
+    far[:, context.domain.ordered] = here + INSIDE * (far[:, context.domain.ordered] - here)
+    return np.vstack([incumbent, rivals[: RIVALS // 3], around, context.domain.snap(far)])
 
 
 def _knowledge_gradient(

@@ -69,10 +69,11 @@ def _bottom_of_trend(context: Context, evidence: Evidence) -> Array | None:
         return None
     sample = global_sample(context, evidence)
     sample = sample[: max(3 * (frame.free + 1), int(rng.uniform(0.5, 1) * len(sample)))]
-    z, responses = frame.place(evidence.points[sample]), evidence.responses(evidence.rows[sample])
+    z = frame.place(evidence.points[sample])
+    responses = evidence.sample(evidence.rows[sample], z)[0]
     groups = Prior(noise=np.zeros(layout.size), rounds=4).for_groups(layout.groups)
     kernel = Kernel(z, frame.axes(), RIPPLE_LENGTH)
-    model = Model(kernel, responses, np.median(responses, axis=0), groups)
+    model = Model(kernel, responses, np.median(np.nan_to_num(responses), axis=0), groups)
     if not isinstance(layout.costs[0], Squares):  # whose ripples are what tells basins apart
         model.parts[0][1].drop_ripples()
 

@@ -38,7 +38,7 @@ class Sweep(Part):
     radius: float = attrs.field(default=0.2, validator=RADIUS)
 
     def choose(self, context: Context) -> Array | None:
-        observations, d = context.history.observations, context.domain.dimension
+        observations, d = context.history.readings, context.domain.dimension
         if not (_is_too_large(context) and len(observations)) or observations.goal.is_trade_off:
             return None
         with kept(context, _Sweeper) as sweeper:

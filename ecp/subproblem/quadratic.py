@@ -18,10 +18,11 @@ _FAR = 1.5  # radii. A limit that is broken by more is just as surely out of rea
 
 
 class Linear(NamedTuple):
-    """Linear functions of a step: `slopes @ step + values`."""
+    """Linear functions of a step: `slopes @ step + values`. Those not `needed` are passed over."""
 
     slopes: Array
     values: Array
+    needed: Mask | bool = True
 
 
 class Lowest(NamedTuple):
@@ -77,7 +78,9 @@ class Steps:
         slopes = np.vstack([limits.slopes, -walls, walls, self._linear.slopes])
         values = np.concatenate([limits.values, -start, start - 1, self._linear.values])
         spans = np.maximum(self._spans(slopes), 1e-12 * abs(values) + 1e-300)
-        near = np.flatnonzero(values > -spans)
+        in_reach = (values > -spans) & slopes.any(axis=1)
+        in_reach[:count] &= limits.needed
+        near = np.flatnonzero(in_reach)
         normals = slopes[near] @ free / spans[near, None]
         excesses = np.minimum(values[near] / spans[near], _FAR)
         prices = np.where(near < count, BREACH_PRICE, HARD)

@@ -15,6 +15,7 @@ from ecp.models import Frame, Model
 from ecp.models.algebra import lengths
 from ecp.subproblem.expansion import expand
 from ecp.subproblem.quadratic import Linear, Steps
+from ecp.subproblem.redundancy import ALIKE, redundant
 
 ITERATIONS, SINGLE_ITERATIONS = 6, 2  # expansions, and those for one number: precise against quick
 SETTLED = 0.01  # it ends when an expansion moves the step by under this share of its length
@@ -54,12 +55,14 @@ class Subproblem:
 
     Attributes:
         iterations: The most expansions.
+        wary: The limits that it aims inside of, unless it is given margins.
     """
 
     model: Model
     layout: Layout
     frame: Frame
     iterations: int = ITERATIONS
+    wary: Mask | bool = True
 
     @classmethod
     def of(cls, model: Model, layout: Layout, frame: Frame, *, single: bool) -> "Subproblem":
@@ -95,16 +98,18 @@ class Subproblem:
             slope = jacobian[:, cost.columns] @ expansion.weights
             if not iteration:
                 size = radius * float(lengths(slope) + radius * lengths(hessian).mean()) or 1.0
+                needed = ~redundant(layout, jacobian.T[limits], responses[limits], radius)
             values = responses - step @ jacobian
             lowest = steps.lowest(
                 slope * (not worst_case) - hessian @ step,
                 hessian,
-                limits=Linear(jacobian.T[limits], values[limits] + margins),
+                limits=Linear(jacobian.T[limits], values[limits] + margins, needed),
                 cases=Linear(jacobian.T[cases], values[cases]),
                 size=size,
             )
             weights[limits], weights[cases] = lowest.multipliers, lowest.shares
-            merit, move = Merit(layout, lowest.penalties), float(np.linalg.norm(lowest.step - step))
+            merit = Merit(layout, lowest.penalties * np.where(needed, 1, ALIKE))
+            move = float(np.linalg.norm(lowest.step - step))
 
             visited.append(path := np.tile(z, (len(BACKTRACKS), 1)))
             path[:, :d] += np.outer(BACKTRACKS, lowest.step - step)
@@ -127,6 +132,6 @@ class Subproblem:
         """As much as the model may be wrong at z, but not so much that the step gains nothing."""
         layout = self.layout
         doubt = np.hypot(self.model.predict(z[None])[1][0], self.model.noise)[layout.limits]
-        margins: Array = np.minimum(doubt, MARGIN_ROOM * layout.room)
+        margins: Array = np.minimum(doubt, MARGIN_ROOM * layout.room) * self.wary
         price, allowed = float(multipliers @ margins), MARGIN_COST * gain
         return margins * (allowed / price) if price > allowed else margins

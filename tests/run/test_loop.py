@@ -44,7 +44,8 @@ def test_help_explains_every_argument(function):
     names = list(inspect.signature(function).parameters)
     assert " ".join(names) == (
         "fun space budget objective constraints noisy strategies seed x0 args feasible workers "
-        "executor timeout on_error target max_time callback storage revise progress"
+        "executor timeout on_error target tolerance patience max_time callback storage revise "
+        "progress"
     )
     assert [name for name in names if f"  {name}: " not in pydoc.getdoc(function)] == []
     with pytest.raises(TypeError, match=rf"^{function.__name__}\(\) got an unexpected .*'n_jobs'"):

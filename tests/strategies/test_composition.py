@@ -45,7 +45,7 @@ def test_the_local_search_needs_no_other_part():
 
 def test_a_trials_source_names_its_part():
     found = [trial.source for trial in finish(make(CUBE, "auto", 12), bowl).trials]
-    assert found[:6] == ["InitialDesign"] * 4 + ["Surrogate", "LocalSearch"]
+    assert found[:8] == ["InitialDesign"] * 6 + ["Surrogate", "LocalSearch"]
 
 
 def test_the_bundle_is_all_the_proposers_but_the_last():

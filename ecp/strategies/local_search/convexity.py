@@ -32,4 +32,4 @@ class ConvexityTest(Sent):
 
     def met_a_hill(self, history: History) -> bool:
         row = self.row(history)
-        return row is not None and bool(history.observations.costs[row, 0] > self.ceiling)
+        return row is not None and bool(history.readings.costs[row, 0] > self.ceiling)

@@ -4,11 +4,12 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array, Indices
-from ecp.models import Frame, Kernel, Model, Prior
+from ecp.models import Frame, Kernel, Model, Prior, WarpedModel
 from ecp.models.algebra import lengths, squared_norms
 from ecp.models.transforms import Power
 from ecp.roles import Context
 from ecp.strategies.local_search.region import Region
+from ecp.strategies.shared.censoring import Uncensored
 from ecp.strategies.shared.evidence import Evidence
 from ecp.strategies.shared.part import has_one_response
 from ecp.subproblem import Solution, Subproblem
@@ -33,8 +34,10 @@ class LocalModel:
         centre: Where steps go from. Under noise it is the model's favourite, not the luckiest.
         noisy: Whether the responses are known to be noisy.
         flat: Whether all the responses in the sample are the same.
+        limits: Which of them are censored.
         power: The transform that the model sees a lone cost through.
         next_power: The choice of one that would have suited it best.
+        next_warps: The same for the scale of each of many responses.
         overtaken: Whether the region has run into better ground that was known before its descent.
     """
 
@@ -48,8 +51,10 @@ class LocalModel:
     centre: Array
     noisy: bool
     flat: bool
+    limits: Uncensored
     power: Power | None
     next_power: int
+    next_warps: Indices | None
     overtaken: bool
 
     @classmethod
@@ -61,13 +66,21 @@ class LocalModel:
         frame = Frame(context.domain, centre, region.shape)
         z = frame.place(evidence.points)
         near = _sample(z, single=single, noisy=noise is not None)
-        responses, base = evidence.responses(evidence.rows[near]), evidence.responses(region.centre)
+        responses, limits = evidence.sample(evidence.rows[near], z[near])
+        base = np.where(np.isnan(responses[0]), evidence.responses(region.centre), responses[0])
         costs, flat = responses[:, 0], bool((responses == base).all())
         if power := Power.of(costs, region.power) if single and noise is None else None:
             responses, base = power.forward(responses), power.forward(base)
         prior = _prior(region, len(near), noise, single=single)
         groups = prior.for_groups(evidence.layout.groups, region.log_weights)
-        model = Model(Kernel(z[near], frame.axes(), RIPPLE_LENGTH), responses, base, groups)
+        kernel = Kernel(z[near], frame.axes(), RIPPLE_LENGTH)
+        if single or noise is not None:
+            model, next_warps = Model(kernel, responses, base, groups), None
+        else:
+            warps = np.zeros(len(base), np.intp) if region.warps is None else region.warps.copy()
+            warps[evidence.layout.limits] *= ~limits.censored
+            model = warped = WarpedModel(kernel, responses, base, groups, warps)
+            next_warps = warped.likeliest()
         next_power = power.likeliest(costs, frame.free, model.parts[0][1].surprise) if power else 0
 
         merit, squares = region.merit(evidence), squared_norms(z)
@@ -80,14 +93,18 @@ class LocalModel:
             *(context, evidence, region, single, frame, z, model, centre),
             noisy=noise is not None,
             flat=flat,
+            limits=limits,
             power=power,
             next_power=next_power,
+            next_warps=next_warps,
             overtaken=bool(region.trail and known.any()),
         )
 
     @property
     def subproblem(self) -> Subproblem:
-        return Subproblem.of(self.model, self.evidence.layout, self.frame, single=self.single)
+        """It aims at the very edge of a clipped limit, since only a breach shows where that is."""
+        plain = Subproblem.of(self.model, self.evidence.layout, self.frame, single=self.single)
+        return attrs.evolve(plain, wary=~self.limits.clipped) if len(self.limits.clipped) else plain
 
     def pending(self) -> Array:
         """The coordinates of the pending points that are near enough to matter."""

@@ -7,7 +7,7 @@ from ecp.arrays import Array
 from ecp.goal.layout import Squares
 from ecp.history import History
 from ecp.roles import Context
-from ecp.strategies.initial_design import RADIUS
+from ecp.strategies.initial_design import RADIUS, RIVALS
 from ecp.strategies.local_search.convexity import ConvexityTest
 from ecp.strategies.local_search.local_model import LocalModel
 from ecp.strategies.local_search.noise_test import NoiseTest
@@ -113,11 +113,7 @@ class _Multistart:
             return False
         if not evidence.feasible or PAUSE * evidence.remaining <= region.window:
             return False
-        is_fit = isinstance(evidence.layout.costs[0], Squares)  # whose floor is known
-        stakes = abs(evidence.costs[0]) if is_fit else evidence.spread
-        share = LIMITED_STALL if len(region.penalties) else STALL
-        crawls = region.progress(evidence)[1] < share * stakes
-        return bool(crawls and region.leads(context.domain, evidence))
+        return _crawls(evidence, region) and region.leads(context.domain, evidence)
 
     def _pause_if_stalled(self, context: Context, evidence: Evidence) -> Array | None:
         """One number is slow to converge, so there a trial must first show other basins."""
@@ -136,6 +132,18 @@ class _Multistart:
         self.paused, self.region, self.rest = region, None, REST
         self.resume_at = history.next_id + int(PAUSE * evidence.remaining)
         return None
+
+
+def _crawls(evidence: Evidence, region: Region) -> bool:
+    """Whether a descent's latest gain is slight beside what is at stake."""
+    gain, share = region.progress(evidence)[1], LIMITED_STALL if len(region.penalties) else STALL
+    if isinstance(evidence.layout.costs[0], Squares):  # whose floor is known
+        return bool(gain < share * abs(evidence.costs[0]))
+    if gain > share * np.ptp(evidence.costs):  # which is quicker to see
+        return False
+    if len(region.penalties):
+        return gain < share * evidence.spread
+    return region.crawls(evidence, share * evidence.lead)
 
 
 def _step(
@@ -173,8 +181,13 @@ class LocalSearch(Part):
 
     def choose(self, context: Context) -> Array | None:
         d = context.domain.dimension
+        design = d + RIVALS * has_one_response(context)
         first_rest = min(FIRST_REST // max(d, 2) ** 2, context.budget // FIRST_PART)
-        if not can_model(context) or context.history.next_id <= d + first_rest:
+        if not can_model(context) or context.history.next_id <= design + first_rest:
             return None
+        aims = len(context.history.readings.goal.aims)
+        if context.state.setdefault("aims", aims) != aims:
+            context.state.clear()  # the first complete trial has come, and shown the objective
+            context.state["aims"] = aims
         with kept(context, _Multistart) as multistart:
             return multistart.step(context, self.radius)

@@ -5,7 +5,7 @@ import math
 import attrs
 import numpy as np
 
-from ecp.arrays import Array
+from ecp.arrays import LARGEST, Array, Indices
 from ecp.goal.merit import Merit
 from ecp.history import History
 from ecp.space import Domain
@@ -14,6 +14,7 @@ from ecp.strategies.shared.failures import Sent
 
 GOOD_STEP, POOR_STEP = 0.7, 0.1  # the shares of its promise that widen and narrow the region
 GROWTH = 2.0  # the radius after a good step, in lengths of that step. A poor one divides by it
+SINGLE_GROWTH = 1.5  # the same with one number, whose model is right less far
 NARROWING = 10.0  # divides the radius once that has proved too wide by far
 BLUNDER = 30.0  # a first step that loses this many times the merit proves that
 PLATEAU_GROWTH = 1.3  # after a step that changes nothing: looking further against losing the place
@@ -23,6 +24,8 @@ SMALLEST_RADIUS = 1e-9  # a descent ends below this: precision against trials
 IDLE_WINDOWS = 4  # or after so many times d + 2 steps without gain
 TOO_SLOW = 0.3  # or when d + 2 steps close under this share of the way to the best
 BLAME_FADING, LEAST_BLAME = 1.5, 0.1  # how fast a poor step counts less with d, and down to what
+CALM = 3  # times a slight gain: if most steps change the cost by more, the region is too wide
+MOST_CROWDED = 4  # steps for the last digits, where many responses give them that quickly
 CAUTION = 8  # steps for which a lost evaluation calls for care
 
 
@@ -36,6 +39,7 @@ class Step(Sent):
         start: The merit at the centre.
         promise: The gain that the model expected.
         noise: The deviation of the merit's noise.
+        crowded: Whether it lies very near an earlier trial.
         hopeful: False for a step that only informs the model, and so cannot fail.
     """
 
@@ -44,6 +48,7 @@ class Step(Sent):
     start: float = 0.0
     promise: float = 0.0
     noise: float = 0.0
+    crowded: bool = False
     hopeful: bool = True
 
 
@@ -60,9 +65,12 @@ class Region:
         slopes: How steep each limit was then.
         log_weights: Those of the model's last fit.
         power: The transform of the cost that its next fit will use.
+        warps: Likewise those of many responses.
         steps: The steps under way.
         idle: About how many steps in a row have gained nothing.
         trail: The centre after each of the latest steps.
+        changes: How far each of those steps changed the cost, for better or worse.
+        crowding: How many steps have gone to very near an earlier trial, for a slight gain or none.
         shaped: How many observations the shape has learned from.
         caution: For how many more steps the last lost evaluation calls for care.
         stride: The longest step that has gained.
@@ -92,6 +100,9 @@ class Region:
     restored: int = 0
     restorations: float = 0
     has_paused: bool = False
+    warps: Indices | None = None
+    changes: list[float] = attrs.Factory(list)
+    crowding: int = 0
 
     @classmethod
     def around(
@@ -118,6 +129,11 @@ class Region:
             return level, math.inf
         return level, float(evidence.merits(self.merit(evidence), self.trail[0])) - level
 
+    def crawls(self, evidence: Evidence, least: float) -> bool:
+        """Whether a window gains under `least`, and not just because the steps go too far."""
+        calm = 2 * sum(change < CALM * least for change in self.changes) > len(self.changes)
+        return calm and evidence.feasible and self.progress(evidence)[1] < least
+
     def leads(self, domain: Domain, evidence: Evidence) -> bool:
         """Whether the best point is this descent's own, or within a step of it."""
         offset = evidence.points[0] - evidence.observations.points[self.centre]
@@ -126,9 +142,11 @@ class Region:
         return bool(near or evidence.rows[0] in self.trail)
 
     def is_spent(self, domain: Domain, evidence: Evidence, *, noisy: bool) -> bool:
-        """Whether it has shrunk to nothing, is stuck, or is too slow to overtake the best."""
+        """Whether it has shrunk to nothing, is stuck, is good enough, or lags too far."""
         patience = IDLE_WINDOWS * self.window * (NOISE_ALLOWANCE if noisy else 1)
         if self.radius < SMALLEST_RADIUS * self.scale or self.idle > patience:
+            return True
+        if self.crawls(evidence, evidence.tolerance) or self.crowding > MOST_CROWDED:
             return True
         level, gain = self.progress(evidence)
         if not evidence.feasible:  # then the task is to shed the penalty
@@ -161,7 +179,9 @@ class Region:
             self.radius = min(self.radius, step.length) / NARROWING  # a good start in wide bounds
             return
         excused = gain < POOR_STEP * step.promise and self._was_curved(step, row, evidence)
+        change = LARGEST
         if row is not None:
+            change = float(np.ptp(evidence.observations.costs[[row, self.centre], 0]))
             self._move(step, row, gain, evidence)
         if gain > 0:
             self.idle, self.stride = 0.0, max(self.stride, step.length)
@@ -169,10 +189,13 @@ class Region:
             self.idle += (1 + step.concurrent) ** -0.5 / (1 + excused)
         if step.hopeful:
             self.trail = [*self.trail[-self.window :], self.centre]
+            self.changes = [*self.changes[-self.window :], change]
+        self.crowding += step.crowded and gain < POOR_STEP * abs(before)
         if step.length and gain == 0:
             self.radius = min(PLATEAU_GROWTH * self.radius, 0.5)
         elif step.length and not excused:
-            self._resize(step, step.start - before + gain)
+            growth = SINGLE_GROWTH if evidence.layout.size == 1 else GROWTH
+            self._resize(step, step.start - before + gain, growth)
 
     def _move(self, step: Step, row: int, gain: float, evidence: Evidence) -> None:
         self.centre = row if gain >= 0 else self.centre
@@ -194,11 +217,11 @@ class Region:
         slight = (excesses[1] <= CURVED_STEP * step.length * self.slopes).all()
         return bool(slight and before - after > POOR_STEP * step.promise)
 
-    def _resize(self, step: Step, gain: float) -> None:
+    def _resize(self, step: Step, gain: float, growth: float) -> None:
         if gain > max(GOOD_STEP * step.promise, step.noise):
             closing_in = GROWTH * step.length < self.radius and not step.concurrent
             kept = self.radius / GROWTH if closing_in else self.radius
-            self.radius = min(max(kept, GROWTH * step.length), 1.0)
+            self.radius = min(max(kept, growth * step.length), 1.0)
         elif gain <= min(POOR_STEP * step.promise, step.promise - NOISE_ALLOWANCE * step.noise):
             # In many dimensions, or among many steps at once, one failure says little.
             blame = min(1, max((2 / len(self.shape)) ** BLAME_FADING, LEAST_BLAME)) / (

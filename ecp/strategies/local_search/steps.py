@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.models.algebra import lengths
+from ecp.goal.merit import spread
+from ecp.models.algebra import lengths, squared_norms
 from ecp.strategies.local_search import moves
 from ecp.strategies.local_search.local_model import LocalModel
 from ecp.strategies.local_search.region import NARROWING, SMALLEST_RADIUS, Step
 from ecp.strategies.local_search.shape import reshaped
 from ecp.subproblem import Solution
+from ecp.subproblem.quadratic import PENALTY
 
 RESOLUTION = 1e-13  # the share of the merit below which a promised gain is not worth a trial
+CROWDED = 1e-5  # of the basin's size: a trial this near another is there only for the last digits
 IN_PLACE = 1e-3  # of the radius: a step this short says that the region is too wide
 FLAT = 0.1  # a curvature that changes the slope by under this share across the region is none
 MOST_PACE = 3  # new values that one change of shape may stand for
@@ -33,9 +36,12 @@ def next_step(local: LocalModel) -> Array | Verdict:
     """Choose a point, and enter it among the region's steps."""
     region, domain, trial = local.region, local.context.domain, local.context.history.next_id
     region.log_weights, region.power = local.model.log_weights, local.next_power
+    region.warps = local.next_warps
     solution = moves.descent(local)
     merit = solution.merit.remembering(region.penalties) if region.trail else solution.merit
     region.penalties = merit.penalties
+    if local.limits.censored.any():  # their breaches say too little of how far it is back
+        region.penalties = np.maximum(merit.penalties, _prohibitive(local) * local.limits.censored)
     start, end = local.merits(np.array([local.centre, solution.point]))
     distance = local.frame.distance(solution.point, local.centre)
 
@@ -77,6 +83,13 @@ def restoring_step(local: LocalModel) -> Array | None:
     return _enter(local, point)
 
 
+def _prohibitive(local: LocalModel) -> Array:
+    """Penalties with which no gain in the cost makes up for a usual breach."""
+    evidence = local.evidence
+    excesses = evidence.responses(evidence.rows)[:, evidence.layout.limits]
+    return np.asarray(PENALTY * np.ptp(evidence.costs) / spread(excesses))
+
+
 def _is_negligible(local: LocalModel, level: float, promise: float) -> bool:
     if not len(local.evidence.layout.room):
         promise = max(promise, 0)  # only margins are a reason to step back
@@ -112,7 +125,9 @@ def _last_neighbour(local: LocalModel, solution: Solution) -> Array | Verdict:
 def _reshape(local: LocalModel, solution: Solution) -> None:
     region, count, d = local.region, len(local.evidence.observations), local.frame.free
     pace = min(count - region.shaped, MOST_PACE) if region.shaped else 1
-    if d < 2 or count - region.shaped < 1 + local.single:  # every other step saves time
+    if local.limits.clipped.any():  # the likelihood would follow the stand-ins
+        return
+    if d < 2 or count == region.shaped:
         return
     z, stretch = local.frame.place(local.centre), local.model.wanted_stretch()[:d, :d]
     if local.single:
@@ -141,6 +156,8 @@ def _enter_measured(local: LocalModel, solution: Solution, point: Array, start: 
 
 
 def _enter(local: LocalModel, point: Array, **expected: Any) -> Array:
-    steps = local.region.steps
-    steps.append(Step(local.context.history.next_id, point, concurrent=len(steps), **expected))
+    steps, trial = local.region.steps, local.context.history.next_id
+    near = CROWDED * local.region.scale
+    crowded = not local.single and squared_norms(local.evidence.points - point).min() < near**2
+    steps.append(Step(trial, point, concurrent=len(steps), crowded=bool(crowded), **expected))
     return point

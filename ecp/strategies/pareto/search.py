@@ -8,6 +8,7 @@ from ecp.goal.merit import spread
 from ecp.models import Frame, Kernel, Model, Prior
 from ecp.models.algebra import squared_norms
 from ecp.roles import Context
+from ecp.strategies.pareto import equalities
 from ecp.strategies.pareto.hypervolume import Rays, non_dominated
 from ecp.strategies.shared.candidates import CANDIDATES, best_admitted, mutated
 from ecp.strategies.shared.evidence import LATEST, Evidence
@@ -37,14 +38,20 @@ class ParetoSearch(Part):
             front = state.updated_front(context)
             known = evidence.observations.points[front]
             parents = known if len(front) else evidence.points[:SURVIVORS]
-            centre = context.rng.choice(parents)
+            missed = state.near_miss(evidence, front)
+            centre = context.rng.choice(parents) if missed is None else missed
             log_scales = np.zeros(d) if state.log_scales is None else state.log_scales
             frame = Frame(context.domain, centre, np.diag(np.exp(log_scales)))
             judge = _Judge(context, evidence, front, frame, state.log_weights)
             state.log_weights = judge.model.log_weights
             state.log_scales = _likelier(log_scales, judge.model.wanted_stretch().diagonal()[:d])
+        if missed is not None and (point := judge.onto_equalities(context, missed)) is not None:
+            return point
         nearest = np.argsort(squared_norms(frame.place(parents)))[: CANDIDATES // 2]
-        return _breed(context, judge, parents[nearest])
+        if (bred := _breed(context, judge, parents[nearest])) is None:
+            return None
+        point = judge.onto_equalities(context, bred)
+        return bred if point is None else point
 
 
 @attrs.define(eq=False)
@@ -56,15 +63,28 @@ class _State:
         seen: How many observations `front` has been compared with.
         log_scales: How much each ordered axis counts in the model's distances.
         log_weights: Those of the model's last fit.
+        corrected: The last row that was looked at for a near miss.
     """
 
     front: list[int] = attrs.Factory(list)
     seen: int = 0
     log_scales: Array | None = None
     log_weights: Array | None = None
+    corrected: int = 0
+
+    def near_miss(self, evidence: Evidence, front: Indices) -> Array | None:
+        """The latest point, if it would be on the front but that it misses an equality narrowly."""
+        observations, row = evidence.observations, len(evidence.observations) - 1
+        excesses = observations.responses[row, evidence.layout.limits]
+        if row <= self.corrected or not excesses.max(initial=0) > 0:
+            return None
+        self.corrected = row
+        new = non_dominated(observations.costs[np.append(front, row)])[-1]
+        near = (excesses <= equalities.slack(evidence)).all()
+        return observations.points[row] if new and near else None
 
     def updated_front(self, context: Context) -> Indices:
-        observations = context.history.observations
+        observations = context.history.readings
         new = np.arange(self.seen, len(observations))
         new = new[(observations.responses[new, observations.layout.limits] <= 0).all(axis=1)]
         rows = np.array(self.front, dtype=np.intp)
@@ -93,13 +113,14 @@ class _Judge:
         rows = np.union1d(evidence.rows, front)
         z = frame.place(observations.points[rows])
         near = np.argsort(squared_norms(z))[: max(SAMPLE, z.shape[1])]
-        responses = evidence.responses(rows[near])
+        responses = evidence.sample(rows[near], z[near])[0]
         prior = Prior(noise=np.zeros(self._layout.size) if observations.goal.noisy else None)
         groups = prior.for_groups(self._layout.groups, log_weights)
         kernel = Kernel(z[near], frame.axes(), RIPPLE_LENGTH)
-        self.model = Model(kernel, responses, responses[0], groups)
+        self.model = Model(kernel, responses, np.nan_to_num(responses[0]), groups)
 
         self._sizes = spread(responses[:, self._layout.limits])
+        self._slack = equalities.slack(evidence)
         self._safety = evidence.safety(frame, z)
         self._rays: Rays | None = None
         if len(front):
@@ -116,10 +137,17 @@ class _Judge:
         scores = np.where(breaches > 0, 1 + breaches, -np.tanh(gains))
         return np.where(self._safety.passes(z) & (scores == scores), scores, np.inf)
 
+    def onto_equalities(self, context: Context, point: Array) -> Array | None:
+        """The nearest point that should meet them, if there are any, and it is new."""
+        if not self._slack.any():
+            return None
+        moved = equalities.project(self.model, self._frame, self._layout, self._slack > 0, point)
+        return moved if context.admits(moved) else None
+
     def _expected(self, z: Array) -> tuple[Array, Array]:
         """The expected costs, and how far the limits are broken."""
         layout, means = self._layout, self.model.mean(z)
-        breaches = np.maximum(means[:, layout.limits], 0) @ (1 / self._sizes)
+        breaches = np.maximum(means[:, layout.limits] - self._slack, 0) @ (1 / self._sizes)
         return np.column_stack([cost(means) for cost in layout.costs]), breaches
 
 

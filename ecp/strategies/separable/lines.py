@@ -13,6 +13,7 @@ FIRST_PROBE = 0.25  # to either side of the best point: a sure parabola against 
 FIRST_DOUBT, MOST_DOUBT = 1.5, 10  # scale the Lipschitz constants: thorough against quick
 GAP_ODDS = 0.15  # how often a gap keeps its promise, beside a dip
 CLOSING = 6  # the last trials for each axis go to the dips: precision against basins
+ROUNDING = 1e-14  # of the cost: a smaller gain would be lost in it
 FEW_VALUES = 20  # an axis with no more has them all tried, once the first doubt finds no place
 
 _PLACE, _GAIN, _IS_DIP, _AXIS = range(4)
@@ -115,7 +116,7 @@ class Lines:
         if kind is not None:
             places, gains = self._at_values(context, axis, places, gains)
         offers = np.array([places, gains, np.arange(len(places)) < dips, 0 * places + axis]).T
-        visible = gains > 1e-14 * abs(self.cost)  # a smaller gain would be lost in rounding
+        visible = gains > max(ROUNDING * abs(self.cost), context.history.tolerance)
         return np.asarray(offers[visible & (profile.distances(places) > 100 * SAME)])
 
     def _at_values(

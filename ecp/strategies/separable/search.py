@@ -33,7 +33,7 @@ class _Test:
 
     def passed(self, context: Context) -> bool:
         rows = [sent.row(context.history) for sent in self.sent]
-        costs = context.history.observations.costs[[row for row in rows if row is not None], 0]
+        costs = context.history.readings.costs[[row for row in rows if row is not None], 0]
         effects = np.ptp(np.append(costs, self.parents))
         return len(costs) == 2 and abs(costs.sum() - self.parents.sum()) < INTERACTION * effects
 
@@ -62,12 +62,11 @@ class SeparableSearch(Part):
         with kept(context, _State) as state:
             # A descent has its chance first: on a smooth sum, it is the quicker.
             state.test_at = state.test_at or history.next_id + d + TEST_AFTER
+            due = history.next_id >= state.test_at and history.remaining > SHORTEST * d
+            if not (due or state.test or state.lines):
+                return None
             evidence = Evidence.of(history)
-            if (
-                not state.test
-                and history.next_id >= state.test_at
-                and history.remaining > SHORTEST * d
-            ):
+            if due and not state.test:
                 state.test = _begin_test(context, evidence)
             if (test := state.test) is not None:
                 if len(test.children):
@@ -87,7 +86,7 @@ class SeparableSearch(Part):
 
 def _may_be_a_sum(context: Context) -> bool:
     """It takes one exact number, and a space in which any axis can move alone."""
-    domain, noisy = context.domain, context.history.observations.goal.noisy
+    domain, noisy = context.domain, context.history.readings.goal.noisy
     free = domain.dimension > 1 and not (domain.interior or branch_axes(domain))
     return free and has_one_response(context) and not noisy and can_model(context)
 

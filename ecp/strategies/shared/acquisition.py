@@ -42,7 +42,7 @@ class Acquisition:
         sample = global_sample(context, evidence)
         z, pending = self._place(evidence.points[sample]), self._place(evidence.pending)
         costs = standard_ranks(evidence.costs[sample])[:, None]
-        excesses = evidence.responses(evidence.rows[sample])[:, evidence.layout.limits]
+        excesses = evidence.sample(evidence.rows[sample], z - z[0])[0][:, evidence.layout.limits]
         self._limits: GlobalModel | None = None
         with kept(context, _Fits) as fits:
             self._cost = GlobalModel(z, costs, fits.cost_logs)
@@ -55,19 +55,15 @@ class Acquisition:
                 self._limits.expect(pending)
                 fits.limit_logs = self._limits.logs
         self._best = float(self._cost.predict(np.vstack([z[:1], pending]))[0].min())
+        self._tried = self._place(evidence.tried())
         self._frame = Frame(context.domain, evidence.points[0])
         sound = self._frame.place(evidence.points[sample])
         self._safety = evidence.safety(self._frame, sound, local=False)
 
     def scores(self, points: Array) -> Array:
         """Minus its logarithm at each row. It is infinite where the evaluation may fail."""
-        logs = self._log_feasibility(z := self._place(points))
-        if self._evidence.feasible:
-            means, deviations = self._cost.predict(z)
-            logs += log_improvement(self._best - means[:, 0], deviations[:, 0])
-        if len(self._evidence.hazards):
-            logs[~self._safety.passes(self._frame.place(points))] = -np.inf
-        return -logs
+        z = self._place(points)
+        return self._scores(points, z, self._log_feasibility(z))
 
     def best(self, spacing: float) -> Array | None:
         """The most promising point of those that keep their distance from all that were tried.
@@ -85,9 +81,10 @@ class Acquisition:
             points = context.domain.snap(np.where(redrawn, points, parents[0]))
 
         # The safe and feasible set, however small, is the space to fill.
-        rooms, scores = self._room(points), self.scores(points)
+        feasibility = self._log_feasibility(z := self._place(points))
+        rooms, scores = self._room(points), self._scores(points, z, feasibility)
         safe = rooms * (scores < np.inf)
-        feasible = safe * (self._log_feasibility(self._place(points)) > math.log(0.5))
+        feasible = safe * (feasibility > math.log(0.5))
         least = spacing**2 * (feasible.max() or safe.max())
         scores[rooms < least] = np.inf
         if not along_axes:
@@ -97,10 +94,18 @@ class Acquisition:
             points, scores = np.vstack([points, young]), np.append(scores, more)
         return best_admitted(context, points, scores)
 
+    def _scores(self, points: Array, z: Array, feasibility: Array) -> Array:
+        logs = feasibility.copy()
+        if self._evidence.feasible:
+            means, deviations = self._cost.predict(z)
+            logs += log_improvement(self._best - means[:, 0], deviations[:, 0])
+        if len(self._evidence.hazards):
+            logs[~self._safety.passes(self._frame.place(points))] = -np.inf
+        return -logs
+
     def _room(self, points: Array) -> Array:
         """The squared distance from each row to the nearest point that was tried."""
-        tried = self._place(self._evidence.tried())
-        return np.asarray(squared_distances(self._place(points), tried).min(axis=1))
+        return np.asarray(squared_distances(self._place(points), self._tried).min(axis=1))
 
     def _log_feasibility(self, z: Array) -> Array:
         """Of the chance that all limits hold. A logistic curve stands in for the normal's."""

@@ -11,10 +11,12 @@ from ecp.goal.merit import Merit, spread
 from ecp.history import History
 from ecp.models import Classifier, Frame
 from ecp.observations import Observations
+from ecp.strategies.shared.censoring import Uncensored, uncensored
 from ecp.strategies.shared.failures import lasting_failures
 
 LATEST, BEST, PENDING = 400, 100, 64  # the trials that are looked at: knowledge against time
 CELL = 0.02  # closer points are one and the same to a global view: detail against clutter
+DISTRICT = 0.3  # the width of one: a descent's many points must count for little
 PENALTY_JUMP = 1e3  # a value this many times further up than the rest is a penalty, not a value
 PENALTY_SPAN = 0.15  # provided that the rest span this much, unlike the last steps to a minimum
 PLATEAU = 0.2  # of a fit's cost: a smaller lead over the usual one shows no basin yet
@@ -38,6 +40,7 @@ class Evidence:
         hazard_rate: Their share of the evaluations.
         pending: The points that await a value.
         remaining: About how many more values the budget will bring, if as many are lost as so far.
+        tolerance: The smallest gain that is worth a trial.
     """
 
     observations: Observations
@@ -49,10 +52,12 @@ class Evidence:
     hazard_rate: float
     pending: Array
     remaining: float
+    tolerance: float
 
     @classmethod
-    def of(cls, history: History) -> "Evidence":
-        observations = history.observations
+    def of(cls, history: History, observations: Observations | None = None) -> "Evidence":
+        """Of the history's readings, unless other `observations` are given."""
+        observations = history.readings if observations is None else observations
         layout, count, costs = observations.layout, len(observations), observations.costs[:, 0]
         rows = np.arange(max(0, count - LATEST), count)
         violations = np.zeros(count)
@@ -81,6 +86,7 @@ class Evidence:
             hazard_rate=float(rate),
             pending=np.reshape(pending, (-1, points.shape[1])),
             remaining=history.remaining * (count + calm) / (count + calm + lost),
+            tolerance=history.tolerance,
         )
 
     @property
@@ -102,6 +108,11 @@ class Evidence:
         """How far above the best cost the better third of the distinct points reaches."""
         gaps = np.sort(abs(self.costs[self.distinct] - self.costs[0]))
         return float(gaps[round((len(gaps) - 1) / 3)] or gaps[-1])
+
+    @functools.cached_property
+    def lead(self) -> float:
+        """How far the best cost lies below that of a usual district of the space."""
+        return abs(float(np.median(self.costs[self.thinned(DISTRICT)]) - self.costs[0]))
 
     @property
     def is_at_a_given_start(self) -> bool:
@@ -135,6 +146,19 @@ class Evidence:
     def responses(self, rows: Indices | int) -> Array:
         """Of some rows of the observations."""
         return np.asarray(self.observations.responses[rows].clip(-_SAFE, _SAFE))
+
+    def sample(self, rows: Indices, z: Array) -> tuple[Array, Uncensored]:
+        """The responses of some rows as a model should see them, and what that did to the limits.
+
+        Args:
+            z: Their coordinates. A cost that is unknown there is NaN.
+        """
+        responses, limits = self.responses(rows), self.layout.limits
+        if (unknown := self.observations.unknown) is not None:
+            responses[unknown[rows]] = np.nan
+        found = uncensored(z, responses[:, limits])
+        responses[:, limits] = found.excesses
+        return responses, found
 
     def merits(self, merit: Merit, rows: Indices | int) -> Array:
         """Of some rows of the observations."""

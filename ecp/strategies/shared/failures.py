@@ -25,13 +25,13 @@ class Sent:
     point: Array
 
     def is_pending(self, history: History) -> bool:
-        if self.trial in history.pending or history.observations.row(self.trial) is not None:
+        if self.trial in history.pending or history.readings.row(self.trial) is not None:
             return self.trial in history.pending
         return any(np.abs(other - self.point).max() < SAME for other in history.pending.values())
 
     def row(self, history: History) -> int | None:
         """Where its result stands among the observations, if it has one."""
-        observations = history.observations
+        observations = history.readings
         if (row := observations.row(self.trial)) is not None or not len(observations):
             return row
         since = max(len(observations) - (history.next_id - self.trial), 0)

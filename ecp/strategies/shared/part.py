@@ -51,13 +51,13 @@ def attempt(choose: Chooser, context: Context) -> Array | None:
 
 def can_model(context: Context, *, trade_off: bool = False) -> bool:
     """Whether there is enough for a model of all the axes, and the goal is of this kind."""
-    observations = context.history.observations
+    observations = context.history.readings
     fits = len(observations) > 1 and len(context.domain.widths) <= MOST_FEATURES
     return fits and observations.goal.is_trade_off == trade_off
 
 
 def has_one_response(context: Context) -> bool:
     """Whether a trial reveals only its cost, with no constraint or array to learn from."""
-    goal = context.history.observations.goal
+    goal = context.history.readings.goal
     plain = all(isinstance(aim.objective, str) for aim in goal.aims)
     return plain and not (goal.constraints or goal.is_trade_off)
