@@ -37,7 +37,7 @@ class StudyGoal:
         )
         slack: dict[str, float] = {}
         for trial in trials:
-            if trial.system_attrs and trial.state == TrialState.COMPLETE:
+            if trial.system_attrs and trial.state in (TrialState.COMPLETE, TrialState.FAIL):
                 for name, excess in _constraints(trial).items():
                     if name not in slack:
                         slack[name] = -abs(excess) if 0 < abs(excess) < math.inf else -1.0
@@ -49,10 +49,12 @@ class StudyGoal:
 
     def outputs(self, trial: FrozenTrial) -> dict[str, float] | None:
         """A finished trial's outputs. A pruned trial's last report cannot stand beside them."""
-        if trial.state != TrialState.COMPLETE:
+        if trial.state not in (TrialState.COMPLETE, TrialState.FAIL):
             return None
-        values = {aim.label: value for aim, value in zip(self.aims, trial.values, strict=True)}
         given = {name: v for name, v in _constraints(trial).items() if v != -math.inf}
+        if trial.state == TrialState.FAIL:  # its constraints may show the way to a value
+            return {aim.label: math.nan for aim in self.aims} | given if given else None
+        values = {aim.label: value for aim, value in zip(self.aims, trial.values, strict=True)}
         return values | self.slack | given
 
 

@@ -25,10 +25,13 @@ class Expensive:
     Args:
         constraint: A dict, a `NonlinearConstraint` or a `LinearConstraint`, or a list of them.
         within: How closely an equality must hold. An inequality must hold exactly.
+        always: Evaluate it also where the objective has no value. The search can then follow it
+            to where there is one.
     """
 
     constraint: Any
     within: float = attrs.field(default=1e-6, kw_only=True, validator=POSITIVE)
+    always: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen(eq=False)
@@ -69,17 +72,18 @@ class Constraints:
         self._inequalities: list[_Range] = []
         self.modelled: dict[str, Limit] = {}
         self._expensive: dict[str, _Range] = {}
-        for index, (constraint, within) in enumerate(_flatten(given)):
+        self._always: dict[str, _Range] = {}
+        for index, (constraint, mark) in enumerate(_flatten(given)):
             bounded = _read(constraint, dimension)
             equalities = bounded.low == bounded.high
-            if within is None and isinstance(constraint, optimize.LinearConstraint):
+            if mark is None and isinstance(constraint, optimize.LinearConstraint):
                 self.feasible += _rows(constraint)
                 room = np.where(equalities, math.inf, 0)
                 self._inequalities.append(
                     _Range(bounded.fun, bounded.low - room, bounded.high + room)
                 )
                 continue
-            if within is None:
+            if mark is None:
                 if equalities.any():
                     raise ValueError(
                         "ecp cannot test candidates against an equality constraint, since none "
@@ -95,8 +99,10 @@ class Constraints:
                     "An Expensive constraint is known only where it has been evaluated, so it "
                     "cannot be kept feasible. Drop keep_feasible, or drop Expensive."
                 )
-            name, room = f"constraint {index}", within * equalities
+            name, room = f"constraint {index}", mark.within * equalities
             self._expensive[name] = bounded
+            if mark.always:
+                self._always[name] = bounded
             self.modelled[name] = Between(bounded.low - room, bounded.high + room)
 
     def allow(self, x: Array) -> bool:
@@ -104,12 +110,14 @@ class Constraints:
         return all(constraint.holds(x) for constraint in self._inequalities)
 
     def join(self, value: Any, x: Array) -> Any:
-        """What to tell for an objective's value. If that failed, nothing more is spent on `x`."""
-        if not self._expensive or value is None:
+        """What to tell for an objective's value. If that failed, `x` costs as little as it may."""
+        if not self._expensive:
             return value
-        if not math.isfinite(value := real_number(value, "The objective's value")):
-            return value
-        return {OBJECTIVE: value} | {name: c.values(x) for name, c in self._expensive.items()}
+        number = math.nan if value is None else real_number(value, "The objective's value")
+        due = self._expensive if math.isfinite(number) else self._always
+        if not due:
+            return None if value is None else number
+        return {OBJECTIVE: number} | {name: c.values(x) for name, c in due.items()}
 
     def violation(self, outputs: Outputs) -> float:
         """SciPy's `maxcv`: the most by which any entry breaks its bounds as they were given."""
@@ -120,15 +128,15 @@ class Constraints:
         return max([0.0, *(float(excess.max()) for excess in excesses)])
 
 
-def _flatten(given: Any, within: float | None = None) -> list[tuple[Any, float | None]]:
-    """Each constraint, with its `within` if it is expensive."""
+def _flatten(given: Any, mark: Expensive | None = None) -> list[tuple[Any, Expensive | None]]:
+    """Each constraint, with its mark if it is expensive."""
     if given is None:
         return []
     if isinstance(given, Expensive):
-        return _flatten(given.constraint, given.within)
+        return _flatten(given.constraint, given)
     if isinstance(given, Mapping | str) or not isinstance(given, Iterable):
-        return [(given, within)]
-    return [pair for entry in given for pair in _flatten(entry, within)]
+        return [(given, mark)]
+    return [pair for entry in given for pair in _flatten(entry, mark)]
 
 
 def _read(constraint: Any, dimension: int) -> _Range:
