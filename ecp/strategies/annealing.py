@@ -15,6 +15,7 @@ from ecp.strategies.shared.state import kept
 
 STUCK = 0.05  # it waits until d + 2 trials gain under this share of the costs' spread
 IDLE = 4  # times d + 2 trials without any gain are reason enough
+OPENING = 2  # as many times d + 2 come first: a good centre is no sign of a stuck descent
 NEAREST, NEAR = 1e-3, 0.05  # the distances from the best point that count as close up
 FEWEST = 3  # slopes, or points for each axis, from which to judge
 RUGGED = 1.1  # times the slopes from afar, those show ripples. At a kink they are the same
@@ -70,7 +71,8 @@ def _is_due(evidence: Evidence, window: int) -> bool:
     """If progress is slow on rugged ground, or if the other parts have long gained nothing."""
     if evidence.is_at_a_given_start or evidence.gain(window) >= STUCK * evidence.spread:
         return False
-    return not evidence.gain(IDLE * window) or _is_rugged(evidence)
+    idle = len(evidence.observations) > (IDLE + OPENING) * window and not evidence.gain(IDLE * window)
+    return idle or _is_rugged(evidence)
 
 
 def _is_rugged(evidence: Evidence) -> bool:

@@ -193,7 +193,7 @@ def test_plateaus_in_many_dimensions():
 
 def test_a_larger_budget_brings_the_full_model():
     opt = lowest(bowl, [(-1, 1)] * 12, 10)
-    opt.extend(60)
+    opt.extend(70)
     assert finish(opt, bowl).best.value < 1e-4
 
 

@@ -39,7 +39,7 @@ def after_a_step(value):
 @pytest.mark.parametrize(
     ("value", "centre", "radius"),
     [
-        (9.0, 1, 0.2),
+        (9.0, 1, 0.15),
         (9.7, 1, 0.1),
         (11.0, 0, 0.05),
         (None, 0, 0.05),
@@ -51,6 +51,17 @@ def after_a_step(value):
 def test_a_steps_outcome_moves_and_resizes_the_region(value, centre, radius):
     region = after_a_step(value)
     assert (region.centre, region.radius, region.steps) == (centre, pytest.approx(radius), [])
+
+
+def test_a_batch_of_steps_that_are_far_too_long_narrows_the_region_once():
+    history = History(2, goal=Goal("minimize"))
+    history.observations.record(0, np.array([0.5, 0.5]), 10.0, {})
+    steps = [Step(k, np.array([0.6, k / 10]), k - 1, length=0.1, start=10.0) for k in range(1, 8)]
+    for step in steps:
+        history.observations.record(step.trial, step.point, 1e3, {})
+    region = Region(0, 0.1, np.eye(2), np.zeros(0), window=4, steps=steps)
+    region.learn(history, Evidence.of(history))
+    assert region.radius == pytest.approx(0.01)
 
 
 def test_the_shape_makes_the_curvature_round_and_keeps_the_volume():

@@ -176,7 +176,7 @@ class Region:
         self.caution = max(self.caution - 1, 0) if row in evidence.rows else CAUTION
         untried = step.length and not (self.born or self.stride)
         if untried and row is not None and -gain > BLUNDER * abs(before):
-            self.radius = min(self.radius, step.length) / NARROWING  # a good start in wide bounds
+            self.radius = min(self.radius, step.length / NARROWING)  # a good start in wide bounds
             return
         excused = gain < POOR_STEP * step.promise and self._was_curved(step, row, evidence)
         change = LARGEST
@@ -194,7 +194,8 @@ class Region:
         if step.length and gain == 0:
             self.radius = min(PLATEAU_GROWTH * self.radius, 0.5)
         elif step.length and not excused:
-            growth = SINGLE_GROWTH if evidence.layout.size == 1 else GROWTH
+            alone = evidence.layout.size == 1 and not step.concurrent  # a batch grows it only once
+            growth = SINGLE_GROWTH if alone else GROWTH
             self._resize(step, step.start - before + gain, growth)
 
     def _move(self, step: Step, row: int, gain: float, evidence: Evidence) -> None:
