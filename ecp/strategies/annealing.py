@@ -71,8 +71,8 @@ def _is_due(evidence: Evidence, window: int) -> bool:
     """If progress is slow on rugged ground, or if the other parts have long gained nothing."""
     if evidence.is_at_a_given_start or evidence.gain(window) >= STUCK * evidence.spread:
         return False
-    idle = len(evidence.observations) > (IDLE + OPENING) * window and not evidence.gain(IDLE * window)
-    return idle or _is_rugged(evidence)
+    under_way = len(evidence.observations) > (IDLE + OPENING) * window
+    return (under_way and not evidence.gain(IDLE * window)) or _is_rugged(evidence)
 
 
 def _is_rugged(evidence: Evidence) -> bool:
