@@ -104,7 +104,10 @@ class Neighbourhood:
     def _learn(self, count: int) -> Fit:
         points, layout, responses, witnesses = self._sample
         kept = witnesses | (np.arange(len(points)) < count)
-        groups = prior_for(layout.size, self.record.noisy).for_groups(layout.groups)
+        prior = prior_for(layout.size, self.record.noisy)
+        if not self.record.noisy:  # trials along a bound show no slope, and say none across it
+            prior = attrs.evolve(prior, least_slope=settings.LEAST_SLOPE)
+        groups = prior.for_groups(layout.groups)
         domain, passes = self.record.domain, settings.LOCAL_PASSES
         return Fit.learn(domain, points[kept], responses[kept], groups, passes)
 

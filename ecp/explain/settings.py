@@ -23,6 +23,7 @@ NOISY_SAMPLE = 200  # its size where there is noise to average
 NEAREST = 1e-5  # points nearer to the best than this mostly show rounding
 CLUTTER = 0.2  # of its distance from the best: how far a point must be from those already taken
 OCTAVE = 3  # times the axes plus one: the most points at about one distance from the best
+LEAST_SLOPE = 0.3  # the weight of a local model's linear term beside the quadratic ones, at least
 WITNESSES = 3  # for each axis, the nearest points that differ along it always join the sample
 NARROWER = 0.6, 0.35  # the shares of it, the nearest, that are tried in its place
 ACCURATE = 1e-6  # unless the model misses less than this of the nearest points' variation

@@ -41,7 +41,7 @@ class InitialDesign(Part):
     radius: float = attrs.field(default=0.2, validator=RADIUS)
 
     def choose(self, context: Context) -> Array | None:
-        if context.state.get("over") and context.state["varied"]:
+        if context.state.get("over") and context.state.get("varied"):
             return None
         with kept(context, _State) as state:
             if state.points is None:
