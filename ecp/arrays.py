@@ -13,6 +13,18 @@ Mask = NDArray[np.bool_]
 LARGEST = sys.float_info.max
 
 
+class Labelled(np.ndarray[Any, np.dtype[np.float64]]):
+    """An output that came as a pandas Series. What is computed from it has no labels."""
+
+    labels: tuple[str, ...] | None = None
+
+    @classmethod
+    def of(cls, numbers: NDArray[Any], labels: tuple[str, ...]) -> "Labelled":
+        labelled = numbers.view(cls)
+        labelled.labels = labels
+        return labelled
+
+
 class Rows:
     """An array that takes one more row in constant amortized time."""
 

@@ -12,6 +12,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ecp.arrays import Labelled
+
 _SCALARS = frozenset({float, int, str, bool, type(None)})
 
 
@@ -35,6 +37,11 @@ def whole_number(number: Any, name: str, least: int = 1, most: float = math.inf)
     return operator.index(number)
 
 
+def is_missing(value: object) -> bool:
+    """Whether it is `None`, or what pandas has in its place."""
+    return value is None or type(value).__name__ == "NAType"
+
+
 def real_number(number: Any, name: str) -> float:
     """Return any kind of single real number as a float, which may be NaN or infinite."""
     if isinstance(number, float):
@@ -44,6 +51,8 @@ def real_number(number: Any, name: str) -> float:
         item = item[0]
     if isinstance(item, np.ndarray | np.generic) and item.size == 1:
         item = math.nan if np.ma.is_masked(item) else item.item()
+    if item is not None and is_missing(item):
+        return math.nan
     if hasattr(item, "__float__") and not isinstance(item, np.ndarray | np.complexfloating):
         try:
             return float(item)
@@ -93,6 +102,8 @@ def detached(value: Any) -> Any:
     kind = type(value)
     if kind is np.ndarray or kind is set:
         return value.copy()
+    if kind is Labelled:
+        return np.array(value)
     if kind is dict:
         if _SCALARS.issuperset(map(type, value.values())):  # as nearly every point is
             return value.copy()

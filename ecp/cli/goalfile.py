@@ -8,8 +8,8 @@ from ecp.checks import describe
 from ecp.cli.text import blaming, read_text
 from ecp.cli.tomltext import LIST, TEXT, Keys, check_table
 from ecp.errors import suggest
-from ecp.goal import AtLeast, AtMost, Between, Equal, Goal, Limit, Maximize, Minimize
-from ecp.goal.objectives import Aim, Objective, SumOfSquares, Worst
+from ecp.goal import AtLeast, AtMost, Between, Equal, Goal, Limit, Maximize, Minimize, SumOfSquares
+from ecp.goal.objectives import Aim, Objective, Worst
 from ecp.programs.sources import Source
 from ecp.programs.tables import read_column, read_curve
 

@@ -115,7 +115,8 @@ def _front(result: Result[Any], most: int | None) -> str:
 
 
 def _short(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+    is_number = isinstance(value, float | complex)
+    return f"{value:.6g}" if is_number else json.dumps(value, ensure_ascii=False)
 
 
 def _entry(value: Any) -> str:
@@ -126,7 +127,9 @@ def _entry(value: Any) -> str:
 
 
 def _strict(data: Any) -> Any:
-    """With `null` for the numbers that JSON lacks."""
+    """With `null` for the numbers that JSON lacks, and the two parts of a complex one."""
+    if isinstance(data, complex | np.ndarray) and np.iscomplexobj(data):
+        return _strict({"real": data.real, "imag": data.imag})
     if isinstance(data, dict):
         return {name: _strict(entry) for name, entry in data.items()}
     if isinstance(data, list | np.ndarray):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ecp.checks import describe
 from ecp.errors import suggest
+from ecp.goal.fits import SumOfSquares
 from ecp.goal.limits import Limit
 from ecp.goal.objectives import AbsentFunction, Aim, Maximize, Minimize, Objective
 from ecp.goal.outputs import Outputs, numbers_of
@@ -88,8 +89,30 @@ class Goal:
     @property
     def names(self) -> list[str]:
         """The outputs that it names. A function may read others."""
-        named = [aim.output for aim in self.aims if aim.output is not None]
+        named = [name for aim in self.aims for name in aim.outputs]
         return list(dict.fromkeys([*named, *self.constraints]))
+
+    @property
+    def curves(self) -> list[SumOfSquares]:
+        """Each curve of each fit."""
+        return [curve for aim in self.aims for curve in aim.curves]
+
+    @property
+    def by_entry(self) -> set[str]:
+        """The outputs whose entries are matched with those of a list, by their positions."""
+        settings = [(c.name, [c.target, c.sigma]) for c in self.curves if not c.along]
+        settings += [(name, [*it.settings.values()]) for name, it in self.constraints.items()]
+        return {name for name, given in settings if any(isinstance(it, tuple) for it in given)}
+
+    @property
+    def varying(self) -> set[str]:
+        """The outputs that may differ in length from trial to trial.
+
+        With `along`, any array may lie on the simulator's own steps, be it fitted or limited.
+        """
+        if not any(curve.along for curve in self.curves):
+            return set()
+        return set(self.names) - self.by_entry - {c.name for c in self.curves if not c.along}
 
     def value(self, outputs: Outputs) -> Value:
         """The objective, or a tuple in a trade-off. Raises `BadOutput` if there is none."""

@@ -12,9 +12,10 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
+from ecp.goal.fits import SumOfSquares, outputs_with
 from ecp.goal.goal import Goal
-from ecp.goal.objectives import Aim, SumOfSquares, Worst
-from ecp.goal.outputs import BadOutput, Outputs, numbers_of
+from ecp.goal.objectives import Aim, Worst
+from ecp.goal.outputs import BadOutput, Outputs, is_real, numbers_of
 
 
 @attrs.frozen(eq=False)
@@ -89,7 +90,8 @@ Cost = Largest | Squares | Function
 class Layout:
     """What each response stands for. The first complete trial's outputs fix the lengths.
 
-    A plain number is one response.
+    A plain number is one response. A fit has one for each reading. Of any other output whose
+    length may vary, only the worst entry is a response.
 
     Attributes:
         size: How many responses there are.
@@ -100,12 +102,12 @@ class Layout:
     """
 
     def __init__(self, goal: Goal, first: Outputs) -> None:
-        self.size, self._goal = 0, goal
+        self.size, self._goal, self._varying = 0, goal, goal.varying
         self.costs = [self._cost(aim, first) for aim in goal.aims] or [Largest(self._allot(1))]
         self._sides: list[tuple[str, float, Array, Any]] = []
         rooms = [np.zeros(0)]
         for name, limit in goal.constraints.items():
-            low, high, _ = np.broadcast_arrays(*limit.bounds, numbers_of(first, name))
+            low, high, _ = np.broadcast_arrays(*limit.bounds, self._entries(first, name, 1.0))
             for sign, bound in ((-1.0, low), (1.0, high)):
                 finite = np.isfinite(bound)
                 self._sides.append((name, sign, bound[finite], finite))
@@ -142,17 +144,17 @@ class Layout:
             match aim.objective, cost:
                 case _, Function() as function:
                     parts.append(function.responses(outputs, own))
-                case SumOfSquares(name, target, sigma), _:
-                    parts.append((numbers_of(outputs, name) - target) / sigma)
+                case SumOfSquares() as fit, _:
+                    parts.append(fit.residuals(outputs))
                 case str(name) | Worst(name), _:
-                    parts.append(-aim.sign * numbers_of(outputs, name))
+                    parts.append(-aim.sign * self._entries(outputs, name, -aim.sign))
         return np.concatenate([*parts, self.excesses(outputs)])
 
     def excesses(self, outputs: Outputs) -> Array:
         """The `limits` of a vector. Where a failed trial has no number for one, it is NaN."""
         parts = [np.zeros(0)]
         for name, sign, bound, finite in self._sides:
-            if len(entries := _entries(outputs, name)) != len(finite):
+            if len(entries := self._entries(outputs, name, sign)) != len(finite):
                 entries = np.full(len(finite), np.nan)
             parts.append(sign * (np.where(np.isfinite(entries), entries, np.nan)[finite] - bound))
         return np.concatenate(parts)
@@ -160,9 +162,10 @@ class Layout:
     def outputs(self, responses: Array, told: Outputs) -> dict[str, Any]:
         """The outputs that were `told`, with those that the goal uses taken from `responses`."""
         arrays: dict[str, Array] = {}
+        curves: dict[str, Array] = {}
         start = self.limits.start
         for name, sign, bound, finite in self._sides:
-            entries = arrays.setdefault(name, numbers_of(told, name).copy())
+            entries = arrays.setdefault(name, self._entries(told, name, sign).copy())
             entries[finite] = sign * responses[start : start + len(bound)] + bound
             start += len(bound)
         for aim, cost in zip(self._goal.aims, self.costs, strict=False):
@@ -170,25 +173,32 @@ class Layout:
             match aim.objective, cost:
                 case _, Function(places=places):
                     arrays |= {name: own[place] for name, place in places.items()}
-                case SumOfSquares(name, target, sigma), _:
-                    arrays[name] = own * sigma + target
+                case SumOfSquares() as fit, _:
+                    curves |= outputs_with(fit, own, told)
                 case str(name) | Worst(name), _:
                     arrays[name] = -aim.sign * own
+        arrays = {n: a for n, a in arrays.items() if n in told and np.size(told[n]) == len(a)}
         return dict(told) | {
             name: entries.item() if np.isscalar(told[name]) else entries
-            for name, entries in arrays.items()
-            if name in told and np.size(told[name]) == len(entries)
+            for name, entries in (arrays | curves).items()
         }
+
+    def _entries(self, outputs: Outputs, name: str, sign: float) -> Array:
+        """An output's entries, or if its length may vary, the one that lies furthest that way."""
+        entries = _entries(outputs, name)
+        if name in self._varying and len(entries):
+            return np.array([sign * (sign * entries).max()])
+        return entries
 
     def _allot(self, count: int) -> slice:
         self.size += count
         return slice(self.size - count, self.size)
 
     def _cost(self, aim: Aim, first: Outputs) -> Cost:
+        if isinstance(aim.objective, SumOfSquares):
+            return Squares(self._allot(len(aim.objective.residuals(first))), -aim.sign)
         if aim.output is not None:
-            columns = self._allot(len(numbers_of(first, aim.output)))
-            is_fit = isinstance(aim.objective, SumOfSquares)
-            return Squares(columns, -aim.sign) if is_fit else Largest(columns)
+            return Largest(self._allot(len(self._entries(first, aim.output, 1.0))))
         places, end = {}, 0
         for name in first:
             with contextlib.suppress(BadOutput):
@@ -199,5 +209,4 @@ class Layout:
 
 def _entries(outputs: Outputs, name: str) -> Array:
     """An output's numbers, finite or not. There are none if it is missing, or of another kind."""
-    value = outputs.get(name)
-    return np.atleast_1d(value) if isinstance(value, float | np.ndarray) else np.zeros(0)
+    return np.atleast_1d(np.asarray(outputs[name])) if is_real(outputs.get(name)) else np.zeros(0)

@@ -7,9 +7,8 @@ import numpy as np
 
 from ecp.arrays import Array
 from ecp.checks import setting
-from ecp.goal.outputs import as_numbers, check_length
-
-Numbers = float | tuple[float, ...]
+from ecp.goal.labels import check_labels
+from ecp.goal.outputs import Numbers, as_numbers, check_entries
 
 
 class Limit:
@@ -22,10 +21,15 @@ class Limit:
         """The lowest and the highest value allowed: of shape (), or with one for each entry."""
         raise NotImplementedError
 
+    @property
+    def settings(self) -> dict[str, Numbers]:
+        """Its arguments."""
+        return attrs.asdict(self, recurse=False)  # type: ignore[arg-type]
+
     def excess(self, name: str, numbers: Array) -> float:
         """How far the worst entry lies outside the range. Inside, it is negative."""
-        for field in attrs.astuple(self, recurse=False):  # type: ignore[arg-type]
-            check_length(name, numbers, field, "limit")
+        for given in self.settings.values():
+            check_entries({name: numbers}, name, given, "limit")
         low, high = self.bounds
         with np.errstate(over="ignore"):
             return float(np.maximum(low - numbers, numbers - high).max())
@@ -35,6 +39,7 @@ class Limit:
             low, high = np.broadcast_arrays(*self.bounds)
         except ValueError:
             raise ValueError(f"{type(self).__name__}: the lists differ in length.") from None
+        check_labels(type(self).__name__, dict(self.settings))
         if ((low > high) | (low == math.inf) | (high == -math.inf)).any():
             raise ValueError(f"No number meets {self!r}. Check the order and the signs.")
 

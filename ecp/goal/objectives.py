@@ -7,56 +7,16 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from ecp.checks import describe, detached, real_number, setting
-from ecp.goal.limits import Numbers
-from ecp.goal.outputs import (
-    BadOutput,
-    MissingOutput,
-    Outputs,
-    as_numbers,
-    check_length,
-    numbers_of,
-)
-
-_NAME = setting("the name of an output", lambda name: isinstance(name, str))
-
-
-@attrs.frozen
-class SumOfSquares:
-    """A fit: Σ((output − target) / sigma)².
-
-    Args:
-        name: The output, such as a simulated curve or its residuals.
-        target: The measured curve, or one number for all entries.
-        sigma: The uncertainty of each entry, or of all.
-    """
-
-    name: str = attrs.field(validator=_NAME)
-    target: Numbers = attrs.field(
-        default=0.0,
-        converter=as_numbers,
-        validator=setting("finite", lambda target: bool(np.isfinite(target).all())),
-    )
-    sigma: Numbers = attrs.field(
-        default=1.0,
-        converter=as_numbers,
-        validator=setting("finite and above 0", lambda s: 0 < np.min(s) <= np.max(s) < math.inf),
-    )
-
-    def __attrs_post_init__(self) -> None:
-        target, sigma = self.target, self.sigma
-        if isinstance(target, tuple) and isinstance(sigma, tuple) and len(target) != len(sigma):
-            raise ValueError(
-                f"SumOfSquares: target has {len(target):,} entries, and sigma has {len(sigma):,}. "
-                "Give a sigma for each entry, or one for all."
-            )
+from ecp.checks import describe, detached, real_number
+from ecp.goal.fits import NAME, SumOfSquares
+from ecp.goal.outputs import BadOutput, MissingOutput, Outputs, numbers_of
 
 
 @attrs.frozen
 class Worst:
     """The worst entry of an array: the highest when minimizing, and the lowest when maximizing."""
 
-    name: str = attrs.field(validator=_NAME)
+    name: str = attrs.field(validator=NAME)
 
 
 @attrs.frozen
@@ -90,11 +50,22 @@ class Aim:
 
     @property
     def output(self) -> str | None:
-        """The output that it reads, or `None` for a function, which may read any."""
+        """The first output that it reads, or `None` for a function, which may read any."""
         objective = self.objective
         if isinstance(objective, SumOfSquares | Worst):
             return objective.name
         return objective if isinstance(objective, str) else None
+
+    @property
+    def curves(self) -> tuple[SumOfSquares, ...]:
+        """Those that it fits, if any."""
+        return self.objective.curves if isinstance(self.objective, SumOfSquares) else ()
+
+    @property
+    def outputs(self) -> list[str]:
+        """All that it is known to read: of a fit, each curve and what it lies along."""
+        fitted = [name for curve in self.curves for name in (curve.name, *(curve.along or ()))]
+        return fitted or ([] if self.output is None else [self.output])
 
     @property
     def label(self) -> str:
@@ -102,8 +73,9 @@ class Aim:
         match self.objective:
             case str(name) | AbsentFunction(name):
                 return name
-            case SumOfSquares(name):
-                return f"sum of squares of {name}"
+            case SumOfSquares():
+                names = dict.fromkeys(curve.name for curve in self.curves)
+                return f"sum of squares of {' and '.join(names)}"
             case Worst(name):
                 return f"worst {name}"
         name = getattr(self.objective, "__name__", "")
@@ -116,12 +88,9 @@ class Aim:
                 value = _only_entry(outputs, name)
             case Worst(name):
                 value = self.sign * float((self.sign * numbers_of(outputs, name)).min())
-            case SumOfSquares(name, target, sigma):
-                numbers = numbers_of(outputs, name)
-                check_length(name, numbers, target, "target")
-                check_length(name, numbers, sigma, "sigma")
+            case SumOfSquares() as fit:
                 with np.errstate(over="ignore"):
-                    value = float(np.square((numbers - target) / sigma).sum())
+                    value = float(np.square(fit.residuals(outputs)).sum())
             case function:
                 value = _call(function, outputs)
         if not math.isfinite(value):

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ecp.arrays import Array
-from ecp.checks import describe, plain_json, real_number
+from ecp.arrays import Array, Labelled
+from ecp.checks import describe, is_missing, plain_json, real_number
 from ecp.errors import suggest
+from ecp.goal.labels import LabelledNumbers, disorder, labels_of, mismatch, read_labels
 
 MAX_OUTPUTS = 100_000
 """The most numbers in one trial's outputs."""
@@ -16,7 +17,10 @@ MAX_OUTPUTS = 100_000
 _DEEPEST = 100  # levels of nested data, well within what Python can copy and write
 
 Outputs = Mapping[str, Any]
-"""Names to floats and one-dimensional float arrays. Anything else that was told is plain JSON."""
+"""Names to numbers and one-dimensional arrays, real or complex. Anything else is plain JSON."""
+
+Numbers = float | tuple[float, ...]
+"""A setting that is one number for all entries, or a number for each."""
 
 
 class BadOutput(ValueError):
@@ -51,12 +55,23 @@ def _check_size(sizes: dict[str, int]) -> None:
         )
 
 
-def numbers_of(outputs: Outputs, name: str) -> Array:
-    """An output as an array of finite numbers."""
+def is_real(output: object) -> bool:
+    """Whether an output is a real number, or an array of them."""
+    return output.dtype.kind != "c" if isinstance(output, np.ndarray) else isinstance(output, float)
+
+
+def numbers_of(outputs: Outputs, name: str, *, finite: bool = True) -> Array:
+    """An output as an array of real numbers, which as a rule must be finite."""
     if name not in outputs:
         raise MissingOutput(name, outputs)
     value = outputs[name]
-    if not isinstance(value, float | np.ndarray):
+    if not is_real(value):
+        if isinstance(value, complex | np.ndarray):
+            raise BadOutput(
+                f"Output {name!r} must be a real number or an array of them, not complex. "
+                "Give its real and imaginary parts as two outputs. To fit both, add their fits: "
+                "SumOfSquares('real', data.real) + SumOfSquares('imag', data.imag)."
+            )
         raise BadOutput(
             f"Output {name!r} must be a real number or a one-dimensional array of them, "
             f"not {describe(value)}."
@@ -64,43 +79,61 @@ def numbers_of(outputs: Outputs, name: str) -> Array:
     numbers: Array = np.atleast_1d(value)
     if not len(numbers):
         raise BadOutput(f"Output {name!r} is empty.")
-    if not (finite := np.isfinite(numbers)).all():
-        entry = int(finite.argmin())
+    if finite and not (sound := np.isfinite(numbers)).all():
+        entry = int(sound.argmin())
         where = f" at entry {entry}" if np.ndim(value) else ""
         raise BadOutput(f"Output {name!r} is {numbers[entry]}{where}.")
     return numbers
 
 
-def check_length(name: str, numbers: Array, wanted: object, what: str) -> None:
+def check_entries(outputs: Outputs, name: str, wanted: object, what: str, remedy: str = "") -> None:
     """Refuse an output that does not match `wanted`, if that has a number for each entry."""
-    if isinstance(wanted, tuple) and len(wanted) != len(numbers):
+    if not isinstance(wanted, tuple):
+        return
+    if (count := np.size(outputs[name])) != len(wanted):
         raise BadOutput(
-            f"Output {name!r} has {len(numbers):,} entries, and its {what} has {len(wanted):,}."
+            f"Output {name!r} has {count:,} entries, and its {what} has {len(wanted):,}.{remedy}"
         )
+    if pair := mismatch(labels_of(outputs[name]), labels_of(wanted)):
+        raise BadOutput(f"Output {name!r} {disorder(pair, f'its {what}')}")
 
 
-def as_numbers(given: Any) -> float | tuple[float, ...]:
-    """A setting that is one number for all entries, or a number for each."""
+def as_numbers(given: Any) -> Numbers:
+    """A setting with no gaps."""
+    numbers = as_readings(given)
+    for entry in np.flatnonzero(np.isnan(numbers)):
+        raise ValueError(f"Entry {entry} of {describe(given)} is NaN. Give it a number.")
+    return numbers
+
+
+def as_readings(given: Any) -> Numbers:
+    """A setting in which an entry that is missing is NaN."""
     value = _read(given)
     if isinstance(value, float) and not math.isnan(value):
         return value
-    if isinstance(value, np.ndarray) and len(value):
-        for entry in np.flatnonzero(np.isnan(value)):
-            raise ValueError(f"Entry {entry} of {describe(given)} is NaN. Give it a number.")
-        return tuple(value.tolist())
-    raise TypeError(f"Expected a number, or a list with one for each entry, not {describe(given)}.")
+    if isinstance(value, np.ndarray) and is_real(value) and len(value):
+        labels = labels_of(given if isinstance(given, LabelledNumbers) else value)
+        numbers = value.tolist()
+        return tuple(numbers) if labels is None else LabelledNumbers.of(numbers, labels)
+    is_complex = isinstance(value, complex | np.ndarray) and np.iscomplexobj(value)
+    split = " Give the real and imaginary parts a fit or a limit each." * is_complex
+    raise TypeError(
+        f"Expected a number, or a list with one for each entry, not {describe(given)}.{split}"
+    )
 
 
 def _read(value: Any) -> Any:
     if isinstance(value, float):
         return float(value)
-    if value is None:
+    if is_missing(value):
         return math.nan
     try:
         if np.ndim(value) == 0:
-            return real_number(value, "An output")
+            return complex(value) if np.iscomplexobj(value) else real_number(value, "An output")
         if np.ndim(value) == 1:
             array = _read_array(value)
+            if (labels := read_labels(value)) is not None:
+                array = Labelled.of(array, labels)
             array.setflags(write=False)  # strategies are given the record's own
             return array
     except (TypeError, ValueError, RuntimeError):
@@ -114,8 +147,9 @@ def _read(value: Any) -> Any:
 
 def _read_array(value: Any) -> Array:
     array = np.ma.asarray(value) if np.ma.isMaskedArray(value) else np.asarray(value)
-    if array.dtype.kind in "biuf":
-        return np.array(np.ma.filled(array.astype(float), math.nan))
+    if array.dtype.kind in "biufc":
+        kind = complex if array.dtype.kind == "c" else float
+        return np.array(np.ma.filled(array.astype(kind), math.nan))
     return np.array([math.nan if v is None else real_number(v, "An entry") for v in value])
 
 

@@ -6,11 +6,11 @@ first is then a sound one, and whoever reads the trials in that order scores the
 """
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
-from ecp.goal import BadOutput, Outputs
+from ecp.goal import BadOutput, Goal, Outputs
+from ecp.goal.labels import Labels, disorder, labels_of, mismatch
 
 # Votes by which shorter outputs must lead to take over, where longer ones need only 1. Simulations
 # that break off often do so at the same step: less would let a few of them oust a sound trial, and
@@ -30,14 +30,20 @@ def blames_length(reason: str) -> bool:
 class Lengths:
     """The lengths in force, and the ids of the trials that have had each set of lengths."""
 
-    def __init__(self, names: Sequence[str]) -> None:
-        self._names = names
+    def __init__(self, goal: Goal) -> None:
+        varying = goal.varying
+        self._names = [name for name in goal.names if name not in varying]
+        self._by_entry = sorted(goal.by_entry)
+        self._labels: dict[str, Labels | None] = {}  # the first trial's, for those outputs
         self._votes: dict[Shape, list[int]] = {}
         self._fixed: Shape | None = None
         self._rival: Shape | None = None  # the other shape that is nearest to taking over
 
     def check(self, outputs: Outputs) -> None:
-        """Refuse outputs that have other lengths than those in force."""
+        """Refuse outputs that have other lengths than those in force, or another order."""
+        for name, labels in self._labels.items():
+            if pair := mismatch(labels_of(outputs[name]), labels):
+                raise BadOutput(f"Output {name!r} {disorder(pair, 'the first trial')}")
         if self._fixed is None or (shape := self._shape(outputs)) == self._fixed:
             return
         name, found, length = self._difference(shape, self._fixed)
@@ -59,6 +65,7 @@ class Lengths:
         self._votes.setdefault(shape := self._shape(outputs), []).append(number)
         if self._fixed is None:
             self._fixed = shape
+            self._labels = {name: labels_of(outputs[name]) for name in self._by_entry}
         elif shape != self._fixed:
             fixed = self._fixed
             self._rival = max(self._rival or shape, shape, key=lambda s: self._margin(s, fixed))

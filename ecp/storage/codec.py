@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ecp.arrays import Labelled
 from ecp.checks import describe
+from ecp.goal.labels import labels_of
 from ecp.space import Choice, Dimension, Integer, Options, Ordinal, Real, Space
 from ecp.space.box import Box
+
+_ARRAYS = {"float64": "<f8", "complex128": "<c16"}
 
 
 def dump_state(state: Any) -> str:
@@ -98,9 +102,13 @@ def _dump_condition(kind: Dimension, dimensions: Mapping[str, Any]) -> dict[str,
 
 
 def _dump_output(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return {"float64": base64.b64encode(value.astype("<f8").tobytes()).decode()}
-    return value if isinstance(value, float | str) else {"json": value}
+    if isinstance(value, complex):
+        return {"complex": [value.real, value.imag]}
+    if not isinstance(value, np.ndarray):
+        return value if isinstance(value, float | str) else {"json": value}
+    kind = "complex128" if np.iscomplexobj(value) else "float64"
+    entry: dict[str, Any] = {kind: base64.b64encode(value.astype(_ARRAYS[kind]).tobytes()).decode()}
+    return entry | ({} if (labels := labels_of(value)) is None else {"labels": labels})
 
 
 def _load_output(entry: Any) -> Any:
@@ -108,7 +116,11 @@ def _load_output(entry: Any) -> Any:
         return entry
     if "json" in entry:
         return entry["json"]
-    return np.frombuffer(base64.b64decode(entry["float64"], validate=True), "<f8")
+    if "complex" in entry:
+        return complex(*entry["complex"])
+    kind = "complex128" if "complex128" in entry else "float64"
+    array = np.frombuffer(base64.b64decode(entry[kind], validate=True), _ARRAYS[kind])
+    return Labelled.of(array, tuple(entry["labels"])) if "labels" in entry else array
 
 
 def _survives_json(value: Any) -> bool:

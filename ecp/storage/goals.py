@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-import attrs
-
 from ecp.checks import plain_json
-from ecp.goal import AtLeast, AtMost, Between, Equal, Goal, Limit, Maximize, Minimize
-from ecp.goal.objectives import AbsentFunction, Aim, Objective, SumOfSquares, Worst
+from ecp.goal import AtLeast, AtMost, Between, Equal, Goal, Limit, Maximize, Minimize, SumOfSquares
+from ecp.goal.labels import LabelledNumbers
+from ecp.goal.objectives import AbsentFunction, Aim, Objective, Worst
 
 PLAIN: dict[str, Any] = {"objectives": [], "constraints": {}, "noisy": False}
 """The goal of a study of plain numbers, as every study of format 1 is."""
@@ -38,8 +37,9 @@ def _dump_aim(aim: Aim) -> dict[str, Any]:
     match aim.objective:
         case str(name):
             entry = {"output": name}
-        case SumOfSquares(name, target, sigma):
-            entry = {"sum_of_squares": name, "target": target, "sigma": sigma}
+        case SumOfSquares():
+            entry, *others = map(_dump_curve, aim.curves)
+            entry |= {"plus": others} if others else {}
         case Worst(name):
             entry = {"worst": name}
         case _:
@@ -50,7 +50,7 @@ def _dump_aim(aim: Aim) -> dict[str, Any]:
 def _load_aim(entry: Mapping[str, Any]) -> Aim:
     objective: Objective
     if "sum_of_squares" in entry:
-        objective = SumOfSquares(entry["sum_of_squares"], entry["target"], entry["sigma"])
+        objective = sum(map(_load_curve, entry.get("plus", ())), _load_curve(entry))
     elif "worst" in entry:
         objective = Worst(entry["worst"])
     elif "function" in entry:
@@ -60,14 +60,43 @@ def _load_aim(entry: Mapping[str, Any]) -> Aim:
     return {"minimize": Minimize, "maximize": Maximize}[entry["direction"]](objective)
 
 
+def _dump_curve(curve: SumOfSquares) -> dict[str, Any]:
+    entry = {"target": _dump_numbers(curve.target), "sigma": _dump_numbers(curve.sigma)}
+    for name, places in (curve.axis or {}).items():
+        entry["along" if curve.along else "beside"] = {name: _dump_numbers(tuple(places))}
+    return {"sum_of_squares": curve.name} | entry
+
+
+def _load_curve(entry: Mapping[str, Any]) -> SumOfSquares:
+    target, sigma = _load_numbers(entry["target"]), _load_numbers(entry["sigma"])
+    along, beside = entry.get("along"), entry.get("beside")
+    return SumOfSquares(entry["sum_of_squares"], target, sigma, along=along, _beside=beside)
+
+
 def _dump_limit(limit: Limit) -> dict[str, Any]:
     for word, kind in _LIMITS.items():
         if isinstance(limit, kind):
-            return {word: attrs.astuple(limit, recurse=False)}  # type: ignore[arg-type]
+            return {word: list(map(_dump_numbers, limit.settings.values()))}
     return {"between": limit.bounds}
 
 
 def _load_limit(entry: Mapping[str, Any]) -> Limit:
     ((word, arguments),) = entry.items()
-    limit: Limit = _LIMITS[word](*arguments)
+    limit: Limit = _LIMITS[word](*map(_load_numbers, arguments))
     return limit
+
+
+def _dump_numbers(numbers: Any) -> Any:
+    """A gap is `null`, since NaN would make a goal differ from itself."""
+    if not isinstance(numbers, tuple):
+        return numbers
+    entries = [number if number == number else None for number in numbers]
+    if isinstance(numbers, LabelledNumbers):
+        return {"numbers": entries, "labels": numbers.labels}
+    return entries
+
+
+def _load_numbers(entry: Any) -> Any:
+    if isinstance(entry, dict):
+        return LabelledNumbers.of(entry["numbers"], tuple(entry["labels"]))
+    return entry

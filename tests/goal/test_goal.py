@@ -107,7 +107,7 @@ def test_a_violation_is_how_far_the_worst_entry_is_out(limit, excess):
         (lambda: ecp.AtMost("5"), "Expected a number"),
         (lambda: ecp.Equal(1, within=-1), "at least 0"),
         (lambda: ecp.SumOfSquares("curve", sigma=0), "above 0"),
-        (lambda: ecp.SumOfSquares("curve", [1, math.nan]), "Entry 1"),
+        (lambda: ecp.AtMost([1, math.nan]), "Entry 1"),
         (lambda: ecp.Worst(3), "name of an output"),
         (lambda: Goal.of("minimize", []), "empty list"),
         (lambda: Goal.of("minimize", ecp.Worst), "An objective is"),

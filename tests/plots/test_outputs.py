@@ -116,6 +116,18 @@ def test_a_fit_is_drawn_against_its_data():
     assert list(plots.fit(run, "y", residuals=True).lines[-1].get_ydata()) == [0, 2]
 
 
+def test_each_curve_of_a_fit_is_drawn_on_its_datas_axis_with_its_error():
+    first = ecp.SumOfSquares("y", target=[2, None, 4], along={"time": [1.5, 2, 2.5]})
+    second = ecp.SumOfSquares("gain", target=[0, 0, 0], along={"hertz": [1, 1e2, 1e4]})
+    outputs = {"time": range(6), "y": range(6), "hertz": [1, 1e4], "gain": [3, 3]}
+    run = given([outputs], objective=first + second)
+    ax = plots.fit(run)
+    assert drawn(ax) == {"data": [[1.5, 2], [2.5, 4]], "fit: trial 0": [[1, 1], [2, 2], [3, 3]]}
+    assert (ax.get_xlabel(), ax.get_title()) == ("time", "Root mean square error: 1.12")
+    ax = plots.fit(run, "gain", residuals=True)
+    assert (ax.get_xscale(), list(ax.lines[-1].get_ydata())) == ("log", [3, 3, 3])
+
+
 @pytest.mark.parametrize("goal", [LIMITED, {"objective": ["mass", "stress"]}])
 def test_the_region_is_the_one_that_the_rule_draws_from(goal, monkeypatch):
     def simulate(x):

@@ -46,6 +46,8 @@ def write_data(data: Any) -> Any:
     plain = isinstance(data, str) and data[:1].isalpha() and data.isprintable()
     if plain and data == data.strip() and not _reads_as_data(data):
         return data
+    if isinstance(data, complex | np.ndarray) and np.iscomplexobj(data):
+        data = {"real": np.asarray(data).real.tolist(), "imag": np.asarray(data).imag.tolist()}
     data = data.tolist() if isinstance(data, np.ndarray) else data
     text = json.dumps(data, ensure_ascii=False)
     return text if text.isprintable() else json.dumps(data)
