@@ -63,7 +63,7 @@ def standard_errors(local: Neighbourhood) -> Finding[dict[str, float] | None]:
 
 def _scatter(local: Neighbourhood, squares: SumOfSquares, freedom: int) -> tuple[float, str]:
     """The residuals' deviation in units of sigma, and anything that should be said of it."""
-    record, gain, weighted = local.record, max(local.optima[0].gain, 0), squares.sigma != 1
+    record, gain, weighted = local.record, max(local.optima[0].gain, 0), squares.is_weighted
     best = record.result.fun
     falling = gain > settings.UNFITTED * best
     if best <= (record.slight if falling else _EXACT * record.spread):

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ecp.checks import describe, plain_json, real_number
+from ecp.checks import describe, is_missing, plain_json, real_number
 from ecp.goal import BadOutput, Goal, Outputs, read_outputs
 from ecp.optimizer.lengths import Lengths
 from ecp.trial import EVALUATED, Trial, X, told_outputs
@@ -33,7 +33,7 @@ class Scorer:
 
     def __init__(self, goal: Goal) -> None:
         self._goal = goal
-        self.lengths = Lengths(goal.names)
+        self.lengths = Lengths(goal)
         self._has_lengths = bool(goal.names) and not goal.lacks_function
 
     def evaluated(self, trial: Trial[X], told: Any, info: Any) -> Trial[X]:
@@ -46,7 +46,7 @@ class Scorer:
         if math.isfinite(number):
             return trial.closed("complete", number, info)
         return trial.closed(
-            "failed", None, info, f"the value was {None if told is None else number}"
+            "failed", None, info, f"the value was {None if is_missing(told) else number}"
         )
 
     def scored(self, trial: Trial[X], outputs: Outputs, info: Any) -> Trial[X]:
@@ -92,7 +92,7 @@ class Scorer:
             self.lengths.vote(trial.id, outputs)
 
     def _read_number(self, told: Any) -> float:
-        if told is None:
+        if is_missing(told):
             return math.nan
         if not self._goal.aims:
             try:

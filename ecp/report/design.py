@@ -109,7 +109,7 @@ def _outputs(goal: Goal, outputs: Outputs) -> str:
     others = [name for name in outputs if name not in goal.names]
     rows = []
     for name in [*goal.names, *others[:MOST_OUTPUTS]]:
-        role = "objective" if any(aim.output == name for aim in goal.aims) else ""
+        role = "objective" if any(name in aim.outputs for aim in goal.aims) else ""
         if (limit := goal.constraints.get(name)) is not None:
             excess = limit.excess(name, np.atleast_1d(outputs[name]))
             tag = "strong" if excess > 0 else "small"
