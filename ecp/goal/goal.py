@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
-import numpy as np
 
 from ecp.checks import describe
 from ecp.errors import suggest
@@ -12,6 +11,7 @@ from ecp.goal.fits import SumOfSquares
 from ecp.goal.limits import Limit
 from ecp.goal.objectives import AbsentFunction, Aim, Maximize, Minimize, Objective
 from ecp.goal.outputs import Outputs, numbers_of
+from ecp.goal.reported import Noisy, error_of, read_noisy
 
 SIGNS = {"minimize": -1.0, "maximize": 1.0}
 
@@ -28,12 +28,15 @@ class Goal:
         aims: The objectives, each a `Minimize` or a `Maximize`. Empty for a plain number.
         constraints: The limits, by the name of their output.
         noisy: Whether the same point can give other results.
+        errors: For each output whose standard error the simulator reports, the output with that.
+            If there are any, the other outputs are exact.
     """
 
     direction: str
     aims: tuple[Aim, ...] = ()
     constraints: Mapping[str, Limit] = attrs.field(factory=dict, hash=False)
     noisy: bool = False
+    errors: Mapping[str, str] = attrs.field(factory=dict, hash=False)
 
     @classmethod
     def of(
@@ -41,13 +44,11 @@ class Goal:
         direction: Any,
         objective: ObjectiveLike = None,
         constraints: Mapping[str, Limit] | None = None,
-        noisy: bool = False,
+        noisy: Noisy = False,
     ) -> "Goal":
         """Check the arguments of `Optimizer` that have these names."""
         if direction not in tuple(SIGNS):
             raise ValueError(f"There is no direction {direction!r}. {suggest(direction, SIGNS)}")
-        if not isinstance(noisy, bool | np.bool_):
-            raise TypeError(f"noisy must be True or False, not {describe(noisy)}.")
         aims, limits = _read_aims(objective, direction), _read_constraints(constraints)
         if limits and not aims:
             raise ValueError(
@@ -56,7 +57,8 @@ class Goal:
             )
         if len(aims) == 1:
             direction = "minimize" if isinstance(aims[0], Minimize) else "maximize"
-        return cls(direction, aims, limits, bool(noisy))
+        errors = read_noisy(noisy, has_outputs=bool(aims))
+        return cls(direction, aims, limits, bool(noisy), errors)
 
     @property
     def is_trade_off(self) -> bool:
@@ -90,7 +92,13 @@ class Goal:
     def names(self) -> list[str]:
         """The outputs that it names. A function may read others."""
         named = [name for aim in self.aims for name in aim.outputs]
-        return list(dict.fromkeys([*named, *self.constraints]))
+        reported = [*self.errors, *self.errors.values()]
+        return list(dict.fromkeys([*named, *self.constraints, *reported]))
+
+    def shifted(self, outputs: Outputs) -> Outputs:
+        """With each reported error added to its output. Raises `BadOutput` if one is unsound."""
+        errors = {name: error_of(outputs, name, other) for name, other in self.errors.items()}
+        return {**outputs, **{name: outputs[name] + error for name, error in errors.items()}}
 
     @property
     def curves(self) -> list[SumOfSquares]:

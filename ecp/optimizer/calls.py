@@ -12,6 +12,7 @@ from ecp.checks import plain_json, warn, whole_number, without_pandas
 from ecp.errors import BudgetExhausted
 from ecp.goal import Goal, Limit, ObjectiveLike
 from ecp.goal.outputs import MissingOutput
+from ecp.goal.reported import Noisy
 from ecp.optimizer.amendments import are_several, retract_trials, retry_trials
 from ecp.optimizer.arguments import Revise, Seed, Storage, open_study, read_seed, read_tolerance
 from ecp.optimizer.lifecycle import Setup
@@ -41,6 +42,7 @@ class Optimizer(Views[X]):
             `Worst`, or a function of the dict. A list of these is a trade-off.
         constraints: The names of outputs, each with `AtMost`, `AtLeast`, `Between` or `Equal`.
         noisy: Whether the same point can give other results. The best is then an estimate.
+            `{"k": "k_error"}` says that the output `k_error` is the standard error of `k`.
         strategies: The name of a preset, or a list of strategies. By default `"auto"` if there is
             an `objective` or `noisy` is set, and otherwise `"ecpv2"`.
         seed: The same seed and the same values give the same points.
@@ -75,7 +77,7 @@ class Optimizer(Views[X]):
         direction: Direction,
         objective: ObjectiveLike = ...,
         constraints: Mapping[str, Limit] | None = ...,
-        noisy: bool = ...,
+        noisy: Noisy = ...,
         strategies: Strategies | None = ...,
         seed: Seed = ...,
         feasible: Tests[dict[str, Any]] = ...,
@@ -94,7 +96,7 @@ class Optimizer(Views[X]):
         direction: Direction,
         objective: ObjectiveLike = ...,
         constraints: Mapping[str, Limit] | None = ...,
-        noisy: bool = ...,
+        noisy: Noisy = ...,
         strategies: Strategies | None = ...,
         seed: Seed = ...,
         feasible: Tests[Array] = ...,
@@ -112,7 +114,7 @@ class Optimizer(Views[X]):
         direction: Direction,
         objective: ObjectiveLike = None,
         constraints: Mapping[str, Limit] | None = None,
-        noisy: bool = False,
+        noisy: Noisy = False,
         strategies: Strategies | None = None,
         seed: Seed = None,
         feasible: Feasible = None,

@@ -20,6 +20,7 @@ def dump_goal(goal: Goal) -> dict[str, Any]:
         "objectives": [_dump_aim(aim) for aim in goal.aims],
         "constraints": {name: _dump_limit(limit) for name, limit in goal.constraints.items()},
         "noisy": goal.noisy,
+        **({"errors": dict(goal.errors)} if goal.errors else {}),
     }
     return {"direction": goal.direction, "goal": plain_json(table, "The goal")}
 
@@ -29,7 +30,9 @@ def load_goal(definition: Mapping[str, Any]) -> Goal:
     table = definition["goal"]
     aims = [_load_aim(entry) for entry in table["objectives"]]
     limits = {name: _load_limit(entry) for name, entry in table["constraints"].items()}
-    return Goal.of(definition["direction"], aims or None, limits, table["noisy"])
+    return Goal.of(
+        definition["direction"], aims or None, limits, table.get("errors", table["noisy"])
+    )
 
 
 def _dump_aim(aim: Aim) -> dict[str, Any]:
