@@ -10,9 +10,10 @@ facts.json has each task's `best` and `typical` value. The latter is the median 
 points, or where those are hardly ever feasible, the worst mark of the runs that found the best.
 For two objectives it has the reference front's `ideal`, `nadir` and `volume`.
 
-Outside the arena, a best value is the least that ecp and some thousands of evaluations of restarted
-CMA-ES, SLSQP or least squares found, so it need not be the optimum. With random draws it is from a
-shorter search on the true mean, and a reference front is from 4,000 evaluations of NSGA-II.
+Outside the arena, a best value is the least that some thousands of evaluations of restarted CMA-ES,
+SLSQP, Nelder-Mead or least squares found, or ecp if the task is not held out. So it need not be the
+optimum. With random draws it is from a shorter search on the true mean, and a reference front is
+from 4,000 evaluations of NSGA-II.
 """
 
 import json

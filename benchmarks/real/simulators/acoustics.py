@@ -5,7 +5,7 @@ import numpy as np
 from benchmarks.real.task import Simulator, task
 
 
-@task("number", "held-out")
+@task("number", "tuning")
 def subwoofers() -> Simulator:
     """The unevenness in dB of the bass at three seats, by the room's image sources.
 

@@ -5,7 +5,7 @@ import numpy as np
 from benchmarks.real.task import Simulator, task
 
 
-@task("number", "held-out")
+@task("number", "tuning")
 def moonshot() -> Simulator:
     """The km/s from a low orbit of the Earth to one of the Moon, by REBOUND.
 

@@ -33,7 +33,7 @@ def spectrum() -> Simulator:
     return Simulator([*bounds, (0.5, 1), (0.5, 1)], misfit)
 
 
-@task("tradeoff", "held-out")
+@task("tradeoff", "tuning")
 def charging() -> Simulator:
     """The minutes that a charge from 10% to 80% takes, and the cell's peak in °C, by thevenin.
 

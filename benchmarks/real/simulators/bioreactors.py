@@ -16,7 +16,7 @@ RATES = {
 }
 
 
-@task("number", "held-out")
+@task("number", "tuning")
 def penicillin() -> Simulator:
     """The grams of penicillin from a fed batch, negated. Too much sugar inhibits its making.
 

@@ -29,7 +29,7 @@ def strata() -> Simulator:
     return Simulator(bounds, lambda x: (speeds(x) - measured) / (0.01 * measured))
 
 
-@task("residuals", "held-out")
+@task("residuals", "tuning")
 def aquifer() -> Simulator:
     """Heads in a pumping test by AnaFlow, against its own at three wells with 1 cm of noise.
 

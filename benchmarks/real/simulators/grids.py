@@ -5,7 +5,7 @@ import numpy as np
 from benchmarks.real.task import Simulator, task
 
 
-@task("limits", "held-out")
+@task("limits", "tuning")
 def dispatch() -> Simulator:
     """The hourly cost of the 30-bus grid, under limits on lines, voltages and generators.
 

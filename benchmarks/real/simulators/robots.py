@@ -80,7 +80,7 @@ def gait() -> Simulator:
     return Simulator([(0.5, 3), *[(0, 1)] * 4, *[(-1, 1)] * 4, *[(-np.pi, np.pi)] * 3], walk)
 
 
-@task("draws", "held-out")
+@task("draws", "tuning")
 def throw() -> Simulator:
     """The metres by which a two-link arm misses a bin 4 m away, with uneven motors and release.
 
