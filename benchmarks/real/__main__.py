@@ -6,19 +6,14 @@ scaled outputs, the centre or the task's start, and restarts until the budget wa
 
 import argparse
 import json
-import typing
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.real.running import Marks, run_all
-from benchmarks.real.scoring import score
-from benchmarks.real.task import KINDS, TASKS, Group
-
-GROUPS = typing.get_args(Group)
-Scores = dict[str, np.ndarray]
-"""By task, the score of each seed."""
+from benchmarks.real.scoring import Scores, mean_and_error, score
+from benchmarks.real.task import GROUPS, KINDS, TASKS
 
 
 def parse() -> argparse.Namespace:
@@ -40,15 +35,6 @@ def parse() -> argparse.Namespace:
 
 def scored(marks: Marks) -> Scores:
     return {n: np.array([score(TASKS[n], run) for run in runs]) for n, runs in marks.items()}
-
-
-def mean_and_error(scores: Scores, sign: str = "") -> str:
-    """Over the tasks. The standard error is that from the seeds, with the tasks held fixed."""
-    runs = np.array(list(scores.values()))
-    if runs.shape[1] < 2:
-        return f"{runs.mean():{sign}.3f}"
-    error = np.sqrt(runs.var(axis=1, ddof=1).sum() / runs.shape[1]) / len(runs)
-    return f"{runs.mean():{sign}.3f} ± {error:.3f}"
 
 
 def row(label: str, ours: Scores, earlier: Scores, peers: Mapping[str, Scores]) -> list[str]:

@@ -19,9 +19,13 @@ Marks = dict[str, list[list[float]]]
 """By task, the marks of each seed."""
 
 
+def seed_of(name: str, repeat: int) -> int:
+    return zlib.crc32(f"{name}:{repeat}".encode()) % 10**6
+
+
 def run_once(name: str, repeat: int, strategies: Any = "auto", batch: int = 1) -> list[float]:
     """The marks of one run. In batches, it has twice the budget."""
-    task, seed = TASKS[name], zlib.crc32(f"{name}:{repeat}".encode()) % 10**6
+    task, seed = TASKS[name], seed_of(name, repeat)
     simulator, rng = task.load(), np.random.default_rng(seed)
     optimizer = ecp.Optimizer(
         simulator.bounds,

@@ -27,6 +27,8 @@ import numpy as np
 from benchmarks.real.task import Task
 
 FACTS: dict[str, dict[str, Any]] = json.loads(Path(__file__).with_name("facts.json").read_text())
+Scores = dict[str, np.ndarray]
+"""By task, the score of each seed."""
 
 TARGETS_PER_DECADE = 5
 JUDGING_DRAWS = 150
@@ -34,11 +36,15 @@ REFERENCE_POINT = 1.2  # where the reference front spans 0 to 1
 
 
 def marks(task: Task, values: Sequence[Any]) -> list[float]:
+    return [mark(task, values[: len(values) // k]) for k in (4, 2, 1)]
+
+
+def mark(task: Task, values: Sequence[Any]) -> float:
     """Given the value of each trial, which is `None` if it failed or broke a limit."""
-    parts = [[v for v in values[: len(values) // k] if v is not None] for k in (4, 2, 1)]
+    found = [value for value in values if value is not None]
     if task.kind == "tradeoff":
-        return [1 - volume(task, part) / FACTS[task.name]["volume"] for part in parts]
-    return [min(part, default=math.inf) for part in parts]
+        return 1 - volume(task, found) / FACTS[task.name]["volume"]
+    return min(found, default=math.inf)
 
 
 def true_mean(task: Task, x: Any) -> float:
@@ -60,3 +66,12 @@ def score(task: Task, marks: Sequence[float]) -> float:
     targets = np.logspace(0, -decades, TARGETS_PER_DECADE * decades + 1)
     gaps = (np.array(marks) - facts["best"]) / (facts["typical"] - facts["best"])
     return float(np.mean(gaps[:, None] <= targets))
+
+
+def mean_and_error(scores: Scores, sign: str = "") -> str:
+    """Over the tasks. The standard error is that from the seeds, with the tasks held fixed."""
+    runs = np.array(list(scores.values()))
+    if runs.shape[1] < 2:
+        return f"{runs.mean():{sign}.3f}"
+    error = np.sqrt(runs.var(axis=1, ddof=1).sum() / runs.shape[1]) / len(runs)
+    return f"{runs.mean():{sign}.3f} ± {error:.3f}"

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from attrs import frozen
@@ -13,6 +13,7 @@ Kind = Literal["number", "limits", "residuals", "draws", "tradeoff"]
 Group = Literal["arena", "tuning", "held-out"]
 """The arena's tasks have the peers' scores. Held-out ones are run only to confirm a design."""
 
+GROUPS: tuple[Group, ...] = get_args(Group)
 KINDS: dict[Kind, str] = {
     "number": "one number",
     "limits": "constraints too",
@@ -20,6 +21,19 @@ KINDS: dict[Kind, str] = {
     "draws": "random draws",
     "tradeoff": "two objectives",
 }
+
+
+@frozen(eq=False)
+class Level:
+    """A form of a simulator, and its cost as a share of a full evaluation.
+
+    The arena's coarse levels are taken to cost a tenth. Elsewhere the cost is the measured share of
+    the time, rounded. For fewer rays, frequencies or samples it is the share of those, since a
+    simulator worth the trouble spends its time on them, and not on setting up as these do.
+    """
+
+    cost: float
+    run: Callable[..., Any]
 
 
 @frozen(eq=False)
@@ -32,11 +46,17 @@ class Simulator:
             that must be at most 0; the residuals; a number, given also the number of the draw;
             the two objectives.
         start: A design that the user has already.
+        coarse: Cheaper forms of `run`, roughest first. None was chosen for being faithful.
     """
 
     bounds: Sequence[tuple[float, float]]
     run: Callable[..., Any]
     start: Sequence[float] | None = None
+    coarse: Sequence[Level] = ()
+
+    @property
+    def levels(self) -> tuple[Level, ...]:
+        return *self.coarse, Level(1, self.run)
 
 
 @frozen(eq=False)
@@ -65,9 +85,9 @@ class Task:
             "tradeoff": {"objective": ["f0", "f1"]},
         }[self.kind]
 
-    def outputs(self, x: Any, rng: np.random.Generator) -> Any:
-        """One evaluation, in the form that `goal` reads."""
-        run = self.load().run
+    def outputs(self, x: Any, rng: np.random.Generator, level: int = -1) -> Any:
+        """One evaluation at one of the simulator's `levels`, in the form that `goal` reads."""
+        run = self.load().levels[level].run
         match self.kind:
             case "limits":
                 return dict(zip("fg", run(x), strict=True))

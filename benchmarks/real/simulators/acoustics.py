@@ -1,8 +1,10 @@
 """Sound in rooms, by Pyroomacoustics."""
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 
 @task("number", "tuning")
@@ -16,8 +18,8 @@ def subwoofers() -> Simulator:
     seats = np.array([[4.1, 1.4, 1.1], [4.1, 2.1, 1.1], [4.3, 2.9, 1.1]])
     hertz = np.arange(30, 121, 3)
 
-    def unevenness(x: np.ndarray) -> float:
-        room = pra.ShoeBox([6.2, 4.4, 2.6], materials=pra.Material(0.35), max_order=6)
+    def unevenness(x: np.ndarray, reflections: int = 6) -> float:
+        room = pra.ShoeBox([6.2, 4.4, 2.6], materials=pra.Material(0.35), max_order=reflections)
         room.add_microphone_array(seats.T)
         room.add_source([*x[:2], 0.3])
         room.add_source([*x[2:4], 0.3])
@@ -29,4 +31,8 @@ def subwoofers() -> Simulator:
             pressure = pressure + gain * (waves * source.damping[0] / paths).sum(axis=2)
         return float(np.std(20 * np.log10(abs(pressure))))
 
-    return Simulator([*[(0.2, 6), (0.2, 4.2)] * 2, (0.2, 2), (-10, 10)], unevenness)
+    coarse = [
+        Level(0.2, partial(unevenness, reflections=2)),
+        Level(0.5, partial(unevenness, reflections=4)),
+    ]
+    return Simulator([*[(0.2, 6), (0.2, 4.2)] * 2, (0.2, 2), (-10, 10)], unevenness, coarse=coarse)

@@ -1,10 +1,11 @@
 """Light scattered by particles, by miepython."""
 
 import os
+from functools import partial
 
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 
 @task("number", "held-out")
@@ -37,4 +38,5 @@ def haze() -> Simulator:
         return float(100 * np.sqrt(np.mean(np.log(signals(x, sizes) / measured) ** 2)))
 
     modes = [(1, 100), (0.1, 0.6), (1.3, 2.2), (1, 100), (1, 5), (1.3, 2.2)]
-    return Simulator([*modes, (1.33, 1.65), (0.001, 0.05)], misfit)
+    coarse = [Level(0.1, partial(misfit, sizes=30))]
+    return Simulator([*modes, (1.33, 1.65), (0.001, 0.05)], misfit, coarse=coarse)

@@ -1,10 +1,11 @@
 """Spaceflight, wings and wind."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 
 @task("number", "arena")
@@ -23,17 +24,18 @@ def airfoil() -> Simulator:
     from aerosandbox import KulfanAirfoil
     from neuralfoil import get_aero_from_kulfan_parameters
 
-    def analyse(x: np.ndarray) -> tuple[float, np.ndarray]:
+    def analyse(x: np.ndarray, network: str = "large") -> tuple[float, np.ndarray]:
         section = {"upper_weights": x[:8], "lower_weights": x[8:16]}
         section |= {"leading_edge_weight": 0.0, "TE_thickness": 0.0}
-        found = get_aero_from_kulfan_parameters(section, x[16], 5e5, model_size="large")
+        found = get_aero_from_kulfan_parameters(section, x[16], 5e5, model_size=network)
         drag, lift, moment, trust = (found[k][0] for k in ("CD", "CL", "CM", "analysis_confidence"))
         at_spar, at_tail = KulfanAirfoil(**section).local_thickness(np.array([0.3, 0.9]))
         least = np.array([0.9, 0.12, 0.015, -0.1, 0.9])
         return float(drag), least - [lift, at_spar, at_tail, moment, trust]
 
     bounds = [*[(0, 0.5)] * 8, *[(-0.3, 0.3)] * 8, (0, 8)]
-    return Simulator(bounds, analyse, start=[*[0.2] * 8, *[-0.12] * 8, 5])
+    coarse = [Level(0.1, partial(analyse, network="xxsmall"))]
+    return Simulator(bounds, analyse, start=[*[0.2] * 8, *[-0.12] * 8, 5], coarse=coarse)
 
 
 @task("limits", "arena")

@@ -1,22 +1,27 @@
 """Models fitted to data. A task that ends in `_score` gives one number in place of residuals."""
 
-import functools
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 HYMOD_BOUNDS = [(1, 500), (0.1, 2), (0.1, 0.99), (0.001, 0.1), (0.1, 0.99)]
 
 
 def as_one_number(fit: Simulator) -> Simulator:
     """The root mean square of a fit's residuals."""
-    return Simulator(fit.bounds, lambda x: float(np.sqrt(np.mean(fit.run(x) ** 2))))
+
+    def misfit(level: Level, x: np.ndarray) -> float:
+        return float(np.sqrt(np.mean(level.run(x) ** 2)))
+
+    *coarse, full = (Level(level.cost, partial(misfit, level)) for level in fit.levels)
+    return Simulator(fit.bounds, full.run, coarse=coarse)
 
 
-@functools.cache
+@cache
 def hymod() -> tuple[Any, np.ndarray]:
     """SPOTPY's model of a catchment, and the river's measured flow."""
     from spotpy.examples.spot_setup_hymod_python import spot_setup
@@ -48,7 +53,7 @@ def film() -> Simulator:
     data = np.loadtxt(Path(refnx.__file__).parent / "analysis/tests/c_PLP0011859_q.txt")[::4]
     q, measured, error = data.T[:3]
 
-    def residuals(x: np.ndarray) -> np.ndarray:
+    def residuals(x: np.ndarray, smearing: float = 5) -> np.ndarray:
         oxide, oxide_rough, polymer, density, polymer_rough, water_rough, scale, background = x
         slabs = [
             [0, 2.07, 0, 0],
@@ -57,12 +62,13 @@ def film() -> Simulator:
             [0, 6.36, 0, water_rough],
         ]
         found = refnx.reflect.reflectivity(
-            q, np.array(slabs), scale=scale, bkg=1e-6 * background, dq=5, threads=1
+            q, np.array(slabs), scale=scale, bkg=1e-6 * background, dq=smearing, threads=1
         )
         return (np.log(found) - np.log(measured)) * measured / error
 
     bounds = [(10, 50), (1, 10), (150, 350), (0.1, 3), (1, 15), (1, 15), (0.6, 1.2), (0.05, 3)]
-    return Simulator(bounds, residuals)
+    coarse = [Level(0.1, partial(residuals, smearing=0))]
+    return Simulator(bounds, residuals, coarse=coarse)
 
 
 def residuals_to_itself(model: Any, truth: Any, times: np.ndarray, noise: float) -> Any:

@@ -1,8 +1,10 @@
 """Flames, by Cantera."""
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 
 @task("limits", "arena")
@@ -80,4 +82,5 @@ def kinetics() -> Simulator:
         except cantera.CanteraError:
             return np.nan * wanted
 
-    return Simulator([(1, 4), (10, 80), (0.5, 1.5)] * 2, residuals)
+    coarse = [Level(0.4, partial(residuals, tolerance=1e-2))]
+    return Simulator([(1, 4), (10, 80), (0.5, 1.5)] * 2, residuals, coarse=coarse)

@@ -1,8 +1,10 @@
 """Controllers."""
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 
 @task("number", "arena")
@@ -32,13 +34,15 @@ def controller() -> Simulator:
     import control
 
     s, times = control.tf("s"), np.linspace(0, 30, 300)
-    plant = control.tf(*control.pade(0.5, 2)) / ((s + 1) ** 2 * (0.3 * s + 1))
+    delayed = control.tf(*control.pade(0.5, 2)) / ((s + 1) ** 2 * (0.3 * s + 1))
+    lumped = 1 / ((s + 1) ** 2 * (0.8 * s + 1))  # the delay is added to the shortest lag
 
-    def respond(x: np.ndarray) -> tuple[float, np.ndarray]:
+    def respond(x: np.ndarray, plant: control.LTI = delayed) -> tuple[float, np.ndarray]:
         p, i, d, cutoff = x
         loop = control.feedback((p + i / s + d * s / (s / cutoff + 1)) * plant)
         level = control.step_response(loop, times).outputs
         error = float(np.mean(times * abs(1 - level)))
         return error, np.array([level.max() - 1.05, p + d * cutoff - 12])
 
-    return Simulator([(0, 10), (0, 5), (0, 5), (2, 30)], respond)
+    coarse = [Level(0.1, partial(respond, plant=lumped))]
+    return Simulator([(0, 10), (0, 5), (0, 5), (2, 30)], respond, coarse=coarse)

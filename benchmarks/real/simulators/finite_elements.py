@@ -1,11 +1,12 @@
 """Heat, stress and vibration, by scikit-fem."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 CHIP_WATTS, CHIP_RADII = (3, 2, 1.5, 1), (8, 6, 6, 4)
 BUSES = [0, 0, 0, 1], [1, 2, 3, 2]
@@ -48,7 +49,8 @@ def board() -> Simulator:
         overlaps = np.add.outer(CHIP_RADII, CHIP_RADII) - abs(chips[:, None] - chips)
         return float(rise.max() + buses / 10 + np.triu(overlaps, 1).clip(0).sum())
 
-    return Simulator([(10, 110), (10, 70)] * 4, cost)
+    coarse = [Level(0.25, partial(cost, cell=10)), Level(0.4, partial(cost, cell=5))]
+    return Simulator([(10, 110), (10, 70)] * 4, cost, coarse=coarse)
 
 
 @task("limits", "held-out")
@@ -82,7 +84,8 @@ def bracket() -> Simulator:
         usage = von_mises / allowed_stress, sag / allowed_sag, 2 * newtons / critical
         return float(2.7e-3 * length * thickness * depth), np.array(usage) - 1
 
-    return Simulator([(2, 12), *[(10, 80)] * 6], weigh)
+    coarse = [Level(0.6, partial(weigh, along=10))]
+    return Simulator([(2, 12), *[(10, 80)] * 6], weigh, coarse=coarse)
 
 
 @task("number", "held-out")
@@ -111,4 +114,5 @@ def marimba() -> Simulator:
         hertz = np.sqrt(np.sort(squares)[3:]) / (2 * np.pi)  # after the three rigid motions
         return float(1200 * np.sqrt(np.mean(np.log2(hertz / wanted) ** 2)))
 
-    return Simulator([(300, 480), *[(5, blank)] * 5], mistuning)
+    coarse = [Level(0.8, partial(mistuning, along=20))]
+    return Simulator([(300, 480), *[(5, blank)] * 5], mistuning, coarse=coarse)

@@ -1,8 +1,10 @@
 """Lenses, by batoid."""
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 FOCAL_LENGTH, PUPIL_RADIUS, FIELD_DEGREES = 50.0, 5.0, (0, 10, 14)
 CROWN, FLINT = 1.62, 1.65
@@ -48,4 +50,5 @@ def triplet() -> Simulator:
         focus = -np.vdot(slopes, spots).real / np.vdot(slopes, slopes).real
         return float(1000 * np.std(spots + focus * slopes))
 
-    return Simulator([*[(-0.06, 0.06)] * 5, *[(2, 10)] * 2], blur)
+    coarse = [Level(0.1, partial(blur, across=15))]
+    return Simulator([*[(-0.06, 0.06)] * 5, *[(2, 10)] * 2], blur, coarse=coarse)

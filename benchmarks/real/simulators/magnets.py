@@ -1,8 +1,10 @@
 """Coils and permanent magnets, by Magpylib."""
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 
 @task("number", "tuning")
@@ -34,7 +36,8 @@ def halbach() -> Simulator:
     The inner and the outer pair of rings each have a radius, a size of cube and a gap, in mm.
     Cubes that would collide make a design fail.
     """
-    from magpylib.func import cuboid_field
+    from magpylib.func import cuboid_field, dipole_field
+    from scipy.constants import mu_0
 
     angles = np.arange(8) * np.pi / 4
     around = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
@@ -42,7 +45,7 @@ def halbach() -> Simulator:
     directions = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [1, 0, 1], [0, 1, 1]])
     probes = np.vstack([[0, 0, 0], 15 * directions / np.linalg.norm(directions, axis=1)[:, None]])
 
-    def field(x: np.ndarray) -> tuple[float, float]:
+    def field(x: np.ndarray, as_dipoles: bool = False) -> tuple[float, float]:
         radii, sides, gaps = np.reshape(x, (3, 2))
         if any(sides > radii / np.sqrt(2)):
             return np.nan, np.nan
@@ -51,8 +54,13 @@ def halbach() -> Simulator:
         centres = np.vstack([radius * around + [0, 0, height] for radius, height in rings])
         places = (probes[:, None] - centres).reshape(-1, 3)
         cubes = np.tile(np.repeat(sides, 16)[:, None], (len(probes), 3))
-        parts = cuboid_field("B", places, cubes, np.tile(remanence, (4 * len(probes), 1)))
+        polarizations = np.tile(remanence, (4 * len(probes), 1))
+        if as_dipoles:
+            parts = dipole_field("B", places, polarizations * cubes**3 / mu_0)
+        else:
+            parts = cuboid_field("B", places, cubes, polarizations)
         tesla = np.linalg.norm(parts.reshape(len(probes), -1, 3).sum(axis=1), axis=1)
         return float(-1000 * tesla.mean()), float(100 * np.ptp(tesla) / tesla.mean())
 
-    return Simulator([*[(40, 100)] * 2, *[(10, 40)] * 2, *[(0, 50)] * 2], field)
+    coarse = [Level(0.5, partial(field, as_dipoles=True))]
+    return Simulator([*[(40, 100)] * 2, *[(10, 40)] * 2, *[(0, 50)] * 2], field, coarse=coarse)

@@ -1,8 +1,10 @@
 """Epidemics and drugs."""
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 CLEARANCE, CENTRAL_LITRES, EXCHANGE, TISSUE_LITRES = 4.0, 30.0, 7.0, 40.0
 DRUG_RATES = {
@@ -64,4 +66,5 @@ def dosing() -> Simulator:
         rng = np.random.default_rng(draw)
         return float(np.exp(np.sqrt(np.mean([treat(x, rng) for _ in range(patients)]))))
 
-    return Simulator([*[(250, 3000)] * 3, (0, 2)], straying)
+    coarse = [Level(0.25, partial(straying, patients=2))]
+    return Simulator([*[(250, 3000)] * 3, (0, 2)], straying, coarse=coarse)

@@ -1,8 +1,10 @@
 """Microwave circuits, by scikit-rf."""
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 
 @task("number", "tuning")
@@ -46,4 +48,5 @@ def lowpass() -> Simulator:
         loss = -20 * np.log10(abs(ladder.s[:, 1, 0]))
         return float(max(loss[:points].max() - 1, (50 - loss[points:].min()) / 10))
 
-    return Simulator([*[(20, 300)] * 4, *[(100, 600)] * 3, *[(1, 100)] * 3], miss)
+    coarse = [Level(0.1, partial(miss, points=20))]
+    return Simulator([*[(20, 300)] * 4, *[(100, 600)] * 3, *[(1, 100)] * 3], miss, coarse=coarse)

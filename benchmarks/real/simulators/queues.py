@@ -1,8 +1,10 @@
 """Networks of queues, by Ciw."""
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 
 @task("draws", "tuning")
@@ -13,7 +15,7 @@ def workshop() -> Simulator:
     """
     import ciw
 
-    def cost(x: np.ndarray, draw: int) -> float:
+    def cost(x: np.ndarray, draw: int, jobs: int = 30) -> float:
         ciw.seed(draw)
         network = ciw.create_network(
             arrival_distributions=[ciw.dists.Exponential(4), None, None],
@@ -23,9 +25,10 @@ def workshop() -> Simulator:
             queue_capacities=[float("inf"), 1, 1],
         )
         day = ciw.Simulation(network)
-        day.simulate_until_max_customers(30, method="Finish")
+        day.simulate_until_max_customers(jobs, method="Finish")
         records = [job.data_records for job in day.nodes[-1].all_individuals]
         hours = np.mean([steps[-1].exit_date - steps[0].arrival_date for steps in records])
         return float(hours + np.dot([0.03, 0.12, 0.06], x))
 
-    return Simulator([(2, 20)] * 3, cost)
+    coarse = [Level(0.2, partial(cost, jobs=6))]
+    return Simulator([(2, 20)] * 3, cost, coarse=coarse)

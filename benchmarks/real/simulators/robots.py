@@ -1,12 +1,14 @@
 """Robots, by MuJoCo."""
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 CRAWLER = """
 <mujoco>
-  <option timestep="0.01" integrator="implicitfast"/>
+  <option integrator="implicitfast"/>
   <default>
     <geom type="capsule" size="0.03" contype="1" conaffinity="0"/>
     <position kp="30" kv="1" forcerange="-6 6"/>
@@ -70,14 +72,18 @@ def gait() -> Simulator:
     model = mujoco.MjModel.from_xml_string(CRAWLER)
     data, times = mujoco.MjData(model), 0.02 * np.arange(150)[:, None]
 
-    def walk(x: np.ndarray) -> float:
+    def walk(x: np.ndarray, substeps: int = 2) -> float:
+        model.opt.timestep = 0.02 / substeps
         mujoco.mj_resetData(model, data)
         for angles in x[5:9] + x[1:5] * np.sin(2 * np.pi * x[0] * times + [0, *x[9:]]):
             data.ctrl = angles
-            mujoco.mj_step(model, data, 2)
+            mujoco.mj_step(model, data, substeps)
         return -float(data.qpos[0])
 
-    return Simulator([(0.5, 3), *[(0, 1)] * 4, *[(-1, 1)] * 4, *[(-np.pi, np.pi)] * 3], walk)
+    coarse = [Level(0.6, partial(walk, substeps=1))]
+    return Simulator(
+        [(0.5, 3), *[(0, 1)] * 4, *[(-1, 1)] * 4, *[(-np.pi, np.pi)] * 3], walk, coarse=coarse
+    )
 
 
 @task("draws", "tuning")

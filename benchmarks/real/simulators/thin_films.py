@@ -1,10 +1,11 @@
 """Stacks of thin films, by the transfer matrices of `tmm`."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 
 def reflected(indices: Sequence[float], depths: np.ndarray, wavelength: float) -> float:
@@ -24,9 +25,10 @@ def mirror() -> Simulator:
 @task("number", "arena")
 def coating() -> Simulator:
     """The visible light that three pairs of layers reflect."""
-    stack, colours = [1, *[1.38, 2.1] * 3, 1.52], np.linspace(420, 700, 9)
+    stack, visible = [1, *[1.38, 2.1] * 3, 1.52], range(420, 701, 35)
 
-    def glare(depths: np.ndarray) -> float:
+    def glare(depths: np.ndarray, colours: Sequence[float] = visible) -> float:
         return np.mean([reflected(stack, depths, colour) for colour in colours])
 
-    return Simulator([(5, 160)] * 6, glare)
+    coarse = [Level(0.1, partial(glare, colours=(450, 550, 670)))]
+    return Simulator([(5, 160)] * 6, glare, coarse=coarse)

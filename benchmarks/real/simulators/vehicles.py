@@ -1,10 +1,11 @@
 """Cars, by the CommonRoad vehicle models."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from benchmarks.real.task import Simulator, task
+from benchmarks.real.task import Level, Simulator, task
 
 STEERING_LAG, SECONDS = 0.15, 6
 
@@ -44,4 +45,5 @@ def lane_change() -> Simulator:
     def cost(x: np.ndarray, step: float = 0.01) -> float:
         return float(np.mean([drive(list(map(float, x)), speed, step) for speed in (15, 25)]))
 
-    return Simulator([(0, 1), (0, 0.5), (0, 3), (0, 0.5), (0, 2)], cost)
+    coarse = [Level(0.2, partial(cost, step=0.05))]
+    return Simulator([(0, 1), (0, 0.5), (0, 3), (0, 0.5), (0, 2)], cost, coarse=coarse)
