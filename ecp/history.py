@@ -91,6 +91,11 @@ class History:
         self._readings.update()
         return self._readings
 
+    def tried(self) -> Array:
+        """Every point that has been asked and not withdrawn, whatever became of it."""
+        observations = self.observations
+        return np.vstack([observations.points, observations.failures, *self.pending.values()])
+
     def row(self, trial_id: int) -> int | None:
         """Where a trial stands in `points` and `values`, or `None` if it has no value."""
         return (self._read() if self._unread else self)._rows.get(trial_id)

@@ -10,6 +10,7 @@ from ecp.strategies import (
     Annealing,
     BranchDesign,
     ConstantExploration,
+    ContextualSearch,
     DecayingExploration,
     GeometricGrowth,
     InitialDesign,
@@ -39,6 +40,7 @@ PRESETS: Mapping[str, tuple[Strategy, ...]] = MappingProxyType(
             LowerBound(),
             WorstMMemory(),
             # The proposers, in the order in which they are asked. Each passes unless it is needed.
+            ContextualSearch(),
             Retry(),
             Sweep(),
             BranchDesign(),

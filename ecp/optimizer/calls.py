@@ -19,10 +19,12 @@ from ecp.optimizer.lifecycle import Setup
 from ecp.optimizer.views import Direction, Views
 from ecp.presets import Strategies, resolve
 from ecp.space import BoxLike, Feasible, Linear, NamedLike, as_space, split_feasible
+from ecp.space.slice import Slice
 from ecp.trial import Trial, X
 
 MAX_BUDGET = 10**9
 
+Fixed = Mapping[str, Any] | None
 Trials = Iterable[Trial[X] | int]
 Tests = Callable[[X], object] | Linear | Sequence[Callable[[X], object] | Linear] | None
 
@@ -154,28 +156,35 @@ class Optimizer(Views[X]):
         self._may_warn = bool(goal.aims)
 
     @overload
-    def ask(self, *, detach: bool = ...) -> Trial[X]: ...
+    def ask(self, *, detach: bool = ..., fixed: Fixed = ...) -> Trial[X]: ...
     @overload
-    def ask(self, n: int, *, detach: bool = ...) -> list[Trial[X]]: ...
-    def ask(self, n: int | None = None, *, detach: bool = False) -> Trial[X] | list[Trial[X]]:
+    def ask(self, n: int, *, detach: bool = ..., fixed: Fixed = ...) -> list[Trial[X]]: ...
+    def ask(
+        self, n: int | None = None, *, detach: bool = False, fixed: Fixed = None
+    ) -> Trial[X] | list[Trial[X]]:
         """Return a trial to evaluate, or a list of up to `n`.
+
+        The parameters that `fixed` names take its values, and the search picks the others for the
+        best result under them. Waiting points with other values go on waiting. A box's names are
+        x0, x1, and so on.
 
         With `storage`, a trial that is still pending when this optimizer is gone is handed out
         again. Pass `detach=True` for work that goes on without it, in a lab or a batch job.
 
         Raises:
-            BudgetExhausted: There is nothing left to ask.
+            BudgetExhausted: There is nothing left to ask, or nothing with the `fixed` values.
             NoFeasiblePoint: `feasible` turned down every point tried.
         """
         life = self._life
         with life.writing():
+            within = None if fixed is None else self._slice(fixed)
             if n is None:
-                return life.ask(detach)
+                return life.ask(detach, within)
             n = whole_number(n, "n", least=0)
             trials: list[Trial[X]] = []
             try:
                 while len(trials) < n:
-                    trials.append(life.ask(detach))
+                    trials.append(life.ask(detach, within))
             except BudgetExhausted:
                 if not trials:
                     raise
@@ -305,6 +314,11 @@ class Optimizer(Views[X]):
         point = self.space.check(x)
         self._life.vacancies.check(point, recorded)
         return point
+
+    def _slice(self, fixed: Any) -> Slice[X] | None:
+        self._life.check_current()
+        part: Slice[X] = Slice(self.space, fixed, self._life.setup.limits)
+        return part if part.values else None
 
     def _marked(self, trial: Trial[X]) -> Trial[X]:
         version = self.simulator_version

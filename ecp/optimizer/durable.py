@@ -25,6 +25,7 @@ from ecp.optimizer.lifecycle import Lifecycle, Setup
 from ecp.optimizer.scores import StoredScores
 from ecp.optimizer.snapshots import Snapshots
 from ecp.space import as_space
+from ecp.space.slice import Slice
 from ecp.storage import holders
 from ecp.storage.codec import dump_space, dump_state
 from ecp.storage.database import Database
@@ -100,12 +101,10 @@ class DurableLifecycle(Lifecycle[Any]):
                 "optimizer can still record its pending trials. To go on, open the study anew."
             )
 
-    def ask(self, detach: bool) -> Trial[Any]:
+    def ask(self, detach: bool, fixed: Slice[Any] | None = None) -> Trial[Any]:
         self.check_current()
-        trial = super().ask(detach)
+        trial = super().ask(detach, fixed)
         self._stale = True
-        if len(self.enqueued) < len(self._positions):
-            self._tables.dequeue(self._positions.popleft())
         self._tables.hold(trial.id, None if detach else self._holder_name())
         return trial
 
@@ -149,6 +148,12 @@ class DurableLifecycle(Lifecycle[Any]):
         self._stale = True
         self._positions.append(self._tables.enqueue(x))
         super().enqueue(x)
+
+    def dequeue(self, place: int) -> None:
+        self._stale = True
+        self._tables.dequeue(self._positions[place])
+        del self._positions[place]
+        super().dequeue(place)
 
     def extend(self, n: int) -> None:
         self._stale = True

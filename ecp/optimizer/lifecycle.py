@@ -15,6 +15,7 @@ from ecp.errors import BudgetExhausted, NoFeasiblePoint
 from ecp.goal import Goal
 from ecp.observations import Observations
 from ecp.optimizer.convergence import CONVERGED
+from ecp.optimizer.fixing import Openings
 from ecp.optimizer.ledger import Ledger
 from ecp.optimizer.vacancies import Vacancies
 from ecp.presets import PRESETS, cast_roles
@@ -22,6 +23,7 @@ from ecp.result import Reason, Result, with_origin
 from ecp.roles import Strategy
 from ecp.search import Proposal, Search
 from ecp.space import Linear, Space
+from ecp.space.slice import Slice
 from ecp.trial import EVALUATED, Trial, X, own_point, pending_trial, told_outputs, was_moved
 
 
@@ -77,22 +79,27 @@ class Lifecycle(Generic[X]):
     def close(self) -> None:
         """Let go of whatever lies outside memory."""
 
-    def ask(self, detach: bool) -> Trial[X]:
+    def ask(self, detach: bool, fixed: Slice[X] | None = None) -> Trial[X]:
         """Hand out a trial. `detach` matters only to a study that outlives this process."""
         if self.requeued and self.reason() == "running":
             for number in self._stranded():
                 self.settle(self.ledger.pending[number].closed("cancelled"))
             for oldest in self.requeued:
-                del self.requeued[oldest]
-                return self.ledger.pending[oldest]
+                if fixed is None or fixed.holds(own_point(self.ledger.pending[oldest])):
+                    del self.requeued[oldest]
+                    return self.ledger.pending[oldest]
         if (reason := self.reason()) != "running":
             raise self._nothing_left(reason)
-        if self.enqueued:
-            return self.open(self.new_trial(self.enqueued.popleft(), "enqueued"))
-        spent = self.ledger.spent
-        proposal = self.search.propose(self.ledger.next_id, self.budget - spent, spent)
-        point, source, candidates = proposal or self._last_resort()
-        return self.open(self.new_trial(self.vacancies.decode(point), source, candidates))
+        if self.requeued and self.ledger.spent >= self.budget:
+            raise BudgetExhausted(
+                f"The rest of the budget is held by waiting trials that do not have {fixed}. "
+                "Ask for those without fixed values, cancel them, or call extend(n) for more."
+            )
+        for place, x in enumerate(self.enqueued):
+            if fixed is None or fixed.holds(x):
+                self.dequeue(place)
+                return self.open(self.new_trial(x, "enqueued"))
+        return self.open(self._searched() if fixed is None else self._searched_within(fixed))
 
     def new_trial(self, x: X, source: str, candidates: int = 0) -> Trial[X]:
         """The next trial, not yet entered anywhere."""
@@ -167,6 +174,9 @@ class Lifecycle(Generic[X]):
 
     def enqueue(self, x: X) -> None:
         self.enqueued.append(x)
+
+    def dequeue(self, place: int) -> None:
+        del self.enqueued[place]
 
     def extend(self, n: int) -> None:
         self.budget += n
@@ -244,6 +254,21 @@ class Lifecycle(Generic[X]):
             history.observations if history.keeps_points else None
         )
         self._dry = False  # the search has failed to find a new point
+
+    def _proposal(self) -> Proposal | None:
+        spent = self.ledger.spent
+        return self.search.propose(self.ledger.next_id, self.budget - spent, spent)
+
+    def _searched(self) -> Trial[X]:
+        point, source, candidates = self._proposal() or self._last_resort()
+        return self.new_trial(self.vacancies.decode(point), source, candidates)
+
+    def _searched_within(self, fixed: Slice[X]) -> Trial[X]:
+        openings = Openings(self.vacancies, fixed)
+        spare = Proposal(openings.any_point(self.ledger.next_id), "capped", 0)
+        with self.search.within(fixed.domain, openings.admits):
+            point, source, candidates = self._proposal() or spare
+        return self.new_trial(fixed.decode(point), source, candidates)
 
     def _recall(self, recorded: Trial[X]) -> Trial[X]:
         """Take in a trial that is on record already, as this goal scores it."""

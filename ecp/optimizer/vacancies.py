@@ -62,6 +62,9 @@ class Vacancies(Generic[X]):
         if self._feasible and not self._allows(x):
             raise ValueError(f"feasible turns down {describe(x)}. Give a point that it allows.")
 
+    def is_taken(self, x: X) -> bool:
+        return self._space.key(x) in self._taken
+
     def take(self, x: X) -> None:
         key = self._space.key(x)
         self._taken[key] = self._taken.get(key, 0) + 1

@@ -1,9 +1,11 @@
 """Puts strategies to work together, and owns all that changes while they do."""
 
+import contextlib
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
 from ecp.arrays import LARGEST, Array, Mask
@@ -13,7 +15,7 @@ from ecp.history import History
 from ecp.roles import ROLES, Context, Floor, Memory, Metric, Proposer, Slope, Stopper
 from ecp.search.balls import Balls
 from ecp.search.geometry import Geometry
-from ecp.search.rule import Rule
+from ecp.search.rule import FEW_REFUSALS, Rule
 from ecp.search.stream import Stream
 from ecp.space import Domain
 
@@ -40,6 +42,11 @@ class Search:
         stopped: Whether a stopper has ended the run.
     """
 
+    _domain: Domain
+    _admits: Callable[[Array], bool]
+    _stream: Stream
+    _rule: Rule
+
     def __init__(
         self,
         domain: Domain,
@@ -57,7 +64,6 @@ class Search:
             domain.dimension, keep_points=keep_history or needed, goal=goal, tolerance=tolerance
         )
         self.rejected, self.steered, self.stopped = 0, False, False
-        self._domain, self._admits = domain, admits
         self._drawn: Array | None = None
 
         # Each role has its own seed, so toggling one strategy changes no other's numbers.
@@ -70,11 +76,10 @@ class Search:
             self._players[role] = list(zip(cast[role], contexts, strict=True))
 
         embeddings = (metric.embedding(context) for metric, context in self._players[Metric])
-        geometry = Geometry(domain, next(embeddings, None))
-        self._stream = Stream(stream_seed, domain, geometry)
-        self._balls = Balls(geometry, next(iter(cast[Memory]), None))
-        repeats = goal is not None and goal.noisy
-        self._rule = Rule(self._stream, self._balls, admits, domain.size, repeats=repeats)
+        self._geometry = Geometry(domain, next(embeddings, None))
+        self._balls = Balls(self._geometry, next(iter(cast[Memory]), None))
+        self._repeats, self._stream_seed = goal is not None and goal.noisy, stream_seed
+        self._look_in(domain, admits)
         self._update_epsilon()
 
     @property
@@ -102,6 +107,24 @@ class Search:
         for stopper, context in self._players[Stopper]:
             self.stopped = bool(stopper.should_stop(candidates, context))
         return Proposal(point, source, candidates)
+
+    @contextlib.contextmanager
+    def within(self, domain: Domain, admits: Callable[[Array], bool]) -> Iterator[None]:
+        """Have `propose` keep to a part of the cube. The candidates count as the whole one's."""
+        whole = self._domain, self._admits, self._stream, self._rule, self._players[Proposer]
+        position = self._stream.position
+        self._look_in(domain, admits)
+        self._stream.position, self._rule.refusals = position, FEW_REFUSALS
+        self._players[Proposer] = [
+            (proposer, attrs.evolve(context, domain=domain, admits=admits))
+            for proposer, context in self._players[Proposer]
+        ]
+        try:
+            yield
+        finally:
+            position = self._stream.position
+            self._domain, self._admits, self._stream, self._rule, self._players[Proposer] = whole
+            self._stream.position = position
 
     def observe(self, trial_id: int, point: Array, value: float | None) -> None:
         """Learn from an evaluation. A value of `None` is a failure, and leaves ε alone."""
@@ -139,6 +162,11 @@ class Search:
         self._rule.refusals = int(snapshot["refusals"])
         self.rejected = int(snapshot["rejected"])
         self.steered, self.stopped = bool(snapshot["steered"]), bool(snapshot["stopped"])
+
+    def _look_in(self, domain: Domain, admits: Callable[[Array], bool]) -> None:
+        self._domain, self._admits = domain, admits
+        self._stream = Stream(self._stream_seed, domain, self._geometry)
+        self._rule = Rule(self._stream, self._balls, admits, domain.size, repeats=self._repeats)
 
     def _ask_proposers(self) -> tuple[Array, str] | None:
         for proposer, context in self._players[Proposer]:
@@ -183,7 +211,7 @@ class Search:
             way = self._stream.take() - known
             way[self._stream.take() * (1 + attempt % 4) > 1 + 1 / (d or 1)] = 0  # some axes only
             if self._admits(point := self._domain.snap(known + way * 0.5 ** (attempt / 100))):
-                self._rule.refusals = 1000  # chance has had its fair try
+                self._rule.refusals = FEW_REFUSALS  # chance has had its fair try
                 return point
         return None
 

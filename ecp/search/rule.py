@@ -22,6 +22,9 @@ GROWING_CAP = 10**8
 REFUSALS = 100_000
 """The most candidates that one search may find to be infeasible or already taken."""
 
+FEW_REFUSALS = 1000
+"""The same, where there is another way to find a point."""
+
 _FINE = 0.1  # over the number of points: a ball of this radius holds only its centre
 _FINEST = 1e-9  # the same where the points cannot be counted
 

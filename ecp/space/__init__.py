@@ -53,6 +53,10 @@ class Space(Protocol[X]):
     def dimensions(self) -> Mapping[str, Dimension]:
         """Every dimension by name, fixed ones too."""
 
+    @property
+    def axes(self) -> Sequence[str]:
+        """The name of each axis of the cube."""
+
     def check(self, x: Any) -> X:
         """Return a point from outside in standard form, or raise if it is not in the space."""
 

@@ -14,15 +14,36 @@ class Axes:
 
     def __init__(self, dimension: int, discrete: Mapping[int, Discrete], needs: Needs) -> None:
         self.dimension, self.discrete, self.needs = dimension, dict(discrete), needs
+        self.fixed: dict[int, float] = {}
+        self._required: dict[int, list[int]] = {}  # the levels with which the fixed axes exist
         self.resting = self.round(np.full(dimension, 0.5))
 
     def round(self, points: Array) -> Array:
-        """Move each discrete coordinate to the position of the value that it stands for."""
-        if self.discrete:
+        """Move each discrete coordinate to the position of the value that it stands for.
+
+        A fixed one goes to its own, and the axes that it depends on to values that let it exist.
+        """
+        if self.discrete or self.fixed:
             points = points.copy()
             for axis, kind in self.discrete.items():
                 points[..., axis] = kind.position(kind.level(points[..., axis]))
+            for axis, position in self.fixed.items():
+                points[..., axis] = position
+            for axis, levels in self._required.items():
+                kind = self.discrete[axis]
+                level = kind.level(points[..., axis]).astype(np.intp)
+                instead = np.take(levels, level, mode="wrap")
+                points[..., axis] = kind.position(np.where(np.isin(level, levels), level, instead))
         return points
+
+    def _fix(self, fixed: Mapping[int, float]) -> None:
+        required: dict[int, frozenset[int]] = {}
+        for axis in fixed:
+            for parent, levels in self.needs.get(axis, {}).items():
+                required[parent] = required.get(parent, levels) & levels
+        self.fixed = dict(fixed)
+        self._required = {axis: sorted(levels) for axis, levels in required.items()}
+        self.resting = self.round(self.resting)
 
     def present(self, points: Array) -> Mask:
         """Which axes exist at each point, in the shape of `points`."""

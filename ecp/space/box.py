@@ -29,7 +29,7 @@ class Box:
             raise ValueError("The box's diagonal is too long for a float. Use larger units.")
         if limits:
             polytope = Polytope(limits, self.dimensions, box=True)
-            axes = {f"x{i}": axis for axis, i in enumerate(np.flatnonzero(self._width))}
+            axes = {name: axis for axis, name in enumerate(self.axes)}
             self.domain.limit(polytope, axes, [{}] * len(polytope.names))
 
     @property
@@ -38,6 +38,10 @@ class Box:
         return {
             f"x{i}": Real(*pair) for i, pair in enumerate(zip(self.low, self.high, strict=True))
         }
+
+    @property
+    def axes(self) -> list[str]:
+        return [f"x{i}" for i in np.flatnonzero(self._width)]
 
     def check(self, x: Any) -> Array:
         if (row := without_pandas(x)) is not x:  # by name if it has ours, or else as it stands

@@ -1,5 +1,6 @@
 """A space as the search sees it: a unit cube, and a way to measure distance in it."""
 
+import copy
 import functools
 import math
 from collections.abc import Mapping, Sequence
@@ -46,6 +47,8 @@ class Domain(Axes):
         parents: The axes that others depend on.
         resting: Where each axis lies while it is absent.
         interior: What the linear limits allow, if there are any.
+        fixed: Under `ask(fixed=...)`, the position of each axis that may not move. `sample` and
+            `snap` keep to them.
     """
 
     def __init__(
@@ -78,8 +81,18 @@ class Domain(Axes):
         self.interior = Interior(self, polytope, axes, needs)
         self.interior.settle()
         self.parents = sorted(set(self.parents).union(*needs))
-        if self.size < math.inf and self._listed is not None:
+        if self.size < math.inf and not self.fixed and self._listed is not None:
             self.size = len(self._listed)
+
+    def holding(self, fixed: Mapping[int, float]) -> "Domain":
+        """A copy in which some axes are fixed. Its linear limits must be set anew."""
+        held = copy.copy(self)
+        held._fix(fixed)
+        held.interior = None
+        free = [axis for axis in range(self.dimension) if axis not in fixed]
+        counts = (self.discrete[axis].count if axis in self.discrete else math.inf for axis in free)
+        held.size = math.inf if math.inf in (sizes := list(counts)) else math.prod(sizes)
+        return held
 
     @property
     def draws(self) -> int:
@@ -92,6 +105,8 @@ class Domain(Axes):
         for axis, kind in self.discrete.items():
             if isinstance(kind, Ordinal):  # its values are equally likely, however they lie
                 points[:, axis] = kind.position(np.floor(uniform[:, axis] * kind.count))
+        if self.fixed:
+            points = self.round(points)
         if self.interior is not None:
             points = self.interior.fill(points.copy(), uniform[:, self.dimension :])
         return self._rest(points)

@@ -23,7 +23,8 @@ class Interior:
         polytope: The limits.
         columns: Those of its columns that are axes. The others are fixed parameters.
         axes: The axis of each of these.
-        optional: Which of all its columns can be absent.
+        needs: What each of all its columns needs of the axes, to exist.
+        optional: Which of them can be absent.
     """
 
     def __init__(
@@ -33,11 +34,11 @@ class Interior:
         axes: Mapping[str, int],
         needs: Sequence[Mapping[int, frozenset[int]]],
     ) -> None:
-        self._domain, self.polytope, self._needs = domain, polytope, needs
+        self._domain, self.polytope, self.needs = domain, polytope, needs
         self.columns = np.flatnonzero([name in axes for name in polytope.names])
         self.axes = np.array([axes[name] for name in polytope.names if name in axes], dtype=int)
         self.optional = np.array(list(map(bool, needs)))
-        self._tied = sorted(set(self.axes.tolist()).union(*needs))
+        self._tied = sorted(set(self.axes.tolist()).union(*needs) - domain.fixed.keys())
         self._table: Array | None = None
 
     def reach(self) -> Reach:
@@ -109,13 +110,13 @@ class Interior:
         return self.polytope.walk(self.optional)
 
     def _present(self, points: Array) -> Mask:
-        present = np.ones((len(points), len(self._needs)), bool)
+        present = np.ones((len(points), len(self.needs)), bool)
         for column in np.flatnonzero(self.optional).tolist():
-            present[:, column] = self._domain.meets(points, self._needs[column])
+            present[:, column] = self._domain.meets(points, self.needs[column])
         return present
 
     def _numbers(self, points: Array) -> Array:
-        units = np.zeros((len(points), len(self._needs)))
+        units = np.zeros((len(points), len(self.needs)))
         units[:, self.columns] = points[:, self.axes]
         numbers = self.polytope.rulers.numbers(units)
         return numbers * self._present(points) if self.optional.any() else numbers

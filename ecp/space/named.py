@@ -29,7 +29,8 @@ class NamedSpace:
         self._needs = read_conditions(self.dimensions)
         # Parents come first, so that it is known of each parameter whether it exists.
         self._order = [*(name for name in self.dimensions if name not in self._needs), *self._needs]
-        axes = {name: axis for axis, name in enumerate(self._free)}
+        self.axes = list(self._free)
+        axes = {name: axis for axis, name in enumerate(self.axes)}
         discrete = {axes[name]: kind for name, kind in self._free.items() if kind.count < math.inf}
         self._options = [(axes[n], n, k) for n, k in self._free.items() if isinstance(k, Options)]
         needs = {
@@ -57,9 +58,23 @@ class NamedSpace:
                 elif name in self._free:
                     raise ValueError("the point has no value for it.")
         except (TypeError, ValueError):
-            with _naming(name):
+            with naming(name):
                 raise
         return point
+
+    def check_together(self, values: Mapping[str, Any]) -> None:
+        """Refuse some values in standard form, if their conditions rule each other out."""
+        allowed: dict[str, frozenset[int]] = {}
+        for name in values:
+            for parent, levels in self._needs.get(name, {}).items():
+                kind = self.dimensions[parent]
+                own = {kind.index(values[parent])} if parent in values else levels
+                allowed[parent] = allowed.get(parent, levels) & levels & own
+                if not allowed[parent]:
+                    raise ValueError(
+                        f"Dimension {name!r} does not exist together with the other values, by its "
+                        f"condition on {parent!r}. Leave it out."
+                    )
 
     def ancestors(self, name: str) -> list[str]:
         """The parameters that decide whether this one exists."""
@@ -96,7 +111,7 @@ class NamedSpace:
 def _read_entry(name: str, entry: Any) -> Dimension:
     if not isinstance(name, str):
         raise TypeError(f"A dimension's name must be a string, not {describe(name)}.")
-    with _naming(name):
+    with naming(name):
         if not isinstance(entry, Dimension):
             warn_of_flags(name, entry)
             try:
@@ -113,7 +128,7 @@ def _read_entry(name: str, entry: Any) -> Dimension:
 
 
 @contextlib.contextmanager
-def _naming(name: str) -> Iterator[None]:
+def naming(name: str) -> Iterator[None]:
     """Put the dimension's name in front of any complaint about it."""
     try:
         yield

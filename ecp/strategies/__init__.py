@@ -2,6 +2,7 @@
 
 from ecp.strategies.annealing import Annealing
 from ecp.strategies.branch_design import BranchDesign
+from ecp.strategies.contextual import ContextualSearch
 from ecp.strategies.ecpv2 import LowerBound, RandomProjection, WorstMMemory
 from ecp.strategies.exploration import CandidateLimit, ConstantExploration, DecayingExploration
 from ecp.strategies.initial_design import InitialDesign
@@ -20,6 +21,7 @@ __all__ = [
     "BranchDesign",
     "CandidateLimit",
     "ConstantExploration",
+    "ContextualSearch",
     "DecayingExploration",
     "GeometricGrowth",
     "InitialDesign",

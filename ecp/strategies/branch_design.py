@@ -36,8 +36,7 @@ class BranchDesign(Part):
         turns = min(TURNS * options, SHARE * context.budget, BEST)
         if history.next_id >= turns or len(axes) == domain.dimension:
             return None
-        pending = np.reshape([*history.pending.values()], (-1, domain.dimension))
-        tried = np.vstack([history.readings.points, history.readings.failures, pending])
+        tried = history.tried()
         if not len(points := _emptiest(context, _in_least_tried_branch(context, tried), tried)):
             return None
         if history.next_id >= turns * BLIND / TURNS and can_model(context):

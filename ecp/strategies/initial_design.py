@@ -135,8 +135,6 @@ def _is_level(readings: Observations) -> bool:
 
 def _emptiest(context: Context) -> Array | None:
     """Distances wrap around the cube, or its faces would always be the emptiest places."""
-    readings, points = context.history.readings, anywhere(context, BEST_OF)
-    pending = np.reshape([*context.history.pending.values()], (-1, points.shape[1]))
-    tried = np.vstack([readings.points[-LATEST:], readings.failures[-LATEST:], pending])
+    points, tried = anywhere(context, BEST_OF), context.history.tried()[-2 * LATEST :]
     rooms = [np.square(0.5 - abs(abs(tried - point) - 0.5)).sum(axis=1).min() for point in points]
     return best_admitted(context, points, -np.array(rooms))

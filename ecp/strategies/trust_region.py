@@ -7,6 +7,7 @@ from ecp.checks import SHARE
 from ecp.roles import Context
 from ecp.strategies.annealing import Annealing
 from ecp.strategies.branch_design import BranchDesign
+from ecp.strategies.contextual import ContextualSearch
 from ecp.strategies.initial_design import RADIUS, InitialDesign
 from ecp.strategies.local_search import LocalSearch
 from ecp.strategies.pareto import ParetoSearch
@@ -43,6 +44,7 @@ class TrustRegion(Part):
     def parts(self) -> tuple[Part, ...]:
         """In the order in which they are asked."""
         return (
+            ContextualSearch(),
             Retry(),
             Sweep(self.radius),
             BranchDesign(),

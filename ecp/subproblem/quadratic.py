@@ -51,7 +51,9 @@ class Steps:
     def __init__(self, frame: Frame, base: Array, radius: float, held: Mask) -> None:
         domain, basis = frame.domain, frame.basis
         self._basis, self._radius, self._start = basis, radius, base[domain.ordered]
-        self._held = held | ~domain.present(base)[domain.ordered]
+        movable = domain.present(base)
+        movable[list(domain.fixed)] = False
+        self._held = held | ~movable[domain.ordered]
         normals, excesses, equal = domain.linear_limits(base)
         normals = normals[:, domain.ordered] @ basis
         self._fixed = np.vstack([basis[self._held], normals[equal]])

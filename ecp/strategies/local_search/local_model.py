@@ -135,7 +135,7 @@ def _prior(region: Region, count: int, noise: Array | None, *, single: bool) -> 
     )
 
 
-def _sample_size(width: int, *, single: bool, noisy: bool) -> int:
+def sample_size(width: int, *, single: bool, noisy: bool) -> int:
     """One number hides the curvature, which then takes O(d²) points to learn."""
     quadratic = QUADRATIC_SAMPLE * (width + 1) * (width + 2) / 2 + width
     size = int(quadratic if single else LINEAR_SAMPLE * width + 2) + USUAL_SAMPLE // 2 * noisy
@@ -149,7 +149,7 @@ def _sample(z: Array, *, single: bool, noisy: bool) -> Indices:
     Steps along a limit all lie in its surface, and alone they would forget its slope.
     """
     squares, width = squared_norms(z), z.shape[1]
-    near, rest = np.split(np.argsort(squares), [_sample_size(width, single=single, noisy=noisy)])
+    near, rest = np.split(np.argsort(squares), [sample_size(width, single=single, noisy=noisy)])
     if single or not len(rest):
         return near
     directions = z / (np.sqrt(squares)[:, None] + 1e-300)

@@ -14,7 +14,11 @@ MOST_STRETCH = 1e6  # its largest condition number: narrow valleys against runni
 
 
 def reshaped(
-    shape: Array, wanted_stretch: Array, pace: int, hessian: Array | None = None, flat: float = 0.0
+    shape: Array,
+    wanted_stretch: Array,
+    pace: float,
+    hessian: Array | None = None,
+    flat: float = 0.0,
 ) -> Array:
     """After `pace` new values. The change is made in the matrix logarithm, and keeps the volume.
 

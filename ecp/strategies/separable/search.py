@@ -13,7 +13,7 @@ from ecp.strategies.shared.part import Part, can_model, has_one_response
 from ecp.strategies.shared.state import kept
 
 INTERACTION = 1e-6  # beside the main effects, the most that counts as none
-TEST_AFTER = 4  # trials beyond the dimension that a descent gets before the first test
+TEST_AFTER = 4.5  # trials for each axis that a descent gets first, since the test rarely passes
 TEST_SPACING = 2.5  # each that passes puts off the next by this factor
 SHORTEST = 4  # the fewest trials for each axis with which the search pays
 
@@ -51,7 +51,7 @@ class SeparableSearch(Part):
     """If the cost is a sum of one term for each parameter, search each axis by itself.
 
     What is learned along one axis then holds wherever the others are, so d global searches in one
-    dimension stand for one in d. After a few steps of descent, two trials test for such a sum. As a
+    dimension stand for one in d. After some steps of descent, two trials test for such a sum. As a
     rule they refute it, and the part passes from then on.
     """
 
@@ -61,7 +61,7 @@ class SeparableSearch(Part):
         history, d = context.history, context.domain.dimension
         with kept(context, _State) as state:
             # A descent has its chance first: on a smooth sum, it is the quicker.
-            state.test_at = state.test_at or history.next_id + d + TEST_AFTER
+            state.test_at = state.test_at or history.next_id + int(TEST_AFTER * d)
             due = history.next_id >= state.test_at and history.remaining > SHORTEST * d
             if not (due or state.test or state.lines):
                 return None
