@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from ecp.errors import BudgetExhausted, EvaluationFailed, NoFeasiblePoint, StorageError
-from ecp.explain import explain
+from ecp.explain import explain, predict
 from ecp.goal import AtLeast, AtMost, Between, Equal, Maximize, Minimize, SumOfSquares, Worst
 from ecp.optimizer import Optimizer
 from ecp.presets import PRESETS
@@ -114,6 +114,7 @@ __all__ = [
     "maximize",
     "minimize",
     "plots",
+    "predict",
     "problems",
     "read_study",
     "report",

@@ -75,15 +75,17 @@ class Diagnostics:
 class Estimate:
     """What a noisy study's trials say of the best trial's point.
 
+    For a front, whose trials hold their own estimates, it has only the errors: a tuple for each.
+
     Attributes:
         value: The objective without its noise.
         error: The standard error of `value`. It is infinite until the trials show the noise.
         outputs: The outputs, with those that the goal uses freed of their noise.
     """
 
-    value: float
-    error: float
-    outputs: dict[str, Any]
+    value: float | Any
+    error: float | Any
+    outputs: dict[str, Any] | None
 
 
 @attrs.frozen(eq=False)
@@ -124,6 +126,7 @@ class Result(Generic[X]):
         diagnostics: How the search went.
         goal: The objectives and the constraints that the trials were scored by.
         front: The trials that meet the constraints and that no other dominates, by their values.
+            In a noisy trade-off they are copies, whose `value` and `outputs` are estimates.
         closest: If no trial meets the constraints, the one that comes nearest.
     """
 
@@ -155,7 +158,10 @@ class Result(Generic[X]):
 
     @property
     def error(self) -> float | Any:
-        """With `noisy=True`, the standard error of `fun`. Otherwise `None`."""
+        """With noise, the standard error of `fun`, and otherwise `None`.
+
+        In a trade-off it has an entry for each trial of `front`: the errors of its values.
+        """
         return None if self._estimate is None else self._estimate.error
 
     @property
@@ -237,7 +243,11 @@ class Result(Generic[X]):
         spans: list[str] = [
             f"{label} from {row.min():.6g} to {row.max():.6g}" for label, row in columns
         ]
-        return {"front": "\n".join([f"{len(self.front):,} of the trials", *spans])}
+        if self.error is not None:
+            errors = np.median(self.error, axis=0).tolist()
+            spans = [f"{s}, each ± about {e:.2g}" for s, e in zip(spans, errors, strict=True)]
+        basis = ", by their estimates" * (self.error is not None)
+        return {"front": "\n".join([f"{len(self.front):,} of the trials{basis}", *spans])}
 
 
 def space_of(result: Result[Any]) -> Space[Any]:
@@ -297,11 +307,11 @@ def _show(x: Any, most: int = 20) -> str:
     """A point or outputs, briefly."""
     if isinstance(x, np.ndarray):
         return np.array2string(x, precision=8, separator=", ", threshold=most, max_line_width=80)
-    lines = [f"{name} = {_show_entry(value)}" for name, value in list(x.items())[:most]]
+    lines = [f"{name} = {show_entry(value)}" for name, value in list(x.items())[:most]]
     return "\n".join(lines + [f"and {len(x) - most:,} more"] * (len(x) > most))
 
 
-def _show_entry(value: Any) -> str:
+def show_entry(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return np.array2string(value, precision=6, separator=", ", threshold=6, edgeitems=2)
     return f"{value:.8g}" if isinstance(value, float) else repr(value)

@@ -21,6 +21,7 @@ LAYERS = [
     {"explain"},
     {"storage", "presets"},
     {"strategies", "search"},
+    {"emulator"},
     {"subproblem", "noise"},
     {"models"},
     {

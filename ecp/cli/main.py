@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from ecp.cli import ablate, amend, asktell, exchange, explain, init, report, run, status
+from ecp.cli import ablate, amend, asktell, exchange, explain, init, predict, report, run, status
 from ecp.version import __version__
 
 # Each has `register(subparsers)`, which sets a default `run(arguments) -> int | None`.
@@ -17,6 +17,7 @@ COMMANDS = (
     asktell,
     status,
     explain,
+    predict,
     amend,
     exchange,
     report,

@@ -28,7 +28,7 @@ def as_json(trial: Trial[Any]) -> dict[str, Any]:
         "info": trial.info,
     }
     if outputs := trial.outputs:
-        fields |= {"outputs": _strict(outputs), "violations": _strict(trial.violations)}
+        fields |= {"outputs": strict(outputs), "violations": strict(trial.violations)}
     return fields | ({"outside": True} if trial.outside else {})
 
 
@@ -38,10 +38,10 @@ def best_as_json(result: Result[Any]) -> dict[str, Any] | None:
         return None
     fields = as_json(result.best)
     if result.goal.noisy:
-        fields |= {"value": result.fun, "error": _strict(result.error)}
+        fields |= {"value": result.fun, "error": strict(result.error)}
         fields |= {"observed": result.best.value}
         if result.outputs:
-            fields |= {"outputs": _strict(result.outputs), "violations": {}}
+            fields |= {"outputs": strict(result.outputs), "violations": {}}
     return fields
 
 
@@ -126,12 +126,12 @@ def _entry(value: Any) -> str:
     return f"[{', '.join([*map(_short, value[:_MOST_ENTRIES].tolist()), *rest])}]"
 
 
-def _strict(data: Any) -> Any:
+def strict(data: Any) -> Any:
     """With `null` for the numbers that JSON lacks, and the two parts of a complex one."""
     if isinstance(data, complex | np.ndarray) and np.iscomplexobj(data):
-        return _strict({"real": data.real, "imag": data.imag})
+        return strict({"real": data.real, "imag": data.imag})
     if isinstance(data, dict):
-        return {name: _strict(entry) for name, entry in data.items()}
-    if isinstance(data, list | np.ndarray):
-        return [_strict(entry) for entry in data]
+        return {name: strict(entry) for name, entry in data.items()}
+    if isinstance(data, list | tuple | np.ndarray):
+        return [strict(entry) for entry in data]
     return None if isinstance(data, float) and not math.isfinite(data) else data

@@ -11,7 +11,7 @@ from ecp.checks import whole_number
 from ecp.cli.goalfile import take_goal
 from ecp.cli.spacefile import read_dimension, read_linear
 from ecp.cli.text import blaming, command_line, read_text
-from ecp.cli.tomltext import FLAG, LIST, NUMBER, TABLE, TEXT, WHOLE, Keys, check_table, parse
+from ecp.cli.tomltext import LIST, NUMBER, TABLE, TEXT, WHOLE, Keys, check_table, parse
 from ecp.goal import Goal
 from ecp.optimizer import Direction, Optimizer
 from ecp.optimizer.arguments import Revise, read_patience, read_tolerance
@@ -29,7 +29,7 @@ _STUDY: Keys = {
     "budget": WHOLE,
     "direction": ("a string", str, list),
     "objective": ("an output's name, a table or a list", str, dict, list),
-    "noisy": FLAG,
+    "noisy": ('true, false, or a table such as { k = "k_error" }', bool, dict),
     "workers": WHOLE,
     "seed": WHOLE,
     "strategies": TEXT,
@@ -106,7 +106,7 @@ class StudyFile:
                 direction=self.direction,
                 objective=self.goal.aims or None,
                 constraints=self.goal.constraints,
-                noisy=self.goal.noisy,
+                noisy=self.goal.errors or self.goal.noisy,
                 strategies=self.strategies,
                 seed=self.seed,
                 feasible=self.linear,

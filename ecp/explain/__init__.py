@@ -4,7 +4,8 @@
 package's name on its parent only when it first loads it, so no later import can undo that.
 """
 
-from typing import TYPE_CHECKING, Any, Protocol
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol, overload
 
 from ecp.checks import describe
 from ecp.result import Result
@@ -12,6 +13,7 @@ from ecp.result import Result
 # The methods are imported on use, to keep `import ecp` quick.
 if TYPE_CHECKING:
     from ecp.explain.explanation import Explanation
+    from ecp.explain.prediction import Prediction
 
 
 class _HasResult(Protocol):
@@ -39,6 +41,40 @@ def explain(run: Result[Any] | _HasResult) -> "Explanation":
     from ecp.explain.record import Record
 
     return Explanation.of(Neighbourhood(Record(result_of(run))))
+
+
+@overload
+def predict(
+    run: Result[Any] | _HasResult, x: Mapping[str, Any] | Sequence[float]
+) -> "Prediction": ...
+@overload
+def predict(
+    run: Result[Any] | _HasResult, x: Sequence[Mapping[str, Any] | Sequence[float]]
+) -> list["Prediction"]: ...
+@overload
+def predict(run: Result[Any] | _HasResult, x: Any) -> Any: ...
+def predict(run: Result[Any] | _HasResult, x: Any) -> Any:
+    """Say what a point would give, with a standard error. It costs no evaluation.
+
+    Args:
+        run: An `Optimizer`, a `Result`, or what `ecp.read_study` returns.
+        x: A point, or a list of them for a list of predictions from one fit. The parameters that a
+            dict leaves out get their best values, by the model and within the constraints. A
+            box's names are `x0`, `x1` and so on.
+
+    Raises:
+        ValueError: If a point is not in the space, or the trials are too few.
+
+    >>> import ecp
+    >>> space = {"a": (0, 1), "b": (0, 1)}
+    >>> result = ecp.minimize(lambda x: (x["a"] - x["b"] / 2) ** 2, space, budget=30, seed=0)
+    >>> round(ecp.predict(result, {"b": 0.6}).x["a"], 2)
+    0.3
+    """
+    from ecp.explain.prediction import predictions
+    from ecp.explain.record import Record
+
+    return predictions(Record(result_of(run)), x)
 
 
 def advise(result: Result[Any]) -> list[str]:

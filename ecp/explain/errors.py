@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from ecp.arrays import Array
+from ecp.arrays import Array, Mask
+from ecp.emulator import Emulator
+from ecp.emulator.derivatives import slopes_at
 from ecp.explain import settings
-from ecp.explain.fitting import Fit
-from ecp.explain.local import Neighbourhood, slopes_of
+from ecp.explain.local import Neighbourhood
 from ecp.explain.record import Finding, Unanswered, listed
 from ecp.goal import Goal, SumOfSquares
 from ecp.result import with_error
 
 _NUDGE = 1e-6  # in the unit interval, to find how a parameter's own units grow there
 _RIDGE = 1e-7  # of the steepest direction: a flatter one cannot be told from a flat one
+_FAINT = 1e-5  # of the steepest parameter's effect: a smaller one is rounding
 _EXACT = 1e-16  # of the values' spread: a sum of squares this small is rounding
 _LOOSE = "the data, or the trials so far, do not pin"
 _NOTABLE = 1.5  # a scatter this many times sigma, or this many times less, is worth a word
@@ -30,19 +32,20 @@ def standard_errors(local: Neighbourhood) -> Finding[dict[str, float] | None]:
         if any(isinstance(aim.objective, SumOfSquares) for aim in record.goal.aims):
             raise Unanswered("they take a study that minimizes one sum of squares")
         return Finding(None, "")
-    axes, entries = record.domain.ordered[local.real].tolist(), local.layout.costs[0].columns.stop
+    axes, entries = record.domain.ordered[local.real].tolist(), local.fits[0].entries[0]
     if not axes:
         raise Unanswered("they take a parameter that varies continuously")
-    directions = _directions(local)
+    idle = _idle(local)
+    if not (directions := _directions(local, idle)).size:
+        raise Unanswered(f"{_LOOSE} the parameters down")
     if (freedom := entries - directions.shape[1]) < 1:
         raise Unanswered("the data have no more entries than there are parameters")
     scatter, note = _scatter(local, squares, freedom)
     own, *others = (_unit_errors(local, fit, directions) for fit in local.fits)
     agreed = (np.abs(np.reshape(others, (-1, len(own))) / own - 1) <= settings.ERROR_DOUBT).all(0)
     errors, words, unknown = {}, [], []
-    for axis, error, known in zip(
-        axes, own, agreed & (own < 1 / _RIDGE**0.5 * own.min()), strict=True
-    ):
+    pinned = agreed & ~idle & (own < own[~idle].min() / _RIDGE**0.5)
+    for axis, error, known in zip(axes, own, pinned, strict=True):
         (name, kind), unit = record.axes[axis], local.centre.item(axis)
         if not known:
             unknown.append(name)
@@ -81,19 +84,36 @@ def _scatter(local: Neighbourhood, squares: SumOfSquares, freedom: int) -> tuple
     )
 
 
-def _directions(local: Neighbourhood) -> Array:
-    """As columns, the moves of the real parameters that keep to the linear equalities."""
+def _idle(local: Neighbourhood) -> Mask:
+    """Which real parameters move the curve, over their whole range, by far less than it scatters.
+
+    Their slopes are the model's own rounding, which would pass for one more thing to fit.
+    """
+    effects = np.hypot.reduce(_slopes(local, local.fits[0]), axis=1)
+    scatter = np.sqrt(local.record.result.fun / local.fits[0].entries[0])
     domain = local.record.domain
     normals, _, equal = domain.linear_limits(local.centre)
-    fixed = normals[equal][:, domain.ordered[local.real]]
+    tied = normals[equal][:, domain.ordered[local.real]].any(axis=0)
+    return np.asarray((effects < max(settings.IDLE * scatter, _FAINT * effects.max())) & ~tied)
+
+
+def _slopes(local: Neighbourhood, fit: Emulator) -> Array:
+    return slopes_at(fit, local.centre)[local.real][:, local.layout.costs[0].columns]
+
+
+def _directions(local: Neighbourhood, idle: Mask) -> Array:
+    """As columns, the moves of the real parameters that count, within the linear equalities."""
+    domain = local.record.domain
+    normals, _, equal = domain.linear_limits(local.centre)
+    fixed = np.vstack([normals[equal][:, domain.ordered[local.real]], np.eye(len(idle))[idle]])
     if not len(fixed):
         return np.eye(fixed.shape[1])
     return np.asarray(np.linalg.svd(fixed)[2][np.linalg.matrix_rank(fixed) :].T)
 
 
-def _unit_errors(local: Neighbourhood, fit: Fit, directions: Array) -> Array:
+def _unit_errors(local: Neighbourhood, fit: Emulator, directions: Array) -> Array:
     """In the unit cube, if the residuals scatter by 1."""
-    slopes = slopes_of(fit, local.centre)[local.real][:, local.layout.costs[0].columns]
+    slopes = _slopes(local, fit)
     turns, sizes, _ = np.linalg.svd(directions.T @ slopes, full_matrices=False)
     errors: Array = np.linalg.norm(
         directions @ turns / np.maximum(sizes, _RIDGE * sizes.max()), axis=1

@@ -1,51 +1,57 @@
 """Each parameter's share of the objective's variation over the whole space."""
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+import contextlib
+from collections.abc import Callable
 
-import attrs
 import numpy as np
 
-from ecp.arrays import Array, Indices
+from ecp.arrays import Array
+from ecp.emulator.sampling import spread_out
 from ecp.explain import settings
-from ecp.explain.fitting import Fit, error_share, prior_for, spread_out
 from ecp.explain.local import Neighbourhood
 from ecp.explain.record import Finding, Record, Unanswered, listed
+from ecp.explain.restraints import binding
 
 _MOST_OBJECTIVES = 6
-_MOST_RESPONSES = 2000
-_EXACT = 1e-4  # a model that misses less leaves nothing for another form to win
 _REPAIRS = 2400  # the most points that are moved inside linear limits, which is slow
+_MINOR = 0.01  # a smaller share is hardly any
+_TOO_FEW = "too few trials lie away from the best to model the whole space"
 
 
 def importance(local: Neighbourhood) -> Finding[dict[str, float]]:
-    """The total Sobol indices of a model, scaled to add up to 1. A trade-off gets their mean."""
+    """The total Sobol indices of the model, scaled to add up to 1. A trade-off gets their mean."""
     record = local.record
     record.require_model()
     if len(record.goal.signs) > _MOST_OBJECTIVES:
         raise Unanswered(f"more than {_MOST_OBJECTIVES} objectives are too many to model")
+    if not np.ptp(record.costs, axis=0).all():
+        raise Unanswered("the objective has had the same value everywhere")
     domain, names = record.domain, [name for name, _ in record.axes]
-    features = domain.features(record.points)
-    middle = int(np.linalg.norm(features, axis=1).argmin())
-    most = int(settings.GLOBAL_SAMPLE / len(record.goal.signs) ** 0.5)
-    rows = spread_out(features, middle, most, settings.CELL * min(1, domain.dimension / 3))
-    if len(rows) < min(2 * features.shape[1] + 2, domain.size):
-        raise Unanswered("too few trials lie away from the best")
-    labels, draws = record.labels, _draws(record)
-    table = [_shares(record, rows, column, draws) for column in range(len(labels))]
+    features = record.emulator.table.features
+    needed = int(min(settings.DISTANT * features.shape[1] + 2, domain.size))
+    if len(spread_out(features, 0, needed, settings.CELL * min(1, domain.dimension / 3))) < needed:
+        raise Unanswered(_TOO_FEW)
+    draws = _draws(record)
+    table = np.array([_shares(local, number, draws) for number in range(len(record.labels))])
+    indirect = _through_limits(local, draws, np.flatnonzero(table.max(axis=0) < _MINOR).tolist())
     sentences = [
-        f"Over the whole space, the variation of {label} comes from {_describe(names, shares)}."
-        for label, shares in zip(labels, table, strict=True)
+        f"Over the whole space, the variation of {label} comes from "
+        f"{_describe(names, shares, set(indirect))}."
+        for label, shares in zip(record.labels, table, strict=True)
+    ]
+    sentences += [
+        f"{names[axis]} matters through the limit{'s' * bool(limits[1:])} on {listed(limits)}."
+        for axis, limits in indirect.items()
     ]
     shares = dict.fromkeys(record.space.dimensions, 0.0)
-    shares |= zip(names, np.mean(table, axis=0).tolist(), strict=True)
+    shares |= zip(names, table.mean(axis=0).tolist(), strict=True)
     return Finding(dict(sorted(shares.items(), key=lambda item: -item[1])), " ".join(sentences))
 
 
-def _describe(names: list[str], shares: Array) -> str:
-    order = np.argsort(-shares, kind="stable")
-    words = [f"{names[axis]} ({shares[axis]:.0%})" for axis in order if shares[axis] >= 0.01]
-    minor = [names[axis] for axis in order if shares[axis] < 0.01]
+def _describe(names: list[str], shares: Array, indirect: set[int]) -> str:
+    order = np.argsort(-shares, kind="stable").tolist()
+    words = [f"{names[axis]} ({shares[axis]:.0%})" for axis in order if shares[axis] >= _MINOR]
+    minor = [names[axis] for axis in order if shares[axis] < _MINOR and axis not in indirect]
     return listed(words, 12) + f", and hardly at all from {listed(minor)}" * bool(minor)
 
 
@@ -67,52 +73,43 @@ def _draws(record: Record) -> Array:
     return domain.snap(np.concatenate([first[None], redrawn]))
 
 
-class _Form(NamedTuple):
-    """What a model is fitted to, and what turns that into costs."""
-
-    responses: Array
-    costs: Callable[[Array], Array]
-
-
-def _forms(record: Record, rows: Indices, column: int) -> Iterator[_Form]:
-    costs = record.costs[rows, column, None]
-    if not np.ptp(costs):
-        raise Unanswered("the objective has had the same value everywhere")
-    yield _Form(costs, lambda y: y[:, 0])
-    # Products and powers, which are common in engineering, are far simpler as logarithms.
-    if abs(np.sign(costs).sum()) == len(costs):
-        yield _Form(np.log(abs(costs)), lambda y: np.sign(costs[0]) * np.exp(y[:, 0]))
-    # So is a curve than its misfit, and each case than the worst of them.
-    if not record.goal.is_trade_off and not record.goal.has_function:
-        layout, responses = record.observe(rows.tolist())
-        if 1 < (cost := layout.costs[0]).columns.stop <= _MOST_RESPONSES:
-            yield _Form(responses[:, cost.columns], cost)
-
-
-def _shares(record: Record, rows: Indices, column: int, draws: Array) -> Array:
-    points, options = record.points[rows], []
-    for form in _forms(record, rows, column):
-        size = form.responses.shape[1]
-        groups = [(slice(0, size), attrs.evolve(prior_for(size, record.noisy), pooled=True))]
-        fit = Fit.learn(record.domain, points, form.responses, groups, settings.GLOBAL_PASSES)
-        expected = fit.model.left_out()[0]
-        missed = error_share(form.costs(expected), form.costs(form.responses))
-        options.append((max(missed, fit.missed()), fit, form))
-        if options[-1][0] < _EXACT:
-            break
-    missed, fit, form = min(options, key=lambda option: option[0])
-    mean, deviation = fit.model.predict(fit.frame.place(draws[0]))
-    unknown = error_share(form.costs(mean + deviation), form.costs(mean))
-
-    def values(one: Fit, count: int) -> Array:
-        return np.array([form.costs(one.mean(block[:count])) for block in draws])
-
-    own, few = values(fit, draws.shape[1]), draws.shape[1] // 4
-    others = [_total_indices(values(rival, few)) for rival in fit.rivals()]
-    doubt = max((abs(other - _total_indices(own[:, :few])).max() for other in others), default=0)
+def _shares(local: Neighbourhood, number: int, draws: Array) -> Array:
+    """Of one objective. They must stand if some trials are left out, or the model errs."""
+    forms = [fit.forms(number) for fit in local.fits]
+    way = int(np.argmin([missed for missed, _ in forms[0]]))
+    missed, cost = forms[0][way]
+    own, few = _values(cost, draws), draws[:, : draws.shape[1] // 4]
+    errors = local.fits[0].costs(few[0])[1][:, number]
+    unknown = np.square(np.quantile(errors, 0.75) / np.ptp(own)) / np.var(own / np.ptp(own))
+    shares = _total_indices(own[:, : few.shape[1]])
+    others = [_total_indices(_values(rival[way][1], few)) for rival in forms[1:]]
+    doubt = max((abs(other - shares).max() for other in others), default=0)
     if missed <= settings.MISSED and unknown <= settings.UNKNOWN and doubt <= settings.SHARE_DOUBT:
         return _total_indices(own)
-    raise Unanswered("too few trials lie away from the best to model the whole space")
+    raise Unanswered(_TOO_FEW)
+
+
+def _through_limits(local: Neighbourhood, draws: Array, axes: list[int]) -> dict[int, list[str]]:
+    """For each of these axes, the constraints that it moves, of those that count."""
+    record, emulator = local.record, local.fits[0]
+    if not axes or not record.goal.constraints:
+        return {}
+    names = {name for trial in record.trials for name in trial.violations}
+    with contextlib.suppress(Unanswered):
+        names = set(binding(local).value)
+    few = draws[:, : draws.shape[1] // 4]
+    excesses = _values(lambda points: emulator.mean(points)[:, local.layout.limits], few)
+    shares = {
+        name: _total_indices(excesses[..., own].max(axis=-1))
+        for name, own in emulator.limits.items()
+        if name in names
+    }
+    moved = {axis: [name for name in shares if shares[name][axis] >= _MINOR] for axis in axes}
+    return {axis: limits for axis, limits in moved.items() if limits}
+
+
+def _values(quantity: Callable[[Array], Array], draws: Array) -> Array:
+    return np.array([quantity(block) for block in draws])
 
 
 def _total_indices(values: Array) -> Array:

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
+from ecp.emulator import Emulator
 from ecp.explain import settings
-from ecp.explain.fitting import Fit
 from ecp.explain.local import Neighbourhood
 from ecp.explain.record import Finding, Record, Unanswered, apart
 from ecp.trial import EVALUATED
@@ -15,6 +15,7 @@ _LIKELY, _UNLIKELY = "More budget is likely to pay", "More budget is unlikely to
 _RAYS = 64  # along which a front's advance is measured
 _STEPS = 33  # the most values of a discrete parameter that are tried on a model
 _FEWEST = 10
+_PROBES = 400  # points all over the space, at which the model is asked if it may be better
 
 
 def improving(local: Neighbourhood) -> Finding[bool]:
@@ -70,14 +71,28 @@ def _prospect(local: Neighbourhood) -> Finding[bool]:
 
 
 def _settled(local: Neighbourhood) -> Finding[bool]:
+    """No gain is left nearby. Of the rest, it goes by what the model can rule out."""
+    share = _unknown_share(local)
+    if share < settings.UNEXPLORED:
+        return Finding(False, f"{_UNLIKELY}: the search has settled on an optimum.")
+    rest = f"the trials cannot rule out a better one in about {share:.0%} of the space"
     record = local.record
-    text = f"{_UNLIKELY}: the search has settled on an optimum."
-    if local.whole.missed() < settings.RUGGED:
-        return Finding(False, text)
-    warning = "the results are irregular enough to hide a better one elsewhere"
-    if len(record.trials) < settings.THOROUGH * record.domain.dimension:
-        raise Unanswered(f"the search has settled on an optimum, but {warning}")
-    return Finding(False, f"{text} Still, {warning}.", text)
+    thorough = len(record.trials) >= settings.THOROUGH * record.domain.dimension
+    if share > settings.WIDE_OPEN[thorough]:
+        raise Unanswered(f"the search has settled on a local optimum, and {rest}")
+    return Finding(False, f"{_UNLIKELY} near this local optimum, but {rest}.")
+
+
+def _unknown_share(local: Neighbourhood) -> float:
+    """The share of the space in which a worthwhile gain lies within two errors of the model."""
+    record, emulator = local.record, local.fits[0]
+    points = record.domain.sample(np.random.default_rng(0).random((_PROBES, record.domain.draws)))
+    costs, errors = (part[:, 0] for part in emulator.costs(points))
+    best = -record.goal.signs[0] * record.result.fun
+    hopeful = (costs - settings.SURE * errors < best - record.worthwhile) | (not record.spread)
+    excesses, doubts = emulator.excesses(points)
+    hopeful &= (excesses <= settings.SURE * doubts).all(axis=1)
+    return float(np.mean(hopeful & ~record.near_failures(points)))
 
 
 def _promised(local: Neighbourhood) -> float | None:
@@ -101,7 +116,7 @@ def _by_the_model_alone(local: Neighbourhood) -> Finding[bool]:
     return Finding(False, f"{_UNLIKELY}: any gain nearby is slight, or lost in the noise.")
 
 
-def _stepping(local: Neighbourhood, fit: Fit) -> float:
+def _stepping(local: Neighbourhood, fit: Emulator) -> float:
     """The most that a model expects from changing one discrete parameter."""
     domain, layout, points = local.record.domain, local.layout, [local.centre[None]]
     for axis in domain.discrete:

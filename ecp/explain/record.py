@@ -1,26 +1,23 @@
 """A run's trials as arrays, and the two ways in which a question about them ends."""
 
 import functools
-from collections.abc import Iterable
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
 
-from ecp.arrays import Array
+from ecp.arrays import Array, Mask
+from ecp.emulator import Emulator, Table
 from ecp.explain import settings
-from ecp.explain.fitting import spread_out
-from ecp.goal import Layout, Minimize
-from ecp.observations import Observations
+from ecp.models.algebra import squared_distances
 from ecp.result import Result, space_of, tolerance_of
 from ecp.space import Dimension, Domain
-from ecp.trial import EVALUATED, own_point, told_outputs
+from ecp.trial import EVALUATED, Trial, own_point
 
 T = TypeVar("T")
 
-_SPREAD_SAMPLE = 500
+_FAILURES = 200  # the latest, that are looked at
 _GUIDED = {"LocalSearch", "ParetoSearch", "Smoothing", "Sweep", "TrustRegion"}
-_VALUE = "\0value"  # the output that stands in for a function that is not stored
 
 
 class Finding(NamedTuple, Generic[T]):
@@ -77,9 +74,35 @@ class Record:
         self.require_trials(min(2 * features + 4, int(min(self.domain.size, 1e9))))
 
     @functools.cached_property
-    def points(self) -> Array:
-        """In the unit cube."""
-        return self._place(range(len(self.trials)))
+    def emulator(self) -> Emulator:
+        goal = attrs.evolve(self.goal, noisy=self.noisy)
+        return Emulator(Table.of(self.space, goal, self.trials))
+
+    @functools.cached_property
+    def failures(self) -> Array:
+        """The points of the latest failed trials, in the unit cube."""
+        failed = [t for t in self.result.trials if t.status == "failed" and not t.outside]
+        return np.reshape([*map(self.place, failed[-_FAILURES:])], (-1, self.domain.dimension))
+
+    def near_failures(self, points: Array) -> Mask:
+        """Which points lie nearer to a failed trial than to any complete one."""
+        if not len(self.failures):
+            return np.zeros(len(points), dtype=bool)
+        table, features = self.emulator.table, self.domain.features
+        failed, complete = (
+            squared_distances(features(points), tried).min(axis=1)
+            for tried in (features(self.failures), table.features)
+        )
+        return np.asarray(failed < complete - 1e-12)
+
+    def place(self, trial: Trial[Any]) -> Array:
+        """A trial's point in the unit cube."""
+        return self.space.encode(own_point(trial))
+
+    @staticmethod
+    def named(x: Any) -> dict[str, Any]:
+        """A point by name. The coordinates of a box are x0, x1, and so on."""
+        return x if isinstance(x, dict) else {f"x{i}": value for i, value in enumerate(x.tolist())}
 
     @functools.cached_property
     def costs(self) -> Array:
@@ -103,14 +126,10 @@ class Record:
             raise Unanswered("no trial meets the constraints" if self.trials else "no trials yet")
         return [trial.id for trial in self.trials].index(self.result.best.id)
 
-    @functools.cached_property
+    @property
     def spread(self) -> float:
         """How much the value usually differs from the best, among trials that lie far apart."""
-        rows = [self.best, *range(0, len(self.trials), 1 + len(self.trials) // _SPREAD_SAMPLE)]
-        distant = spread_out(self._place(rows), 0, settings.SPREAD_TRIALS, 0.0)
-        # Each value counts once, since a penalty may stand in for most of the space.
-        gaps = np.unique(abs(self.costs[rows, 0][distant] - self.costs[self.best, 0]))
-        return float(np.quantile(gaps[1:], 0.5, method="lower")) if len(gaps) > 1 else 0.0
+        return self.emulator.samples.spread
 
     @property
     def worthwhile(self) -> float:
@@ -142,22 +161,6 @@ class Record:
         """The standard error of a noisy result, where that is known."""
         error = self.result.error or 0.0
         return float(error) if error < np.inf else 0.0
-
-    def observe(self, rows: list[int]) -> tuple[Layout, Array]:
-        """The responses of some trials of a study with one objective, and what they mean."""
-        goal, stand_in = self.goal, self.goal.lacks_function
-        if stand_in:
-            goal = attrs.evolve(goal, aims=(Minimize(_VALUE),))
-        observations = Observations(goal, self.domain.dimension)
-        for row in rows:
-            trial = self.trials[row]
-            outputs = {**(told_outputs(trial) or {}), _VALUE: self.costs.item(row, 0)}
-            told = outputs if stand_in else told_outputs(trial) or {}
-            observations.record(trial.id, self.points[row], trial.value, told)
-        return observations.layout, observations.responses
-
-    def _place(self, rows: Iterable[int]) -> Array:
-        return np.array([self.space.encode(own_point(self.trials[row])) for row in rows])
 
 
 def listed(words: list[str], most: int = 8) -> str:

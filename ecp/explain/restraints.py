@@ -1,36 +1,32 @@
 """What holds the result back: the bounds of parameters, and the constraints."""
 
-from typing import Any
-
 import numpy as np
 
 from ecp.arrays import Array, Mask
 from ecp.explain import settings
+from ecp.explain.bounds import WIDEN, by_name, name_bounds, sides_of
+from ecp.explain.fronts import bounds_of_front
 from ecp.explain.local import Neighbourhood, Optimum
-from ecp.explain.record import Finding, Record, Unanswered, listed
-from ecp.space import Dimension
-from ecp.trial import own_point
+from ecp.explain.record import Finding, Unanswered, listed
 
 _UNSETTLED = "the search has not closed in on an optimum, or something else bars its way"
-_WIDEN = "A wider range may do better."
-_FEWEST_ON_FRONT = 5
 
 
 def on_bounds(local: Neighbourhood) -> Finding[dict[str, str]]:
     """The bounds on which the model's optimum rests, and against which the Lagrangian pulls."""
     record = local.record
     if record.goal.is_trade_off:
-        return _bounds_of_front(record)
+        return bounds_of_front(record)
     if not len(record.domain.ordered):
         return Finding({}, "No parameter has bounds.")
     if not local.optima[0].settled:
         raise Unanswered(_UNSETTLED + _lying_on_bounds(local))
     sides, unclear = _verdicts(local)
     ordered = record.domain.ordered
-    held = _by_name(record, ordered[sides != 0], sides[sides != 0])
+    held = by_name(record, sides)
     names = listed([record.axes[axis][0] for axis in ordered[unclear]])
     if held:
-        brief = f"The result is held back by {_name_bounds(record, held)}. {_WIDEN}"
+        brief = f"The result is held back by {name_bounds(record, held)}. {WIDEN}"
         return Finding(held, brief + f" The trials leave it open for {names}." * bool(names), brief)
     if names:
         raise Unanswered(f"the trials leave it open for {names}{_lying_on_bounds(local)}")
@@ -75,7 +71,7 @@ def _prices(local: Neighbourhood, optimum: Optimum) -> dict[str, float]:
     multipliers = optimum.weights[limits]
     touching = optimum.responses[limits] > -settings.TOUCH * steepness
     binds = touching & (multipliers * steepness > settings.LEAST_FORCE * record.perceptible)
-    parts = local.limits.items()
+    parts = local.fits[0].limits.items()
     return {name: float(multipliers[own] @ binds[own]) for name, own in parts if binds[own].any()}
 
 
@@ -92,14 +88,14 @@ def _verdicts(local: Neighbourhood) -> tuple[Array, Mask]:
     least = np.maximum(doubts, settings.LEAST_FORCE * record.perceptible)
     sides = np.sign(pulls) * (abs(pulls) > least)
     sure = sides[0] * (sides == sides[0]).all(axis=0)
-    suspect = sides.any(axis=0) | (_sides(record, local.centre)[record.domain.ordered] != 0)
+    suspect = sides.any(axis=0) | (sides_of(record, local.centre)[record.domain.ordered] != 0)
     return sure, (sure == 0) & suspect & (abs(pulls).max(axis=0) > faint)
 
 
 def _pulls(local: Neighbourhood, optimum: Optimum) -> Array:
     """How hard each ordered axis is pulled past its low bound (below 0) or its high one."""
     record, ordered = local.record, local.record.domain.ordered
-    sides = _sides(record, optimum.point)[ordered]
+    sides = sides_of(record, optimum.point)[ordered]
     pull = -optimum.slopes @ optimum.weights
     normals, excesses, equal = record.domain.linear_limits(optimum.point)
     active = equal | (excesses > -settings.TOUCH)
@@ -118,7 +114,7 @@ def _doubts(local: Neighbourhood) -> Array:
     """The standard deviation of the pull on each ordered axis, by a short step inward."""
     optimum, ordered = local.optima[0], local.record.domain.ordered
     steps = settings.INWARD * np.eye(len(optimum.point))[ordered] * np.sign(0.5 - optimum.point)
-    changes = local.fits[0].doubts(optimum.point, optimum.point + steps)
+    changes = local.fits[0].predict(optimum.point + steps, optimum.point)[1]
     doubts: Array = np.hypot.reduce(changes * abs(optimum.weights), axis=1) / settings.INWARD
     return doubts
 
@@ -133,48 +129,7 @@ def _surely_left(outward: Array, normal: Array, is_equality: bool) -> Array:
     return left
 
 
-def _sides(record: Record, points: Array) -> Array:
-    """For each coordinate: −1 on its low bound, 1 on its high bound, and otherwise 0."""
-    low, high = record.domain.round(np.outer([0.0, 1.0], np.ones(record.domain.dimension)))
-    near = np.full(record.domain.dimension, settings.TOUCH)
-    near[list(record.domain.discrete)] = 0
-    sides: Array = 1.0 * (points >= high - near) - (points <= low + near)
-    sides[..., record.domain.unordered] = 0
-    return sides * record.domain.present(points)
-
-
-def _by_name(record: Record, axes: Any, sides: Any) -> dict[str, str]:
-    pairs = zip(axes, sides, strict=True)
-    return {record.axes[axis][0]: "low" if side < 0 else "high" for axis, side in pairs}
-
-
 def _lying_on_bounds(local: Neighbourhood) -> str:
-    sides = _sides(local.record, local.centre)
-    lying = _by_name(local.record, np.flatnonzero(sides), sides[sides != 0])
-    return f". The best point lies on {_name_bounds(local.record, lying)}" if lying else ""
-
-
-def _bounds_of_front(record: Record) -> Finding[dict[str, str]]:
-    front = record.result.front
-    if len(front) < _FEWEST_ON_FRONT:
-        raise Unanswered("too few trials are on the front")
-    sides = _sides(record, np.array([record.space.encode(own_point(t)) for t in front])).mean(0)
-    mostly = np.flatnonzero(abs(sides) > 0.5)
-    if not (held := _by_name(record, mostly, sides[mostly])):
-        return Finding({}, "No bound holds back most of the front.")
-    return Finding(held, f"Most of the front lies on {_name_bounds(record, held)}. {_WIDEN}")
-
-
-def _name_bounds(record: Record, held: dict[str, str]) -> str:
-    dimensions = dict(record.axes)
-    return listed(
-        [
-            f"the {side} bound of {name} ({_end(dimensions[name], side)})"
-            for name, side in held.items()
-        ]
-    )
-
-
-def _end(dimension: Dimension, side: str) -> str:
-    value = dimension.decode(float(side == "high"))
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    record = local.record
+    lying = by_name(record, sides_of(record, local.centre)[record.domain.ordered])
+    return f". The best point lies on {name_bounds(record, lying)}" if lying else ""

@@ -19,5 +19,5 @@ def translate(result: Result[Named], turn: Callable[[Trial[Named]], Trial[Named]
         trials=tuple(sorted(turned.values(), key=lambda trial: trial.id)),
         best=result.best and turned[result.best.id],
         closest=result.closest and turned[result.closest.id],
-        front=tuple(turned[trial.id] for trial in result.front),
+        front=tuple(map(turn, result.front)),  # with noise they hold estimates
     )

@@ -1,1 +1,1 @@
-"""What noisy observations say: the same to the search as to the result that it reports."""
+"""What noisy observations say to the search: repeats gathered by point, and a quick model."""

@@ -41,7 +41,7 @@ class Replicates:
         layout, responses, costs = observations.layout, observations.responses, observations.costs
         prints = fingerprints(observations.points)
         _, firsts, owners = np.unique(prints, return_index=True, return_inverse=True)
-        kept = ~_outliers(costs[:, 0], owners)
+        kept = ~outliers(costs[:, 0], owners)
         counts = np.bincount(owners[kept]).astype(float)
         means, scatter = _moments(np.hstack([responses, costs])[kept], owners[kept], counts)
         merit = Merit.rough(layout, costs[:, 0], responses[:, layout.limits])
@@ -63,16 +63,20 @@ class Replicates:
 
     @property
     def are_exact(self) -> bool:
-        """Whether repeats have shown that there is no noise.
-
-        One equal repeat shows it, unless other points tie too: counts are often equal by chance.
-        """
-        ties = len(np.unique(self.merits)) < 0.75 * len(self.merits)
-        return not self.scatter.any() and self.repeats >= (SURE_REPEATS if ties else 1)
+        return are_exact(self.merits, self.scatter, self.repeats)
 
     def leader(self) -> int:
         """A point that is good by its own observations, allowing for luck."""
         return int((self.merits + 2 * self.noise / np.sqrt(self.counts)).argmin())
+
+
+def are_exact(values: Array, scatter: Array, repeats: int) -> bool:
+    """Whether repeats have shown that there is no noise.
+
+    One equal repeat shows it, unless other points tie too: counts are often equal by chance.
+    """
+    ties = len(np.unique(values)) < 0.75 * len(values)
+    return not scatter.any() and repeats >= (SURE_REPEATS if ties else 1)
 
 
 def robust_deviation(residuals: Array) -> float:
@@ -88,7 +92,7 @@ def _moments(values: Array, owners: Indices, counts: Array) -> tuple[Array, Arra
     return values[starts] + shifts, np.add.reduceat(np.square(offsets - shifts[owners]), starts)
 
 
-def _outliers(costs: Array, owners: Indices) -> Mask:
+def outliers(costs: Array, owners: Indices) -> Mask:
     """The costs that lie far from their point's median, which of two is the worse."""
     order, counts = np.lexsort((costs, owners)), np.bincount(owners)
     middles = order[np.cumsum(counts) - counts + counts // 2]

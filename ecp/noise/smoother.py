@@ -18,8 +18,6 @@ LENGTHS = 0.08, 0.5  # its range, as shares of the sample's radius
 LEAST_WEIGHT = 1e-4  # of a term that bends: low, since the costs span decades above the noise
 TREND = 0.07  # the least weight of the bowl beside the ripples, which noise would otherwise hide
 LEAST_SLOPE = 0.3  # the linear weight beside the quadratic ones: doubt about where the bottom is
-NUGGET = 0.3  # deviations by which the truth may differ from the model at any one point
-OWN_NOISE = 4  # repeats after which a point's own scatter counts as much as everyone's
 
 
 @attrs.frozen(eq=False)
@@ -31,7 +29,6 @@ class Smoother:
         sample: The rows of those that are fitted.
         floor: About the lowest merit, from which gaps are measured.
         noise: The deviation of a cost's noise.
-        outliers: Which of the sample the model does not believe.
     """
 
     replicates: Replicates
@@ -41,7 +38,6 @@ class Smoother:
     model: Model
     floor: float
     noise: float
-    outliers: Mask
 
     @classmethod
     def fit(
@@ -91,7 +87,7 @@ class Smoother:
             noise = float(model.noise[0])
         if unsized or (doubts > 1).any():
             kernel, model = fitted(doubts, model.log_weights)
-        return cls(replicates, z, sample, kernel, model, floor, noise, doubts > 1)
+        return cls(replicates, z, sample, kernel, model, floor, noise)
 
     def likelier_length(self, length: float) -> float:
         """The ripples' length, moved a little toward what the cost's responses favour."""
@@ -103,25 +99,6 @@ class Smoother:
         nearest = squared_distances(z, self.z).argmin(axis=1)
         gaps = self.replicates.merits[nearest] - self.floor
         return np.asarray((gaps <= WINDOW * self.noise) | (not self.noise))
-
-    def at_sample(self) -> tuple[Array, Array]:
-        """The true responses at each point of the sample, and their standard errors.
-
-        What the other points say is weighed against the point's own observations. They count for
-        more than the model would grant, since no model is right to the last detail.
-        """
-        replicates, sample = self.replicates, self.sample
-        counts, own = replicates.counts[sample, None], replicates.means[sample]
-        common, weight = np.square(self.model.noise), OWN_NOISE
-        noise = (replicates.scatter[sample] + weight * common) / (counts - 1 + weight)
-        own_variance = noise / counts
-        expected, variance = self.model.left_out()
-        variance = variance + NUGGET**2 * common
-        # Repeats that contradict the model show that it is wrong here.
-        surprise = (np.square(own - expected) - own_variance) * (counts > 2)
-        variance = np.maximum(variance, surprise)
-        share = variance / (variance + own_variance + 1e-300) * ~self.outliers[:, None]
-        return expected + share * (own - expected), np.sqrt(variance * (1 - share))
 
 
 def misfit(gaps: Array, noise: float) -> Array:

@@ -1,17 +1,12 @@
-"""The best trial of a noisy study: the one that the evidence favours, not the luckiest."""
+"""The leading trials of a noisy study: those that the evidence favours, not the luckiest."""
 
 from typing import Generic
 
-import attrs
-
+from ecp.emulator import Table, verdict
 from ecp.goal import Goal
-from ecp.noise import estimate
-from ecp.observations import Observations
 from ecp.result import Estimate
 from ecp.space import Space
-from ecp.trial import Trial, X, told_outputs
-
-_VALUE = "\0value"  # the output that stands in for a function that a study file does not hold
+from ecp.trial import Trial, X
 
 
 class Estimator(Generic[X]):
@@ -19,31 +14,34 @@ class Estimator(Generic[X]):
 
     def __init__(self, space: Space[X], goal: Goal) -> None:
         self._space: Space[X] = space
-        self._stands_in = goal.lacks_function
-        if self._stands_in:
-            goal = attrs.evolve(goal, aims=(type(goal.aims[0])(_VALUE),))
-        self._observations = Observations(goal, space.domain.dimension)
-        self._trials: list[Trial[X]] = []  # the complete ones, by their row
+        self._goal = goal
+        self._trials: list[Trial[X]] = []  # the complete ones
         self._judged = 0  # how many of them the answer rests on
-        self._favoured: tuple[Trial[X], Estimate] | None = None
+        self._leaders: list[tuple[Trial[X], Estimate]] = []
 
     def enter(self, trial: Trial[X]) -> None:
         """Take note of a complete trial."""
         self._trials.append(trial)
 
     def favoured(self) -> tuple[Trial[X], Estimate] | None:
-        """The trial, and what is to be expected at its point, if the evidence favours any."""
-        if self._judged == len(self._trials):
-            return self._favoured
-        for trial in self._trials[len(self._observations) :]:
-            outputs = dict(told_outputs(trial) or {})
-            if self._stands_in:
-                outputs[_VALUE] = trial.value
-            self._observations.record(trial.id, self._space.encode(trial.x), trial.value, outputs)
-        found = estimate.favoured(self._space.domain, self._observations)
-        self._judged, self._favoured = len(self._trials), None
-        if found is not None:
-            row, value, error, expected = found
-            outputs = {name: entry for name, entry in expected.items() if name != _VALUE}
-            self._favoured = self._trials[row], Estimate(float(value), float(error), outputs)
-        return self._favoured
+        """The best trial, and what is to be expected at its point, if the evidence favours any."""
+        return next(iter(self._judge()), None)
+
+    def front(self) -> tuple[tuple[Trial[X], ...], Estimate]:
+        """The front of a trade-off, as copies of trials that hold the estimates, and its errors."""
+        leaders = self._judge()
+        trials = (t.closed("complete", e.value, t.info, "", e.outputs) for t, e in leaders)
+        return tuple(trials), Estimate(None, tuple(e.error for _, e in leaders), None)
+
+    def _judge(self) -> list[tuple[Trial[X], Estimate]]:
+        if self._judged < len(self._trials):
+            self._trials.sort(key=lambda trial: trial.id)  # as `predict` has them
+            found = verdict.favoured(Table.of(self._space, self._goal, self._trials))
+            self._judged, self._leaders = len(self._trials), []
+            for row, values, errors, outputs in sorted(found, key=lambda one: one.values.tolist()):
+                value, error = (
+                    tuple(part.tolist()) if self._goal.is_trade_off else part.item()
+                    for part in (values, errors)
+                )
+                self._leaders.append((self._trials[row], Estimate(value, error, outputs)))
+        return self._leaders

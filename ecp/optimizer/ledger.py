@@ -41,8 +41,7 @@ class Ledger(Generic[X]):
         self.pending: dict[int, Trial[X]] = {}
         self.next_id = self.spent = self.failed = 0
         self.sources: Counter[str] = Counter()
-        estimates = goal.noisy and not goal.is_trade_off
-        self._estimator: Estimator[X] | None = Estimator(space, goal) if estimates else None
+        self._estimator: Estimator[X] | None = Estimator(space, goal) if goal.noisy else None
         self._standings: Standings[X] = Standings(goal, keep_history)
         self._keep_history = keep_history
         self._space: Space[X] = space
@@ -154,6 +153,9 @@ class Ledger(Generic[X]):
         )
         nfev = self.spent - sum(trial.source != "added" for trial in self.pending.values())
         best, estimate = self._leader()
+        front = tuple(self._standings.front) if best is None else (best,)
+        if self._estimator is not None and self.goal.is_trade_off and front:
+            front, estimate = self._estimator.front()
         return Result(
             best=best,
             nfev=nfev,
@@ -162,7 +164,7 @@ class Ledger(Generic[X]):
             reason="running" if self.pending else reason,
             diagnostics=diagnostics,
             goal=self.goal,
-            front=tuple(self._standings.front) if best is None else (best,),
+            front=front,
             closest=self._standings.closest if best is None else None,
             estimate=estimate,
             origin=attrs.evolve(self._origin, caveat=self.scorer.lengths.caveat()),
@@ -194,5 +196,6 @@ class Ledger(Generic[X]):
         )
 
     def _leader(self) -> tuple[Trial[X], Estimate] | tuple[Trial[X] | None, None]:
-        favoured = None if self._estimator is None else self._estimator.favoured()
-        return favoured or (self._standings.best, None)
+        if self._estimator is None or self.goal.is_trade_off:
+            return self._standings.best, None
+        return self._estimator.favoured() or (self._standings.best, None)

@@ -53,6 +53,7 @@ class Scorer:
         """The trial with outputs in standard form. If the goal cannot use them, it has failed."""
         try:
             value, violations = self._goal.value(outputs), self._goal.violations(outputs)
+            self._goal.shifted(outputs)
             self.lengths.check(outputs)
         except BadOutput as error:
             return trial.closed("failed", None, info, str(error), outputs)
@@ -63,6 +64,7 @@ class Scorer:
         try:
             self._goal.value(outputs)
             self._goal.violations(outputs)
+            self._goal.shifted(outputs)
         except BadOutput:
             return False
         return True

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from ecp.arrays import Array
 from ecp.goal import Goal, Limit, ObjectiveLike
+from ecp.goal.reported import Noisy
 from ecp.optimizer import Direction, Optimizer, Seed, Storage
 from ecp.optimizer.arguments import Revise, read_patience
 from ecp.optimizer.calls import set_patience
@@ -28,7 +29,7 @@ class _Options(TypedDict, total=False):
 
     objective: ObjectiveLike
     constraints: Mapping[str, Limit] | None
-    noisy: bool
+    noisy: Noisy
     strategies: Strategies
     seed: Seed
     x0: Any
@@ -63,7 +64,7 @@ def minimize(
     budget: int,
     objective: ObjectiveLike = None,
     constraints: Mapping[str, Limit] | None = None,
-    noisy: bool = False,
+    noisy: Noisy = False,
     strategies: Strategies = "auto",
     seed: Seed = None,
     x0: Any = None,
@@ -97,6 +98,7 @@ def minimize(
             or a function of the dict. A list of these is a trade-off.
         constraints: The names of outputs, each with `AtMost`, `AtLeast`, `Between` or `Equal`.
         noisy: Whether the same point can give other results. The best is then an estimate.
+            `{"k": "k_error"}` says that the output `k_error` is the standard error of `k`.
         strategies: The name of a preset, or a list of strategies.
         seed: With one worker, the same seed gives the same points.
         x0: A point, or a list of points, to evaluate first, unless the study has them already.
@@ -145,7 +147,7 @@ def maximize(
     budget: int,
     objective: ObjectiveLike = None,
     constraints: Mapping[str, Limit] | None = None,
-    noisy: bool = False,
+    noisy: Noisy = False,
     strategies: Strategies = "auto",
     seed: Seed = None,
     x0: Any = None,
@@ -178,7 +180,7 @@ def _optimize(
     budget: int,
     objective: ObjectiveLike,
     constraints: Mapping[str, Limit] | None,
-    noisy: bool,
+    noisy: Noisy,
     strategies: Strategies,
     seed: Seed,
     x0: Any,

@@ -4,10 +4,11 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
+from ecp.emulator import Table
+from ecp.emulator.verdict import favoured
 from ecp.goal.merit import ROUGH_PENALTY
 from ecp.models import Frame
 from ecp.models.algebra import lengths
-from ecp.noise.estimate import favoured
 from ecp.noise.replicates import SURE_REPEATS, Replicates
 from ecp.noise.smoother import FIRST_LENGTH, Smoother, misfit
 from ecp.roles import Context
@@ -88,8 +89,8 @@ class _State:
             self.checks += 1
             if self.incumbent is not None and self.checks <= FIRST_REPEATS + 1:
                 return self.incumbent
-            answer = favoured(context.domain, observations)
-            return None if answer is None else np.array(observations.points[answer.row])
+            answer = favoured(Table.seen(context.domain, observations))
+            return np.array(observations.points[answer[0].row]) if answer else None
         self.checks = 0
         sized = replicates.scatter.any() or replicates.are_exact  # a yes can recur by chance
         first = FIRST_REPEATS if sized else SURE_REPEATS

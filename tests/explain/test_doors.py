@@ -98,7 +98,7 @@ def test_a_printed_result_names_its_algorithm(options, name):
 
 
 def test_a_result_prints_even_if_explaining_fails(study, monkeypatch):
-    monkeypatch.setattr(sys.modules["ecp.explain.fitting"], "Kernel", None)
+    monkeypatch.setattr(sys.modules["ecp.emulator.surface"], "Regression", None)
     text = repr(study[0].result())
     assert ("lowest" in text, "findings" in text) == (True, False)
 

@@ -1,9 +1,10 @@
 """A noisy study's best is whatever the estimate favours, worked out only when it is needed."""
 
+import numpy as np
 import pytest
 
 import ecp
-from ecp.noise import estimate
+from ecp.emulator import verdict
 from tests.support import make
 
 
@@ -11,12 +12,12 @@ from tests.support import make
 def calls(monkeypatch):
     """The estimate is replaced by one that favours the last row, and gives its cost."""
 
-    def favoured(domain, observations):
-        calls.append(len(observations))
-        return len(observations) - 1, observations.responses[-1, 0], 0.25, observations.outputs[-1]
+    def favoured(table):
+        calls.append(count := len(table.costs))
+        return [verdict.Favourite(count - 1, table.costs[-1], np.array([0.25]), table.outputs[-1])]
 
     calls = []
-    monkeypatch.setattr(estimate, "favoured", favoured)
+    monkeypatch.setattr(verdict, "favoured", favoured)
     return calls
 
 

@@ -80,6 +80,8 @@ def method(
     except (TypeError, ValueError):  # SciPy checks no `tol`, so programs pass all sorts
         tolerance = 0.0
         _warn(f"ecp ignores tol={describe(tol)}. Give a finite number of 0 or more.")
+    if type(fun).__name__ == "MemoizeJac":  # with jac=True, SciPy answers a repeat from its cache
+        fun = _value_alone(fun.fun)  # type: ignore[attr-defined]
     patience = read_patience(patience, _ONE_OBJECTIVE)
     x0 = np.atleast_1d(np.asarray(x0, dtype=float))
     box, limits = _read_bounds(bounds, len(x0)), Constraints(constraints, len(x0))
@@ -124,6 +126,10 @@ def method(
         nit=result.nfev,
         nfev=result.nfev,
     )
+
+
+def _value_alone(with_gradient: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *arguments: with_gradient(*arguments)[0]
 
 
 def _run(
