@@ -35,7 +35,7 @@ LAYERS = [
         "result",
         "problems",
     },
-    {"arrays", "checks", "errors", "spreadsheets", "version"},
+    {"arrays", "checks", "errors", "tables", "version"},
 ]
 
 PROGRAM = """

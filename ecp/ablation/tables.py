@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from ecp.ablation.names import label
 from ecp.ablation.summary import LEVEL, Summary
 from ecp.problems import Problem
-from ecp.spreadsheets import as_cell
+from ecp.tables.writing import as_cell
 
 _WORDS = {"problem", "variant", "verdict", "chosen by"}  # set left; the others are numbers
 

@@ -3,15 +3,18 @@
 import argparse
 import json
 import sys
+from pathlib import Path
 from typing import Any
 
 from ecp.checks import whole_number
-from ecp.cli.text import blaming, remedied
+from ecp.cli.text import blaming, command_line, counted, remedied
 from ecp.cli.words import read_json, read_named, read_result
 from ecp.errors import BudgetExhausted
 from ecp.goal import Goal, read_outputs
+from ecp.optimizer import Optimizer
 from ecp.optimizer.convergence import CONVERGED
 from ecp.run.starts import enqueue_new
+from ecp.trial import Trial
 
 NOTHING_LEFT = 3  # an exit status of its own, so that a script can tell it from a mistake
 
@@ -21,6 +24,7 @@ def register(subparsers: Any) -> None:
     parser = subparsers.add_parser("ask", help=summary, description=summary)
     parser.add_argument("study", help="the study's .toml file")
     parser.add_argument("-n", type=int, default=1, help="ask for up to this many")
+    parser.add_argument("--sheet", type=Path, metavar="FILE", help="a .xlsx or .csv to fill in")
     parser.set_defaults(run=ask)
 
     summary = "record what came of a trial"
@@ -43,25 +47,43 @@ def register(subparsers: Any) -> None:
 
 
 def ask(arguments: argparse.Namespace) -> int:
+    from ecp.cli.sheets.blank import check_imported, check_name, write_blank
     from ecp.cli.studyfile import read_study_file
 
-    count = whole_number(arguments.n, "-n")
+    sheet, written = arguments.sheet, 0
+    count = whole_number(arguments.n, "-n", least=0 if sheet else 1)
     study = read_study_file(arguments.study)
-    with study.optimizer() as optimizer:
+    if sheet:
+        check_name(sheet)
+    # If the sheet cannot be written, nothing has been asked.
+    with study.optimizer() as optimizer, optimizer.transaction():
+        if sheet:
+            check_imported(sheet, study, optimizer)
         enqueue_new(optimizer, study.x0)
-        try:
-            trials = optimizer.ask(count, detach=True)
-        except BudgetExhausted as refusal:
-            remedy = "Every possible point has been asked"
-            if str(refusal) == CONVERGED:
-                remedy = CONVERGED.removesuffix(".")
-            elif not optimizer.remaining:
-                remedy = f"To go on, raise the budget above {optimizer.budget:,}"
-            print(f"ecp: Nothing is left to ask. {remedy}.", file=sys.stderr)
-            return NOTHING_LEFT
+        trials = _new_trials(optimizer, count)
+        if sheet:
+            written = write_blank(sheet, study, optimizer)
     for trial in trials:
         print(json.dumps({"id": trial.id, "x": trial.x}))
-    return 0
+    if written:
+        next_step = f"Fill it in, and run `{command_line('import', study.path, sheet)}`."
+        print(f"{sheet} has {counted(written, 'pending trial')}. {next_step}", file=sys.stderr)
+    elif not count:
+        print("ecp: No trial is pending, so no sheet was written.", file=sys.stderr)
+    return 0 if trials or written else NOTHING_LEFT
+
+
+def _new_trials(optimizer: Optimizer[Any], count: int) -> list[Trial[Any]]:
+    try:
+        return optimizer.ask(count, detach=True)
+    except BudgetExhausted as refusal:
+        remedy = "Every possible point has been asked"
+        if str(refusal) == CONVERGED:
+            remedy = CONVERGED.removesuffix(".")
+        elif not optimizer.remaining:
+            remedy = f"To go on, raise the budget above {optimizer.budget:,}"
+        print(f"ecp: Nothing is left to ask. {remedy}.", file=sys.stderr)
+        return []
 
 
 def tell(arguments: argparse.Namespace) -> None:

@@ -2,26 +2,30 @@
 
 import argparse
 import contextlib
-import csv
 import gc
 import io
-import json
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ecp.cli.cells import spellings
+from ecp.cli.cells import cell_writer
 from ecp.cli.sheets.columns import NOTES, Columns, write_data
 from ecp.cli.show import parameters
-from ecp.cli.text import counted
+from ecp.cli.text import blaming, counted, flag, note
 from ecp.errors import StorageError
 from ecp.optimizer.saved import SavedStudy
 from ecp.run.progress import open_bar
-from ecp.space import Choice, Ordinal, as_space
+from ecp.space import as_space
 from ecp.space.named import NamedSpace
-from ecp.spreadsheets import as_cell
+from ecp.tables.dialect import SETTINGS, Dialect
+from ecp.tables.grid import listed
+from ecp.tables.writing import write_csv
 
+if TYPE_CHECKING:
+    from ecp.cli.sheets.merge import Correction
+
+MOST_LISTED = 10  # rows that contradict their trials
 ROWS_FOR_A_BAR = 10_000
 
 
@@ -38,9 +42,14 @@ def register(subparsers: Any) -> None:
     parser.add_argument("study", help="the study's .toml file")
     parser.add_argument("results", help="a table with a column for each parameter and each result")
     parser.add_argument("--value", default="value", metavar="COLUMN", help="the results' heading")
-    parser.add_argument("--decimal", choices=["point", "comma"], help="if the file does not show")
-    parser.add_argument("--sheet", metavar="NAME", help="if several of a workbook's sheets fit")
+    parser.add_argument("--replace", action="store_true", help="take rows that correct a trial")
     parser.add_argument("--skip-outside", action="store_true", help="skip rows outside the space")
+    doubts = parser.add_argument_group("where the file leaves it open")
+    doubts.add_argument("--decimal", choices=SETTINGS["decimal"], help="the decimal mark")
+    doubts.add_argument("--percent", choices=SETTINGS["percent"], help="whether 45%% is 45 or 0.45")
+    doubts.add_argument("--hidden", choices=SETTINGS["hidden"], help="a workbook's hidden rows")
+    doubts.add_argument("--sheet", metavar="NAME", help="the one to read of a workbook")
+    doubts.add_argument("--encoding", metavar="NAME", help="such as cp1251 or gbk")
     parser.set_defaults(run=import_)
 
 
@@ -50,12 +59,7 @@ def export(arguments: argparse.Namespace) -> None:
     study = look_at(arguments.study)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    # A spreadsheet that splits at semicolons or tabs must not find a formula after one.
-    quoting = csv.writer(sys.stdout, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    for row in _table(study, arguments.front, arguments.all):
-        splits = any(isinstance(cell, str) and set(cell) & set(";\t\r") for cell in row)
-        (quoting if splits else writer).writerow(row)
+    write_csv(sys.stdout, _table(study, arguments.front, arguments.all))
 
 
 @contextlib.contextmanager
@@ -72,34 +76,60 @@ def _without_collection() -> Iterator[None]:
 
 @_without_collection()
 def import_(arguments: argparse.Namespace) -> None:
-    from ecp.cli.sheets.merge import merge
+    from ecp.cli.sheets.merge import Merger
     from ecp.cli.sheets.reading import read_sheet
     from ecp.cli.studyfile import read_study_file
 
-    study = read_study_file(arguments.study)
+    study, path, notes = read_study_file(arguments.study), Path(arguments.results), list[str]()
     try:
-        rows, skipped = read_sheet(
-            Path(arguments.results),
+        rows, outside, waiting, _ = read_sheet(
+            path,
             NamedSpace(study.space, study.linear),
             study.goal,
+            Dialect.of(vars(arguments), spell=flag, note=notes.append),
             value=arguments.value,
-            mark={"point": ".", "comma": ","}.get(arguments.decimal),
-            sheet=arguments.sheet,
             skip_outside=arguments.skip_outside,
             watch=_watch,
         )
         if not rows:
-            inside = " inside the space" * bool(skipped)
-            raise ValueError(f"{arguments.results} has no row with a result{inside}.")
-        with study.optimizer() as optimizer, optimizer.transaction():
-            new = merge(_watch(rows, len(rows), "entering"), optimizer)
+            raise ValueError(
+                f"{path} has no row with a result{' inside the space' * bool(outside)}."
+            )
+        with study.optimizer() as optimizer, optimizer.transaction(), blaming(path):
+            merger = Merger(optimizer, rows)
+            new, corrections = merger.enter(_watch(rows, len(rows), "entering"))
+            if corrections and not arguments.replace:
+                raise ValueError(_refusal(corrections))
+            successors = merger.replace(corrections) if corrections else []
     except (ValueError, StorageError) as error:
         raise ValueError(f"{error} Nothing was imported.") from None
-    known = f" The study had {len(rows) - new:,} more already." * (new < len(rows))
-    print(f"Imported {counted(new, 'result')}.{known}")
-    if skipped:
-        listed = ", ".join(map(str, skipped[:20])) + ", ..." * (len(skipped) > 20)
-        print(f"Skipped {counted(len(skipped), 'row')} outside the space: {listed}")
+    known = len(rows) - new - len(corrections)
+    had = f" The study had {known:,} more already." * bool(known)
+    left = f" Left for later: {counted(waiting, 'row')} with no result." * bool(waiting)
+    print(f"Imported {counted(new, 'result')}.{had}{left}")
+    for (_, old, difference), trial in zip(corrections, successors, strict=True):
+        print(f"Trial {trial.id} replaces trial {old.id}: {difference}.")
+    if outside:
+        print(f"Skipped {counted(len(outside), 'row')} outside the space: {listed(outside)}")
+    if repeats := merger.repeats:
+        notes.append(
+            f"Rows {listed([*repeats])} repeat the points of trials {listed([*repeats.values()])}, "
+            "and both results count. If the old ones were wrong, use `ecp retract`."
+        )
+    for sentence in notes:
+        note(sentence)
+
+
+def _refusal(corrections: list["Correction"]) -> str:
+    lines = [
+        f"row {row.number} contradicts trial {trial.id}: {difference}."
+        for row, trial, difference in corrections[:MOST_LISTED]
+    ]
+    lines += [f"So do {len(corrections) - MOST_LISTED:,} more."] * (len(corrections) > MOST_LISTED)
+    remedy = (
+        "To take the new in place of the old, give --replace. For a repeat, clear the row's id."
+    )
+    return "\n".join([*lines, remedy])
 
 
 def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[Any]]:
@@ -110,19 +140,7 @@ def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[An
     columns = Columns(dimensions, goal)
     outputs = list(dict.fromkeys([*goal.names, *(name for t in trials for name in t.outputs)]))
     notes = ["violations"] * bool(goal.constraints) + list(NOTES) * everything
-    choices = {
-        name: kind for name, kind in dimensions.items() if isinstance(kind, Choice | Ordinal)
-    }
-    cells = {name: spellings(choice) for name, choice in choices.items()}
-
-    def spell(name: str, value: Any) -> Any:
-        if name in choices:
-            with contextlib.suppress(ValueError):  # an option that a revision has dropped
-                return cells[name][choices[name].index(value)]
-        if isinstance(value, str):
-            return as_cell(value)
-        return value if type(value) in (int, float) else json.dumps(value)
-
+    spell = cell_writer(dimensions)
     headings = [*columns.parameters.values(), *map(columns.of_output, outputs)]
     yield ["id", "status", *columns.values, *headings, *map(columns.notes.get, notes)]
     for trial in trials:

@@ -5,22 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from ecp.checks import describe
-from ecp.cli.text import blaming, read_text
+from ecp.cli.datafile import NUMBERS, read_fit, read_numbers
+from ecp.cli.text import blaming
 from ecp.cli.tomltext import LIST, TEXT, Keys, check_table
 from ecp.errors import suggest
 from ecp.goal import AtLeast, AtMost, Between, Equal, Goal, Limit, Maximize, Minimize, SumOfSquares
 from ecp.goal.objectives import Aim, Objective, Worst
-from ecp.programs.sources import Source
-from ecp.programs.tables import read_column, read_curve
-
-MAX_MEGABYTES = 16
 
 _AIMS = {"minimize": Minimize, "maximize": Maximize}
-_NUMBERS = ("a number, a list or a file", int, float, list, str, dict)
-_FIT: Keys = {"sum_of_squares": TEXT, "target": _NUMBERS, "sigma": _NUMBERS}
-_COLUMN: Keys = {"file": TEXT, "column": ("a heading or a number", str, int)}
 LIMIT: Keys = {
-    **dict.fromkeys(["at_least", "at_most", "equal", "within"], _NUMBERS),
+    **dict.fromkeys(["at_least", "at_most", "equal", "within"], NUMBERS),
     "between": LIST,
 }
 
@@ -69,11 +63,8 @@ def _objective(entry: Any, folder: Path) -> Objective:
     match entry:
         case str():
             return entry
-        case {"sum_of_squares": name, **settings}:
-            check_table(entry, _FIT, "")
-            return SumOfSquares(
-                name, **{str(k): _numbers(v, name, folder) for k, v in settings.items()}
-            )
+        case {"sum_of_squares": _}:
+            return read_fit(entry, folder)
         case {"worst": name}:
             check_table(entry, {"worst": TEXT}, "")
             return Worst(name)
@@ -85,8 +76,8 @@ def _objective(entry: Any, folder: Path) -> Objective:
 
 def read_limit(name: str, entry: dict[str, Any], folder: Path) -> Limit:
     check_table(entry, LIMIT, "")
-    ends = [_numbers(end, name, folder) for end in entry.get("between", ())]
-    given = {key: _numbers(entry[key], name, folder) for key in entry if key != "between"}
+    ends = [read_numbers(end, name, folder) for end in entry.get("between", ())]
+    given = {key: read_numbers(entry[key], name, folder) for key in entry if key != "between"}
     match sorted(entry):
         case ["at_least"]:
             return AtLeast(given["at_least"])
@@ -99,20 +90,3 @@ def read_limit(name: str, entry: dict[str, Any], folder: Path) -> Limit:
         case ["equal"] | ["equal", "within"]:
             return Equal(given["equal"], given.get("within", 0.0))
     raise ValueError("give it at_least, at_most, between = [low, high], or equal with within.")
-
-
-def _numbers(entry: Any, output: str, folder: Path) -> Any:
-    """A number or a list as it is, or else a column of a file."""
-    if isinstance(entry, str):
-        entry = {"file": entry}
-    if not isinstance(entry, dict):
-        return entry
-    check_table(entry, _COLUMN, "", needs=("file",))
-    if not (path := folder / entry["file"]).is_file():
-        raise ValueError(f"there is no file {path}. Name a table, or give numbers without quotes.")
-    text, column = read_text(path, MAX_MEGABYTES), Source(column=entry.get("column")).column
-    try:
-        return read_curve(output, text) if column is None else read_column(column, text)
-    except ValueError as error:
-        cause = str(error).replace("wrote", "has", 1)
-        raise ValueError(f"{path} {cause}{'.' * (not cause.endswith('?'))}") from None

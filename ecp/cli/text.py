@@ -3,30 +3,26 @@
 import contextlib
 import os
 import shlex
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from ecp.programs.text import decode
+from ecp.tables.text import read_bytes, text_of
 
 
 def read_text(path: Path, most_megabytes: int) -> str:
     """A file's text. Bytes that are not Unicode become lone surrogates, for the caller to judge."""
-    most = most_megabytes * 10**6
-    data = b""
-    if (size := path.stat().st_size) <= most:
-        with path.open("rb") as file:
-            data = file.read(most + 1)  # a pipe does not know its size
-    if max(size, len(data)) > most:
-        raise ValueError(f"{path} is over the limit of {most_megabytes} MB. Is it the right file?")
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError(
-            f"{path} is an archive, or a workbook that cannot be read here. "
-            "Save a table as CSV, or for `ecp import`, as .xlsx."
-        )
-    text = decode(data)
-    if "\0" in text:
-        raise ValueError(f"{path} is not a text file. Is it the right file?")
-    return text.rstrip("\x1a")  # the end-of-file mark of old Windows tools
+    return text_of(read_bytes(path, most_megabytes), path)
+
+
+def flag(name: str, value: str) -> str:
+    """An option with its value, as it is typed."""
+    return f"--{name} {command_line(value).removeprefix('ecp ')}"
+
+
+def note(sentence: str) -> None:
+    """Say what was chosen for the user, apart from the command's own output."""
+    print(f"note: {sentence}", file=sys.stderr)
 
 
 def command_line(*words: object) -> str:

@@ -7,7 +7,7 @@ import sys
 from typing import Any
 
 from ecp.goal import Goal
-from ecp.programs.text import parse_number
+from ecp.tables.cells import parse_number
 
 MAX_DEPTH = 100
 

@@ -17,6 +17,7 @@ from ecp.errors import EvaluationFailed, suggest
 from ecp.goal import Goal
 from ecp.outcome import NotStarted, Outcome, Stop, read_timeout
 from ecp.programs.absent import check_omissions, fill_lines, fill_words
+from ecp.programs.axes import Axes
 from ecp.programs.causes import explain
 from ecp.programs.sources import PathLike, Source, read_sources
 from ecp.programs.templates import LINE, Template, check_placeholders, fill, placeholders
@@ -84,7 +85,7 @@ class Command:
         self.pattern, self.key, self.file = pattern, key, file
         self._source = Source(pattern, key, file=file)
         self._outputs = {} if outputs is None else read_sources(outputs, file)
-        self._reads_json = False
+        self._reads_json, self._axes = False, Axes(Goal("minimize"), {})
         self._conditional: list[str] = []
         if self._outputs and self._picks_a_value:
             raise ValueError("pattern and key are for one value. Move that into outputs.")
@@ -158,10 +159,12 @@ class Command:
                 "pattern and key give one value, and an objective needs outputs with names. Write "
                 "outputs in their place, or drop them to take the program's last JSON object."
             )
-        for name in goal.names:
-            if self._outputs and name not in self._outputs:
-                raise ValueError(f"outputs has no {name!r}. {suggest(name, self._outputs)}")
         served = copy.copy(self)
+        served._axes = Axes(goal, self._outputs)
+        served._outputs = self._outputs | served._axes.needed
+        for name in goal.names:
+            if self._outputs and name not in served._outputs:
+                raise ValueError(f"outputs has no {name!r}. {suggest(name, self._outputs)}")
         served._reads_json = bool(goal.aims) and not self._outputs
         return served
 
@@ -238,6 +241,7 @@ class Command:
                 outputs[name] = source.output(folder, streams)
             except ValueError as error:
                 problems.append(f"{error} (output {name!r})")
+        outputs |= self._axes.conflicting(folder, streams)
         return outputs or None, ", and ".join(problems)
 
     def _new_folder(self, name: str) -> Path:

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from ecp.outcome import NotStarted, Stop
-from ecp.programs.text import decode
 from ecp.programs.tree import ProcessTree
+from ecp.tables.text import decode
 
 KEPT = 8 * 10**6  # bytes, from each end of each stream
 _POLL = 0.05

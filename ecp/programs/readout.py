@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ecp.errors import suggest
-from ecp.programs.text import decode, parse_number
+from ecp.tables.cells import parse_number
+from ecp.tables.text import decode
 
 _MOST_READ = 16 * 10**6  # bytes, from the end of a file
 _MOST_OBJECTS = 1000  # how many are searched for a key, from the end
@@ -16,8 +17,7 @@ _COLOUR = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 
 def read_end(path: Path) -> str:
     """A file's text, or the whole lines at its end if it is large."""
-    if not path.is_file():
-        raise ValueError(f"wrote no file {path.name}")
+    _check_written(path)
     with path.open("rb") as file:
         start = file.seek(max(path.stat().st_size - _MOST_READ, 0) // 4 * 4)
         text = decode(file.read(2 * _MOST_READ))
@@ -25,7 +25,8 @@ def read_end(path: Path) -> str:
 
 
 def check_whole(path: Path) -> None:
-    """Refuse a file of which only the end is read."""
+    """Refuse a file that is too large to read every row of."""
+    _check_written(path)
     if path.stat().st_size > _MOST_READ:
         raise ValueError(f"wrote over {_MOST_READ // 10**6} MB to {path.name}. Thin the table out")
 
@@ -85,6 +86,11 @@ def json_key(key: str, text: str) -> Any:
 
 def without_colour(text: str) -> str:
     return _COLOUR.sub("", text)
+
+
+def _check_written(path: Path) -> None:
+    if not path.is_file():
+        raise ValueError(f"wrote no file {path.name}")
 
 
 def _descend(data: Any, path: str) -> Any:

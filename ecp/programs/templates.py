@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 import attrs
 
 from ecp.errors import suggest
-from ecp.programs.text import encoding_of
+from ecp.tables.text import encoding_of
 
 MAX_MEGABYTES = 100
 MAX_WIDTH = 1000  # of a formatted field, so that a slip in its digits does not fill the disk

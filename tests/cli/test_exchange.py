@@ -12,7 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecp import Choice, read_study
-from ecp.cli.cells import Numbers, Options, spellings
+from ecp.cli.cells import Options, spellings
+from ecp.tables.dialect import Dialect
+from ecp.tables.numbers import Numbers
 from tests.cli.shell import LAB, shell  # noqa: F401
 
 CLEAN = "value,r,stages,kind\n-0.25,1234.5,1,café\n1.125,20000,4,a\nnan,0.75,2,a\n"
@@ -86,7 +88,7 @@ def test_a_sheet_reads_the_same_however_it_was_saved(ecp, text, encoding):
         ('value,r,stages,kind\n"1,125",7,1,a', "--decimal"),
         (CLEAN.replace("value", "cost"), "--value"),
         (CLEAN.replace("stages", "steps"), "row 1 has no column 'stages'"),
-        (CLEAN.replace("kind\n", "kind,R\n"), "2 columns 'r'"),
+        (CLEAN.replace("kind\n", "kind,r\n"), "2 columns 'r'"),
         ("status,value,r,stages,kind\nfailed,1,1,1,a", "row 2: it is failed, yet has a value"),
         ("status,value,r,stages,kind\nrunning,1,1,1,a", "row 2: there is no status"),
         ("value,r,stages,kind\n", "no row with a result"),
@@ -161,7 +163,7 @@ value = {{ low = -1, high = -1 }}
 )
 def test_every_option_reads_back_as_itself(options):
     choice = Choice(options)
-    reader = Options(choice, Numbers([], plain_points=True, mark=None))
+    reader = Options(choice, Numbers(Dialect(), [], "."))
     assert repr([reader.read(cell) for cell in spellings(choice)]) == repr(options)
 
 

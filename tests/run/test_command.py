@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import ecp
 from ecp.programs.templates import fill
-from ecp.programs.text import parse_number
+from ecp.tables.cells import parse_number
 from tests.run.processes import BREED, PYTHON, assert_all_end
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")

@@ -7,11 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import attrs
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import ecp
-from ecp.programs.tables import read_column
 from ecp.result import Estimate
 from tests.run.test_command import only_trial, printing, python
 
@@ -71,56 +68,6 @@ def test_a_mistake_is_found_before_anything_runs(options, goal, message):
     with pytest.raises((TypeError, ValueError), match=message):
         only_trial(python("", **options), storage="study.db", **goal)
     assert os.listdir() == []
-
-
-@pytest.mark.parametrize(
-    ("text", "column"),
-    [
-        (" 1.0e+00  1.5e+00 \n 2.0e+00 -2.0e+00 \n", 2),
-        ("1,1.5,\n2,-2,\n", -1),
-        ("Run 3 of 9\nt,v\n1,1.5\n\n2,-2\ndone\n", 2),
-        ("# t v\n1 1.5\n# restart\n2 -2\nelapsed 3\n", "v"),
-        ('"time (s)","v (V)"\n1,1.5\n2,-2\n', "v (V)"),
-        ("t;v\ns;V\n1;1,5\n2;-2\n", "v"),
-        ("load case\tv\nhard left\t1.5\nsoft\t-2\n", "v"),
-        ("case,v\nleft,1.5\nright,-2\n", 2),
-        ("Index f v(a,b)\n------\n0\t1\t1.5\t\n\nIndex f v(a,b)\n------\n1\t2\t-2\t\n", "v(a,b)"),
-        ("T,V,note\n1,1.5,dry run\n2,-2,wet\n", "v"),
-        ("v\n1.5\n-2\n", "v"),
-    ],
-)
-def test_a_column_is_found(text, column):
-    assert read_column(column, text) == [1.5, -2]
-
-
-@pytest.mark.parametrize(
-    ("text", "column", "message"),
-    [
-        ("1 2\n2 ****\n", 2, "in line 2, which is not a number"),
-        ("t v\n1 ****\n2 3\n", "v", "in line 2, which is not a number"),
-        ("1 ****\n2 3\n", 2, "in line 1, which is not a number"),
-        ("v\n1\n#N/A\n2\n", "v", "in line 3"),
-        ("1 2\n2\n", 2, "1 cells in line 2"),
-        ("1 2\n", 3, "of 2 columns"),
-        ("t volts\n1 2\n", "volt", "Did you mean 'volts'"),
-        ("1 2\n", "v", "give the column's number"),
-        ("t,v\n0,\n1,2\n", "v", "cells for only 1 in line 2"),
-        ("f v v\n1 2 3\n", "v", "2 columns 'v'"),
-        ("t v\n", "v", "no table"),
-    ],
-)
-def test_a_damaged_table_is_never_read_in_part(text, column, message):
-    with pytest.raises(ValueError, match=message):
-        read_column(column, text)
-
-
-@given(
-    st.lists(st.tuples(*[st.floats(allow_nan=False)] * 2), min_size=1),
-    st.sampled_from([",", ", ", ";", "\t", "   "]),
-)
-def test_any_table_comes_back_to_the_last_bit(rows, gap):
-    body = "\n".join(gap.join(map(repr, row)) for row in rows)
-    assert read_column("v", f"t{gap}v\n{body}") == read_column(2, body) == [v for _, v in rows]
 
 
 def test_outputs_come_from_workers_even_beside_one_that_cannot_be_pickled():

@@ -1,21 +1,25 @@
 """Slips in a hand-written CSV file, after which it still parses, into something else."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
-from ecp.cli.cells import is_number
-from ecp.cli.sheets.headings import Header
+from ecp.tables.cells import is_number
+from ecp.tables.dialect import Dialect
 
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}(\.\d+)?")
-_DECIMAL = re.compile(r"[+-]?\d+,\d+")
+DECIMAL = re.compile(r"[+-]?\d+,\d+")
 
 
-def check_quotes(number: int, cells: list[str], header: Header, numeric: Collection[int]) -> None:
-    """Refuse a cell of several lines if one of them is a row, which a stray quote has swallowed."""
-    delimiter = header.grid.delimiter
-    for line in delimiter.join(cells).split("\n")[1:]:
-        parts = line.split(delimiter)
-        if len(parts) > max(header.columns.values()) or len(parts) == len(header.cells) > 1:
+def check_quotes(number: int, text: str, separator: str, width: int, numeric: list[int]) -> None:
+    """Refuse a row of several lines if one of them is a row, which a stray quote has swallowed.
+
+    Args:
+        text: The row's cells, joined by the separator.
+        width: How many cells it takes to be a row.
+        numeric: The places of the columns of numbers.
+    """
+    for line in text.split("\n")[1:]:
+        if len(parts := line.split(separator)) >= width:
             there = [parts[place].strip() for place in numeric if place < len(parts)]
             if any(map(is_number, there)) and all(is_number(p) or p in '"' for p in there):
                 raise ValueError(
@@ -24,21 +28,22 @@ def check_quotes(number: int, cells: list[str], header: Header, numeric: Collect
                 )
 
 
-def check_commas(rows: dict[int, list[str]], header: Header, numeric: Collection[int]) -> None:
+def check_commas(
+    rows: Mapping[int, list[str]], numeric: Collection[int], used: Collection[int], dialect: Dialect
+) -> None:
     """Refuse a number that its own comma has split, pushing a cell into a column of other things.
 
-    Rows with no such pair of cells show what that column holds.
+    That column is the next that is not `used`. Rows with no such pair of cells show what it holds.
     """
-    if header.grid.delimiter != "," or header.cells[:2] == ["id", "status"]:  # as exported
+    if dialect.decimal is not None:
         return
-    used = set(header.columns.values())
     for place in numeric:
-        spare = next(i for i in range(place + 1, len(header.cells) + 1) if i not in used)
+        spare = next(i for i in range(place + 1, max(used) + 2) if i not in used)
         suspects, others = {}, 0
         for number, cells in rows.items():
             pair = ",".join(cells[place : place + 2])
             spilt = spare < len(cells) and is_number(cells[spare])
-            if _THOUSANDS.fullmatch(pair) or (spare == place + 1 and _DECIMAL.fullmatch(pair)):
+            if _THOUSANDS.fullmatch(pair) or (spare == place + 1 and DECIMAL.fullmatch(pair)):
                 if spilt:
                     suspects[number] = pair
             elif spilt:
@@ -50,5 +55,6 @@ def check_commas(rows: dict[int, list[str]], header: Header, numeric: Collection
                 if others or (spare == place + 1 and _THOUSANDS.fullmatch(pair)):
                     raise ValueError(
                         f"row {number} has {pair}, which may be one number or two cells. Write a "
-                        "number without a comma. If they are two cells, give --decimal point."
+                        "number without a comma. If they are two cells, give "
+                        f"{dialect.spell('decimal', 'point')}."
                     )

@@ -1,0 +1,158 @@
+"""Where a table begins, among titles, logs and other tables."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator
+
+from ecp.tables.body import Kind, Start, is_stars, is_value, kind_of
+from ecp.tables.cells import is_number
+from ecp.tables.fields import parted
+from ecp.tables.grid import SPACES, Grid
+from ecp.tables.headings import (
+    headings_in,
+    look_like_units,
+    match,
+    mention_of,
+    split_otherwise,
+    trimmed,
+)
+
+BEGINS_WITHIN = 1000  # rows, for a table that is not looked for by a heading
+TEXT_BELOW = 20  # rows of text between the headings and the numbers, such as units
+
+Rank = tuple[bool | int, ...]
+
+
+def starts_under(heading: str, grids: list[Grid]) -> list[Start]:
+    """The tables that have a heading, in their order. Less likely ones give way to the others."""
+    pattern = mention_of(heading)
+    found = [
+        (*ranked, -order, number)
+        for order, grid in enumerate(grids)
+        for number in grid.mentions(pattern)
+        if (ranked := _start_under(heading, grid, number))
+    ]
+    # Of the ways to come to one first row, the best counts, and then the nearest headings.
+    found.sort(key=lambda way: (way[0], way[3], way[2]))
+    ways = {(start.grid.sheet, start.number): (rank, start) for rank, start, *_ in found}
+    best = {start.grid.sheet: rank for rank, start, *_ in found}
+    return [start for (sheet, _), (rank, start) in sorted(ways.items()) if rank >= best[sheet]]
+
+
+def first_start(grids: list[Grid]) -> Start | None:
+    """The first table of numbers in a text or a sheet, or else the first whose rows have labels."""
+    found = [(rank, -order, s) for order, grid in enumerate(grids) for rank, s in _firsts(grid)]
+    return max(found, key=lambda way: way[:2])[2] if found else None
+
+
+def check_misfit(heading: str, grids: list[Grid]) -> None:
+    """Say why a heading stands over no table, if that is for the first row below it."""
+    for grid in grids:
+        for number in grid.mentions(mention_of(heading))[:TEXT_BELOW]:
+            names = []
+            with contextlib.suppress(ValueError):
+                names = headings_in(next(grid.rows(number))[1], grid.separator)
+            if names[1:] and heading in match(names, [heading]) and (row := _below(grid, number)):
+                raise ValueError(
+                    f"row {number} has {len(names)} headings, and row {row[0].number} has "
+                    f"{len(trimmed(row[0].cells))} cells. Give each column a heading, and see that "
+                    "no two numbers touch and none is split. Or give the column's number."
+                )
+
+
+def _start_under(heading: str, grid: Grid, number: int) -> tuple[Rank, Start] | None:
+    try:
+        found = _below(grid, number)
+    except ValueError:  # a wrong separator can open a quote
+        return None
+    return _ranked(heading, *found) if found else None
+
+
+def _below(grid: Grid, number: int) -> tuple[Start, list[list[str]], Kind] | None:
+    """The first row of numbers below a row of headings, the text between them, and its kind."""
+    separator, rows, between = grid.separator, grid.rows(number), []
+    names = headings_in(next(rows)[1], separator)
+    for below, cells in itertools.islice(rows, BEGINS_WITHIN):
+        if (kind := kind_of(cells, separator)) is Kind.TEXT:
+            between.append(headings_in(cells, separator))
+        if len(between) > TEXT_BELOW:
+            break
+        is_gap = len(names) == 1 and grid.line(below).strip() == '""'
+        is_rule = len(names) > 1 and is_stars(cells)
+        if is_gap or (kind in (Kind.NUMBERS, Kind.LABELLED) and not is_rule):
+            return Start(grid, names, below, cells, grid.line(number)), between, kind
+    return None
+
+
+def _ranked(
+    heading: str, start: Start, between: list[list[str]], kind: Kind
+) -> tuple[Rank, Start] | None:
+    """How well the headings suit the first row, if at all. `between` them is some text."""
+    names, separator = start.headings, start.grid.separator
+    cells = parted(start.cells, len(names)) if separator == SPACES else trimmed(start.cells)
+    is_full = len(start.cells) >= len(names) >= len(cells) or len(cells) == len(names)
+    is_short = len(cells) < len(names) and separator != SPACES
+    is_own = heading in match(names, [heading]) and (is_full or is_short or not separator)
+    if not is_own:
+        cells = parted(start.cells) if separator == SPACES else cells
+        if len(cells) < 2 or not all(map(is_value, cells)):
+            return None
+        if heading not in match(
+            names := split_otherwise(start.heading_line, len(cells)), [heading]
+        ):
+            return None
+    if not is_own or separator == SPACES:  # then any title of so many words would do
+        rivals = (text for text in between if len(text) == len(names))
+        if not all(map(look_like_units, rivals)):
+            return None
+    is_whole = is_full or not is_own or len(cells) > 1 or not separator
+    rank = (is_whole, kind is not Kind.LABELLED, heading in names, is_own)
+    return rank, start._replace(headings=names, cells=cells if separator == SPACES else start.cells)
+
+
+def _firsts(grid: Grid) -> Iterator[tuple[Rank, Start]]:
+    """The first row of numbers, and the first with a label if that comes sooner."""
+    above: list[tuple[int, list[str]]] = []
+    separator, has_labelled = grid.separator, False
+    with contextlib.suppress(ValueError):
+        for number, cells in itertools.islice(grid.rows(), BEGINS_WITHIN):
+            kind = kind_of(cells, separator)
+            if kind is Kind.BLANK:
+                continue
+            row = parted(cells) if separator == SPACES else cells
+            is_split = len(row) > 1 or not separator
+            is_alone = separator == ";" and is_number(row[0])
+            if kind is Kind.NUMBERS and (is_split or is_alone):
+                rank = (True, -number, all(map(is_value, trimmed(row))), is_split)
+                yield rank, _headed(Start(grid, [], number, row), cells, above)
+                return
+            is_sentence = separator == SPACES and any(map(_is_word, row[1:]))
+            if kind is Kind.LABELLED and is_split and not (has_labelled or is_sentence):
+                has_labelled, start = True, _headed(Start(grid, [], number, row), cells, above)
+                yield (False, separator != SPACES, -number), start
+            above = [*above[-1:], (number, cells)]
+
+
+def _is_word(cell: str) -> bool:
+    return any(map(str.isalpha, cell)) and not is_value(cell)
+
+
+def _headed(start: Start, cells: list[str], above: list[tuple[int, list[str]]]) -> Start:
+    """With the headings that stand right above it, or above its units."""
+    grid, found = start.grid, []
+    for number, top in reversed(above):
+        names, width = headings_in(top, grid.separator), len(trimmed(start.cells))
+        if grid.separator == SPACES:
+            fits = len(names) >= width and len(parted(cells, len(names))) == len(names)
+        else:
+            fits = len(names) >= width or not grid.separator
+        names = names if fits else split_otherwise(grid.line(number), width)
+        if not names or any(map(is_value, names)):
+            break
+        found.append(names)
+    if not found:
+        return start
+    is_title = grid.separator == SPACES and not found[0][0].startswith(("(", "["))
+    names = found[-1] if look_like_units(found[0]) and not is_title else found[0]
+    row = parted(cells, len(names)) if grid.separator == SPACES else start.cells
+    return start._replace(headings=names, cells=row, heading_line=grid.line(above[-1][0]))
