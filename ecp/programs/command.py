@@ -22,6 +22,7 @@ from ecp.programs.causes import explain
 from ecp.programs.sources import PathLike, Source, read_sources
 from ecp.programs.templates import LINE, Template, check_placeholders, fill, placeholders
 from ecp.programs.versions import version_of
+from ecp.programs.widths import check_widths, samples_of
 from ecp.space import Dimension
 
 _SCRIPTS = (".py", ".sh", ".r", ".jl", ".m", ".pl", ".rb", ".js", ".tcl", ".jar", ".ps1")
@@ -133,7 +134,7 @@ class Command:
     def check(self, names: Mapping[str, Dimension], *, program: bool = True) -> None:
         """Refuse, before any budget is spent, a placeholder or a program that does not exist."""
         kinds = names if isinstance(names, Mapping) else dict.fromkeys(names)
-        self._check({name: _samples(kind) for name, kind in kinds.items()}, program)
+        self._check({name: samples_of(kind) for name, kind in kinds.items()}, program)
         conditions = {name: getattr(kind, "when", {}) for name, kind in kinds.items()}
         if any(conditions.values()):
             check_omissions(self.command, conditions, "The command", words=True)
@@ -217,6 +218,7 @@ class Command:
         check_placeholders("\n".join(self.command), samples, "The command")
         for template in self._templates:
             check_placeholders(template.text, samples, f"The template {template.name}")
+            check_widths(template.text, samples, f"The template {template.name}")
         name = fill(self._arguments[0], {"here": self.base})
         if program and "{{" not in name and not self._is_template(name) and not shutil.which(name):
             remedy = "Install it, or give its path."
@@ -287,8 +289,3 @@ def _words(items: Any, name: str, example: str) -> list[str]:
     ):
         return [str(item) for item in items]
     raise TypeError(f"{name} must be a list of strings, such as {example}, not {describe(items)}.")
-
-
-def _samples(kind: Any) -> list[Any]:
-    """Values that stand for all of a dimension's, as far as a format can tell."""
-    return [] if kind is None else list(getattr(kind, "values", None) or [kind.decode(0.0)])

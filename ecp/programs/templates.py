@@ -18,6 +18,9 @@ MAX_WIDTH = 1000  # of a formatted field, so that a slip in its digits does not 
 PLACEHOLDER = re.compile(r"\{\{([^{}\n]+)\}\}")
 LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _NUMBER_FORMAT = re.compile(r"[<>^+#-]*\d*(\.\d+)?[deEfFgGs]|[<>^]\d+")
+# Without a point, 1e-05 is text to YAML 1.1, and Fortran's E20.6 reads it as 1e-11.
+_BARE_MANTISSA = re.compile(r"(?<![\d.])(\d+)(?=[eE][+-])")
+_IN_JSON = re.compile(rf'"(?:[^"\\]|\\.)*"|{_BARE_MANTISSA.pattern}')
 _WORD = re.compile(r"\w+")
 _LINE_WITH_DOUBLE_BRACE = re.compile(r"^.*(?:\{\{|\}\}).*$", re.MULTILINE)
 # Not a nested list, as in {{a, b} or {{a},, and not the end of ${a}} or \frac{1}{a}}.
@@ -104,13 +107,20 @@ def _format(value: Any, spec: str) -> str:
         return _spell(value)
     if any(int(digits) > MAX_WIDTH for digits in re.findall(r"\d+", spec)):
         raise ValueError(f"a width or a precision must be at most {MAX_WIDTH:,}")
-    return format(value if type(value) in (int, float) else _spell(value), spec)
+    if type(value) not in (int, float):
+        return format(_spell(value), spec)
+    text = format(value, spec)
+    if _BARE_MANTISSA.search(text) and spec[-1] not in "eExX":  # those have the digits asked for
+        return _BARE_MANTISSA.sub(r"\1.0", re.sub("^ {1,2}| {1,2}$", "", text, count=1))
+    return text
 
 
 def _spell(value: Any) -> str:
-    if value is None or isinstance(value, bool | list | dict):
-        return json.dumps(value)
-    return str(value)  # for a float, the shortest text that reads back as the same float
+    if isinstance(value, float):  # the shortest text that reads back as the same float
+        return _BARE_MANTISSA.sub(r"\1.0", str(value))
+    if isinstance(value, list | dict):
+        return _IN_JSON.sub(lambda m: m[0] if m[1] is None else f"{m[1]}.0", json.dumps(value))
+    return json.dumps(value) if value is None or isinstance(value, bool) else str(value)
 
 
 @attrs.frozen

@@ -102,6 +102,8 @@ class Merger:
         named = self._trials.get(-1 if row.id is None else row.id)
         now = named and successor(named, self._trials)
         is_outdated = now is not named and row.status != "retracted"
+        if is_outdated:  # its derived values are still those of the trial that was replaced
+            row = row._replace(derived={})
         if trial := now if is_outdated else named:
             row = self._with_digits_of(trial, row)
         is_bare = row.status == "retracted" and row.result is None  # as a plain export has it
