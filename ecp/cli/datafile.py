@@ -13,7 +13,7 @@ from ecp.goal import SumOfSquares
 from ecp.tables.columns import Tables, check_column
 from ecp.tables.dialect import SETTINGS, Dialect
 from ecp.tables.grids import encoding_advice, read_grids
-from ecp.tables.headings import loosely, without_unit
+from ecp.tables.headings import loosely, match, without_unit
 from ecp.tables.table import Table
 
 MAX_MEGABYTES = 16
@@ -97,13 +97,12 @@ def _read_curve(
             f"along = {axis!r} takes a column of the target's file, and the target is no file. "
             f"Give the places, as in along = {{ {axis} = [0, 0.5, 2] }}."
         )
-    try:
-        places = _read(where, axis, folder, target, gaps=True)
-    except ValueError as error:
-        other = f" For another column, write along = {{ {axis} = {{ column = 1 }} }}."
+    if where == {"column": axis} and target.table and not match(target.table.headings, [axis]):
         raise ValueError(
-            f"{error}{other * (repr(axis) in str(error).partition(': ')[2])}"
-        ) from None
+            f"{target.entry['file']} has no column {axis!r} beside the target. Say where the "
+            f"readings lie, as in along = {{ {axis} = {{ column = 1 }} }}."
+        )
+    places = _read(where, axis, folder, target, gaps=True)
     _check_gaps(places, target)
     return SumOfSquares(name, target.numbers, sigma.numbers, along={axis: places.numbers})
 
@@ -165,7 +164,7 @@ def _axis_beside(target: Column, fitted: list[str]) -> dict[str, list[float]] | 
         is_placed = place < target.place or (place > target.place and loosely(name) in _AXES)
         if is_placed and loosely(name) not in (*_COUNTERS, *map(loosely, fitted)):
             try:
-                places = table.read(place + 1)
+                places = table.read(place - table.width)
             except ValueError:
                 continue
             steps = np.diff(places) if np.isfinite(places).all() else None

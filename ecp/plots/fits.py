@@ -87,7 +87,7 @@ def draw_fit(ax: "Axes", result: Result[Any], place: Place, residuals: bool) -> 
         return
     if squares.is_weighted and len(data) <= MANY_DOTS:
         ax.errorbar(at, data, sigma, fmt="none", ecolor=INK, elinewidth=0.7, alpha=0.6)
-    (marks,) = ax.plot(at, data, ".", color=INK, **size)
+    (marks,) = ax.plot(at, data, ".", color=INK, zorder=3 if len(data) <= MANY_DOTS else 2, **size)
     (line,) = ax.plot(places, curve, "-" if len(curve) > 1 else "o", color=STAR["c"], linewidth=2)
     error = np.sqrt(np.mean(np.square(sampled - data)))
     ax.set_title(f"Root mean square error: {error:.3g}", fontsize="medium")
@@ -118,6 +118,8 @@ def _label_axis(ax: "Axes", squares: SumOfSquares, places: Array) -> None:
         whole_ticks(ax.xaxis)
     elif 0 < places.min() <= np.median(places) < LOG_AXIS * places.max():
         ax.set_xscale("log")
+    else:  # many zeros would run the labels together
+        ax.ticklabel_format(axis="x", scilimits=(-2, 5))
 
 
 def _fitted(result: Result[Any], column: int) -> tuple[str, Outputs]:

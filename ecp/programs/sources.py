@@ -105,7 +105,7 @@ class Source:
         except ValueError as error:
             cause = str(error).removesuffix(".")
             raise ValueError(
-                f"wrote a table that cannot be read. In {path.name}, {cause}"
+                f"wrote a table that cannot be read. In {path.name}: {cause}"
             ) from None
 
     def _texts(self, folder: Path, streams: list[str]) -> list[str]:

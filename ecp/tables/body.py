@@ -25,13 +25,18 @@ class Kind(enum.Enum):
 
 
 class Start(NamedTuple):
-    """Where a table begins: its headings, if it has any, and its first row."""
+    """Where a table begins: its headings, if it has any, and its first row.
+
+    Attributes:
+        is_unsure: Whether the row above, which begins with a word, may be the first.
+    """
 
     grid: Grid
     headings: list[str]
     number: int
     cells: list[str]
     heading_line: str = ""
+    is_unsure: bool = False
 
 
 def is_value(cell: str) -> bool:
@@ -51,7 +56,7 @@ def kind_of(cells: list[str], separator: str) -> Kind:
     if filled[0][0] in COMMENTS and not is_error(filled[0]):
         return Kind.COMMENT
     values = [cell for cell in filled if is_value(cell)]
-    words = [cell for cell in filled if not (is_value(cell) or is_gap(cell))]
+    words = list(filter(_is_word, filled))
     if not words and (values or any(len(cell) > 1 for cell in filled) or len(cells) == 1):
         return Kind.NUMBERS  # but dashes alone are the units of numbers that have none
     if not any(cell.strip("*") for cell in values):
@@ -60,25 +65,31 @@ def kind_of(cells: list[str], separator: str) -> Kind:
     return Kind.LABELLED if filled[0] in words or is_sentence else Kind.NUMBERS
 
 
+def _is_word(cell: str) -> bool:
+    return not (is_value(cell) or is_gap(cell))
+
+
 class Body:
     """Reads on from a table's first row, past blank rows, remarks and the headings of each page.
 
     Attributes:
         rows: By their numbers. They may differ in length.
+        is_labelled: Whether its rows begin with words.
         sequel: The headings of the table that ended it, if one did.
     """
 
     def __init__(self, start: Start) -> None:
         self._grid, self._headings = start.grid, start.headings
-        self._separator, self._width = start.grid.separator, len(start.headings or start.cells)
-        self._is_labelled = kind_of(start.cells, self._separator) is Kind.LABELLED
+        self._separator, self._length = start.grid.separator, len(start.cells)
+        self._width = len(start.headings or trimmed(start.cells))
+        self.is_labelled = kind_of(start.cells, self._separator) is Kind.LABELLED
         self._lead = next((place for place, cell in enumerate(start.cells) if cell.strip()), 0)
         self.rows: dict[int, list[str]] = {}
         self.sequel: list[str] = []
         self._read(start)
 
     def _read(self, start: Start) -> None:
-        rows, lead, length = self.rows, self._lead, len(start.cells)
+        rows, lead, length = self.rows, self._lead, self._length
         between: dict[int, list[str]] = {}  # the text since the last row
         for number, cells in self._grid.rows(start.number):
             first = cells[lead] if len(cells) == length and not between else ""
@@ -102,9 +113,20 @@ class Body:
             return False
         if kind is Kind.NUMBERS:
             return self._width == 1 or not is_stars(cells)
-        adjoins, fits = number - 1 in self.rows, len(trimmed(cells)) == self._width
-        if self._is_labelled:
-            return (adjoins and fits) or (kind is Kind.LABELLED and (adjoins or fits))
+        adjoins = number - 1 in self.rows
+        fits = len(cells) == self._length or len(trimmed(cells)) == self._width
+        if self.is_labelled:
+            if adjoins or not self.rows:
+                return fits or kind is Kind.LABELLED
+            # After a break, a sentence may have as many words. A lone first row may be a title.
+            is_alike = sum(map(_is_word, cells)) <= sum(
+                map(_is_word, next(iter(self.rows.values())))
+            )
+            is_alike |= self._separator != SPACES
+            is_begun = bool(
+                self._headings or len(self.rows) > 1 or self._grid.line(max(self.rows) + 1)
+            )
+            return kind is Kind.LABELLED and fits and is_alike and is_begun
         return adjoins and "".join(cells).lstrip()[0] in _DIGITS  # such as 5 mV
 
     def _has_ended(self, between: dict[int, list[str]], cells: list[str]) -> bool:
@@ -116,7 +138,7 @@ class Body:
         for number, text in between.items():
             kind, names = kind_of(text, self._separator), self._names(number, text, width)
             is_remark = kind is Kind.COMMENT or self._goes_on(cells)
-            if kind is Kind.LABELLED and self._separator != SPACES and len(text) == self._width:
+            if kind is Kind.LABELLED and self._separator != SPACES and len(text) == self._length:
                 is_remark = False
             elif width != self._width and self._begins_alike(words := " ".join(text).split()):
                 self.sequel = words  # too few for its cells, as over ngspice's complex numbers
@@ -126,7 +148,9 @@ class Body:
             elif width != self._width or self._begins_again(cells) or self._begins_alike(names):
                 self.sequel = names
                 return True
-            if not is_remark and (self._width > 1 or len(text[0].split()) == 1):
+            # Only what is split as the rows are can be a damaged one of them.
+            count = len(trimmed(text)) if self._width > 1 else len(" ".join(text).split())
+            if not is_remark and (count > 1) == (self._width > 1):
                 raise ValueError(
                     f"row {number} has {' '.join(text).strip()[:60]!r} among the numbers. "
                     "If it is a remark, put # before it. If it is a missing reading, write n/a."

@@ -57,7 +57,9 @@ def number_with(mark: str, cell: str) -> float | None:
     other = "," if mark == "." else "."
     if _GROUPED[mark].fullmatch(text):
         text = text.replace(other, "")
-    return None if other in text else parse_number(text.replace(mark, "."))
+    if other in text or text.endswith(","):  # Fortran writes 1. for 1, and nobody writes 1,
+        return None
+    return parse_number(text.replace(mark, "."))
 
 
 def possible_marks(cell: str) -> list[str]:

@@ -1,15 +1,18 @@
 """A column of numbers, by its heading or its number: a target, a limit, or a program's curve."""
 
 import itertools
+import re
 
 from ecp.checks import describe
 from ecp.tables.body import Start
+from ecp.tables.cells import PLAIN
 from ecp.tables.dialect import Dialect
 from ecp.tables.finding import check_misfit, first_start, starts_under
 from ecp.tables.grid import Grid, only_sheet
 from ecp.tables.headings import COMMENTS
-from ecp.tables.slips import DECIMAL
 from ecp.tables.table import Table
+
+_DECIMAL = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 
 
 class Tables:
@@ -30,7 +33,7 @@ class Tables:
             check_misfit(column, self._grids)
         table = self._first(is_single=False if column == 2 else None)
         table.places(column)
-        if table.sequel and table.sequel[:1] != table.headings[:1]:
+        if self._has_rival(table):
             raise ValueError(
                 f"another table follows row {max(table.rows)}, so a number does not say which "
                 "column is meant. Give its heading."
@@ -49,8 +52,12 @@ class Tables:
 
     def _only_column(self, name: str) -> tuple[Table, int]:
         table = self._first(is_single=True)
-        filled = [place + 1 for place in range(table.width) if "".join(table.cells(place)).strip()]
-        if len(filled) > 1 or len(list(filter(None, table.headings))) > 1 or table.sequel:
+        filled = [
+            place
+            for place in range(-table.width, 0)
+            if "".join(table.cells(place % table.width)).strip()
+        ]
+        if len(filled) > 1 or len(list(filter(None, table.headings))) > 1 or self._has_rival(table):
             there = f": {', '.join(filter(None, table.headings))[:200]}" * bool(table.headings)
             setting = self._dialect.spell("decimal", "comma")
             commas = f" If it is one column with decimal commas, give {setting}."
@@ -89,7 +96,13 @@ class Tables:
         if not starts:
             raise ValueError("it has no table of numbers.")
         sheet = only_sheet([start.grid for start in starts], self._dialect)
-        table = self._table(next(start for start in starts if start.grid.sheet == sheet))
+        start = next(start for start in starts if start.grid.sheet == sheet)
+        if start.is_unsure:
+            raise ValueError(
+                f"row {start.number - 1} begins with a word, and may be the table's first. "
+                "Give the column's heading, or if that row is a remark, put # before it."
+            )
+        table = self._table(start)
         if _may_be_decimals(table) and (whole := first_start(self._grids[:1])):
             is_named = is_single and whole.headings and self._dialect.decimal is None
             if is_named or self._dialect.decimal == "comma":
@@ -98,11 +111,28 @@ class Tables:
                 self._check_commas(table)
         return table
 
+    def _has_rival(self, table: Table) -> bool:
+        """Whether a later table might be meant, and is no further part of this wide one."""
+        if table.sequel or not table.is_labelled:
+            return table.sequel[:1] not in ([], table.headings[:1])
+        # Rows with labels may be no more than a list of settings above the data.
+        grids = [grid for grid in self._grids if grid.sheet == table.grid.sheet]
+        start = first_start(grids, max(table.rows))
+        if start is None:
+            return False
+        return bool(start.headings) or len(table.rows) == 1 or len(self._table(start).rows) > 1
+
     def _check_commas(self, table: Table) -> None:
-        """Refuse rows such as 1250,5 under words that have no comma."""
+        """Refuse rows such as 1250,5 under words that have no comma, or whose first part falls."""
         above = table.heading_line or table.grid.line(max(min(table.rows) - 1, 1))
         is_words = above.strip() and "," not in above and above.strip()[0] not in COMMENTS
-        if is_words and self._dialect.decimal != "point" and _may_be_decimals(table):
+        if self._dialect.decimal == "point" or not _may_be_decimals(table):
+            return
+        wholes = [float(cell) for cell in table.cells(0) if PLAIN.fullmatch(cell)]
+        steps = {b - a for a, b in itertools.pairwise(wholes)}
+        rises = min(steps, default=0) > 0
+        is_counted = rises and len(steps) == 1 and len(wholes) > 2 and not table.headings
+        if (is_words and not is_counted) or not (table.headings or rises):
             number = min(table.rows)
             raise ValueError(
                 f"row {number} has {table.grid.line(number).strip()}, which may be one number or "
@@ -127,4 +157,4 @@ def _may_be_decimals(table: Table) -> bool:
     if table.grid.separator != "," or table.width != 2 or "," in table.heading_line:
         return False
     lines = (table.grid.line(number).strip() for number, row in table.rows.items() if row[1:])
-    return all(map(DECIMAL.fullmatch, lines))
+    return all(map(_DECIMAL.fullmatch, lines))

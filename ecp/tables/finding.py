@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 from ecp.tables.body import Kind, Start, is_stars, is_value, kind_of
 from ecp.tables.cells import is_number
-from ecp.tables.fields import parted
+from ecp.tables.fields import may_be_several, parted
 from ecp.tables.grid import SPACES, Grid
 from ecp.tables.headings import (
+    COMMENTS,
     headings_in,
     look_like_units,
     match,
@@ -19,6 +20,8 @@ from ecp.tables.headings import (
 
 BEGINS_WITHIN = 1000  # rows, for a table that is not looked for by a heading
 TEXT_BELOW = 20  # rows of text between the headings and the numbers, such as units
+
+_FIELD = 10  # characters: digits that are no number are a version if shorter, and else fields
 
 Rank = tuple[bool | int, ...]
 
@@ -39,9 +42,11 @@ def starts_under(heading: str, grids: list[Grid]) -> list[Start]:
     return [start for (sheet, _), (rank, start) in sorted(ways.items()) if rank >= best[sheet]]
 
 
-def first_start(grids: list[Grid]) -> Start | None:
+def first_start(grids: list[Grid], below: int = 0) -> Start | None:
     """The first table of numbers in a text or a sheet, or else the first whose rows have labels."""
-    found = [(rank, -order, s) for order, grid in enumerate(grids) for rank, s in _firsts(grid)]
+    found = [
+        (rank, -order, s) for order, grid in enumerate(grids) for rank, s in _firsts(grid, below)
+    ]
     return max(found, key=lambda way: way[:2])[2] if found else None
 
 
@@ -90,12 +95,15 @@ def _ranked(
     """How well the headings suit the first row, if at all. `between` them is some text."""
     names, separator = start.headings, start.grid.separator
     cells = parted(start.cells, len(names)) if separator == SPACES else trimmed(start.cells)
+    if separator == SPACES and any(cell.endswith((",", ";")) for cell in cells):
+        return None
     is_full = len(start.cells) >= len(names) >= len(cells) or len(cells) == len(names)
     is_short = len(cells) < len(names) and separator != SPACES
     is_own = heading in match(names, [heading]) and (is_full or is_short or not separator)
     if not is_own:
         cells = parted(start.cells) if separator == SPACES else cells
-        if len(cells) < 2 or not all(map(is_value, cells)):
+        is_comment = start.heading_line.lstrip().startswith(tuple(COMMENTS))
+        if len(cells) < 2 or not (is_comment or all(map(is_value, cells))):
             return None
         if heading not in match(
             names := split_otherwise(start.heading_line, len(cells)), [heading]
@@ -110,27 +118,37 @@ def _ranked(
     return rank, start._replace(headings=names, cells=cells if separator == SPACES else start.cells)
 
 
-def _firsts(grid: Grid) -> Iterator[tuple[Rank, Start]]:
+def _firsts(grid: Grid, below: int) -> Iterator[tuple[Rank, Start]]:
     """The first row of numbers, and the first with a label if that comes sooner."""
     above: list[tuple[int, list[str]]] = []
     separator, has_labelled = grid.separator, False
     with contextlib.suppress(ValueError):
-        for number, cells in itertools.islice(grid.rows(), BEGINS_WITHIN):
+        for number, cells in itertools.islice(grid.rows(below + 1), BEGINS_WITHIN):
             kind = kind_of(cells, separator)
             if kind is Kind.BLANK:
                 continue
             row = parted(cells) if separator == SPACES else cells
             is_split = len(row) > 1 or not separator
             is_alone = separator == ";" and is_number(row[0])
+            is_alone |= separator == SPACES and len(row[0]) > _FIELD and may_be_several(row[0])
             if kind is Kind.NUMBERS and (is_split or is_alone):
                 rank = (True, -number, all(map(is_value, trimmed(row))), is_split)
-                yield rank, _headed(Start(grid, [], number, row), cells, above)
+                start = Start(grid, [], number, row, is_unsure=_ends_in_a_row(above, number, row))
+                yield rank, _headed(start, cells, above)
                 return
             is_sentence = separator == SPACES and any(map(_is_word, row[1:]))
             if kind is Kind.LABELLED and is_split and not (has_labelled or is_sentence):
                 has_labelled, start = True, _headed(Start(grid, [], number, row), cells, above)
                 yield (False, separator != SPACES, -number), start
             above = [*above[-1:], (number, cells)]
+
+
+def _ends_in_a_row(above: list[tuple[int, list[str]]], number: int, cells: list[str]) -> bool:
+    """Whether headings, and then a row like this one but for its first cell, stand right above."""
+    if [(n, len(row)) for n, row in above] != [(number - 2, len(cells)), (number - 1, len(cells))]:
+        return False
+    (_, top), (_, row) = above
+    return not any(map(is_value, top)) and any(map(is_value, row[1:]))
 
 
 def _is_word(cell: str) -> bool:
@@ -152,7 +170,7 @@ def _headed(start: Start, cells: list[str], above: list[tuple[int, list[str]]]) 
         found.append(names)
     if not found:
         return start
-    is_title = grid.separator == SPACES and not found[0][0].startswith(("(", "["))
+    is_title = (grid.separator == SPACES or not found[0][1:]) and found[0][0][:1] not in "(["
     names = found[-1] if look_like_units(found[0]) and not is_title else found[0]
     row = parted(cells, len(names)) if grid.separator == SPACES else start.cells
     return start._replace(headings=names, cells=row, heading_line=grid.line(above[-1][0]))

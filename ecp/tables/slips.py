@@ -7,7 +7,7 @@ from ecp.tables.cells import is_number
 from ecp.tables.dialect import Dialect
 
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}(\.\d+)?")
-DECIMAL = re.compile(r"[+-]?\d+,\d+")
+_DECIMAL = re.compile(r"[+-]?\d+,\d+")
 
 
 def check_quotes(number: int, text: str, separator: str, width: int, numeric: list[int]) -> None:
@@ -43,7 +43,7 @@ def check_commas(
         for number, cells in rows.items():
             pair = ",".join(cells[place : place + 2])
             spilt = spare < len(cells) and is_number(cells[spare])
-            if _THOUSANDS.fullmatch(pair) or (spare == place + 1 and DECIMAL.fullmatch(pair)):
+            if _THOUSANDS.fullmatch(pair) or (spare == place + 1 and _DECIMAL.fullmatch(pair)):
                 if spilt:
                     suspects[number] = pair
             elif spilt:

@@ -28,7 +28,7 @@ class Table:
         self.grid, self.headings, self._dialect = start.grid, start.headings, dialect
         self.heading_line = start.heading_line
         self._by_program, body = by_program, Body(start)
-        self.rows, self.sequel = body.rows, body.sequel
+        self.rows, self.sequel, self.is_labelled = body.rows, body.sequel, body.is_labelled
         self.width = len(self.headings) or len(start.cells)
         if not self.headings and self.grid.separator != SPACES:
             rows = [c for c in self.rows.values() if len(c) == self.width or self.grid.sheet]
@@ -39,6 +39,11 @@ class Table:
         if isinstance(column, int):
             if abs(column) > self.width:
                 raise ValueError(f"the table has {self.width} columns, so none is {column}.")
+            if column > 0 and self.headings[:1] == [""] and not "".join(self.cells(0)).strip():
+                raise ValueError(
+                    "the table's first column is empty, so it is not clear where to count from. "
+                    "Give the column's heading."
+                )
             place = column - 1 if column > 0 else self.width + column
             if self.grid.separator == SPACES and not self.headings:
                 self._check_counting(range(place + 1) if column > 0 else range(place, self.width))
