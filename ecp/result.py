@@ -4,7 +4,7 @@ import copy
 import itertools
 import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, Literal
 
 import attrs
@@ -89,6 +89,16 @@ class Estimate:
 
 
 @attrs.frozen(eq=False)
+class Screens:
+    """The functions of `feasible`. A pickled result leaves them behind, so that any will pickle."""
+
+    functions: Sequence[Callable[[Any], object]] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Screens, ()
+
+
+@attrs.frozen(eq=False)
 class Origin:
     """What a result knows of its study, besides the trials. The layers above fill it in.
 
@@ -96,7 +106,7 @@ class Origin:
         space: The space that was searched.
         algorithm: The name of the preset, or of the strategies. A study file does not hold it.
         by_default: Whether ECPv2 ran only because no strategies were chosen.
-        screened: Whether `feasible` had a function, which may turn any point down.
+        screens: If `feasible` had a function, which may turn any point down.
         advise: Gives the most useful findings on a result, as sentences.
         tolerance: The smallest gain that matters, or 0 if none was given.
         patience: How many trials in a row may gain no more than that, if there is a limit.
@@ -106,7 +116,7 @@ class Origin:
     space: Space[Any] | None = None
     algorithm: str = ""
     by_default: bool = False
-    screened: bool = False
+    screens: Screens | None = None
     advise: Callable[["Result[Any]"], list[str]] | None = None
     tolerance: float = 0.0
     patience: int | None = None
@@ -157,7 +167,7 @@ class Result(Generic[X]):
         return None if found is None else found.value
 
     @property
-    def error(self) -> float | Any:
+    def error(self) -> Any:
         """With noise, the standard error of `fun`, and otherwise `None`.
 
         In a trade-off it has an entry for each trial of `front`: the errors of its values.
@@ -259,7 +269,12 @@ def space_of(result: Result[Any]) -> Space[Any]:
 
 def is_screened(result: Result[Any]) -> bool:
     """Whether a function of the user's chose which points were allowed."""
-    return result._origin.screened
+    return result._origin.screens is not None
+
+
+def screens_of(result: Result[Any]) -> Sequence[Callable[[Any], object]]:
+    """Those functions, if the result still has them."""
+    return (result._origin.screens or Screens()).functions
 
 
 def tolerance_of(result: Result[Any]) -> float:

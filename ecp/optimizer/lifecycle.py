@@ -19,7 +19,7 @@ from ecp.optimizer.fixing import Openings
 from ecp.optimizer.ledger import Ledger
 from ecp.optimizer.vacancies import Vacancies
 from ecp.presets import PRESETS, cast_roles
-from ecp.result import Reason, Result, with_origin
+from ecp.result import Reason, Result, Screens, with_origin
 from ecp.roles import Strategy
 from ecp.search import Proposal, Search
 from ecp.space import Linear, Space
@@ -216,7 +216,7 @@ class Lifecycle(Generic[X]):
             result,
             algorithm=setup.algorithm,
             by_default=setup.by_default,
-            screened=bool(setup.feasible),
+            screens=Screens(setup.feasible) if setup.feasible else None,
         )
 
     def __getstate__(self) -> dict[str, Any]:
