@@ -24,6 +24,8 @@ FIRST_SEED = 100
 NOISE = 0.05  # the deviation that is added to a noisy problem's value
 SHARE_ERROR = 0.1  # the most that a right share is off
 RELATIVE_ERROR = 0.25  # and a right price, standard error or end of a range, as a share of it
+FAINT_SHARE = 1e-3  # of the variation: the bound of a parameter with less may go unnamed
+BREACH = 1e-3  # of a limit, the most by which it is broken at an end of a right range
 
 
 def plain(name: str, fun: Callable[[Array], Any], bounds: Any, **options: Any) -> Problem:
@@ -144,9 +146,12 @@ class Truth:
         return answer == (gain > Record(self.result).worthwhile)
 
     def on_bounds(self, answer: dict[str, str]) -> bool:
-        ends = zip(self.names, self.optimum.x, sobol(self.problem), strict=True)
-        held = {name: unit for name, unit, share in ends if share and min(unit, 1 - unit) < 1e-6}
-        return answer == {name: "low" if unit < 0.5 else "high" for name, unit in held.items()}
+        held, faint = {}, set()
+        for axis, (name, unit) in enumerate(zip(self.names, self.optimum.x, strict=True)):
+            if (share := sobol(self.problem)[axis]) and min(unit, 1 - unit) < 1e-6:
+                held[name] = "low" if unit < 0.5 else "high"
+                faint |= {name} if share < FAINT_SHARE else set()
+        return answer.items() <= held.items() and held.keys() - faint <= answer.keys()
 
     def importance(self, answer: dict[str, float]) -> bool:
         return np.abs([answer[n] for n in self.names] - sobol(self.problem)).max() <= SHARE_ERROR
@@ -155,24 +160,42 @@ class Truth:
         for name, ends in answer.items():
             axis = self.names.index(name)
             units = (np.array(ends) - self.low[axis]) / (self.high - self.low)[axis]
-            true = np.array([self._leaves(axis, 0), self._leaves(axis, 1)])
-            if np.abs(units - true).max() > RELATIVE_ERROR * np.ptp(true):
+            true, free = (
+                np.array([self._leaves(axis, end, limited) for end in (0, 1)])
+                for limited in (True, False)
+            )
+            width = max(np.ptp(true), np.ptp(free) / 4)  # two limits can leave no room at all
+            if np.abs(units - true).max() > RELATIVE_ERROR * width:
+                return False
+            if any(self._breach(self._moved(axis, unit)) > BREACH for unit in units):
                 return False
         return True
 
-    def _leaves(self, axis: int, end: int) -> float:
-        """Where the cost first differs from the best by 1%, on the way to a bound."""
-        point, base = self.best.copy(), self.cost(self.best)
-        for share in np.geomspace(1e-12, 1, 900):
-            point[axis] = self.best[axis] + share * (end - self.best[axis])
+    def _moved(self, axis: int, unit: float) -> Array:
+        return np.where(np.arange(len(self.best)) == axis, unit, self.best)
+
+    def _breach(self, unit: Array) -> float:
+        """The worst excess over a limit, as a share of that limit."""
+        if not (limits := self.problem.constraints):
+            return 0.0
+        excesses = self.problem.goal.excesses(_outputs(self.problem, unit))
+        return max(excesses[name] / _size(limit) for name, limit in limits.items())
+
+    def _leaves(self, axis: int, end: int, limited: bool) -> float:
+        """Where the cost first differs from the best by 1%, or a limit breaks, toward a bound."""
+        base = self.cost(self.best)
+        for share in np.geomspace(1e-8, 1, 600):
+            point = self._moved(axis, self.best[axis] + share * (end - self.best[axis]))
             if abs(self.cost(point) - base) > 0.01 * abs(base):
+                break
+            if limited and self._breach(point) > 1e-12:
                 break
         return point[axis]
 
     def binding(self, answer: dict[str, float]) -> bool:
         prices = {}
         for name, limit in self.problem.constraints.items():
-            by = 1e-3 * max(abs(float(bound)) for bound in (*limit.bounds, 1) if np.isfinite(bound))
+            by = 1e-3 * _size(limit)
             gain = self.optimum.fun - self._descend(name, by).fun
             if gain > 1e-6 * abs(self.optimum.fun):
                 prices[name] = gain / by
@@ -189,6 +212,10 @@ class Truth:
             bounds=(self.low, self.high),
         )
         return _close(answer, dict(zip(self.names, np.diag(covariance) ** 0.5, strict=True)))
+
+
+def _size(limit: Any) -> float:
+    return max(abs(float(bound)) for bound in (*limit.bounds, 1) if np.isfinite(bound))
 
 
 def _outputs(problem: Problem, unit: Array) -> Any:

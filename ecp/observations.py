@@ -6,6 +6,7 @@ import numpy as np
 
 from ecp.arrays import Array, Mask, Rows
 from ecp.goal import Goal, Layout, Outputs
+from ecp.goal.layout import Function
 
 
 class Observations:
@@ -20,6 +21,7 @@ class Observations:
         self._rows: dict[int, int] = {}
         self._points, self._failures = Rows(dimension), Rows(dimension)
         self._responses, self._costs = Rows(0), Rows(len(goal.signs))
+        self._errors: list[Array] = []
         self.failed_ids: list[int] = []  # one for each row of `failures`
         self.failed_outputs: list[tuple[int, Outputs]] = []  # each after so many complete trials
         self._layout: Layout | None = None
@@ -68,6 +70,21 @@ class Observations:
     def costs(self) -> Array:
         """A column for each objective, turned so that less is better."""
         return self._read()._costs.frozen
+
+    @property
+    def errors(self) -> Array:
+        """The standard error of each of the `responses`, by those that the simulator reports."""
+        layout, responses = self.layout, self.responses
+        for row in range(len(self._errors), len(self)):
+            _, _, value, outputs = self._entries[row]
+            errors = np.zeros(layout.size)
+            if value is not None:
+                errors = abs(layout.responses(self.goal.shifted(outputs), value) - responses[row])
+            for cost in layout.costs:
+                if isinstance(cost, Function):  # its last response makes up for the others' shifts
+                    errors[cost.columns.stop - 1] = 0
+            self._errors.append(errors)
+        return np.array(self._errors)
 
     @property
     def unknown(self) -> Mask | None:

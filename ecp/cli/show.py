@@ -45,6 +45,16 @@ def best_as_json(result: Result[Any]) -> dict[str, Any] | None:
     return fields
 
 
+def front_as_json(result: Result[Any]) -> list[dict[str, Any]]:
+    """The trials of the front. With noise, their values and outputs are estimates."""
+    trials = [as_json(trial) for trial in result.front]
+    if result.error is not None:
+        observed = {trial.id: trial.value for trial in result.trials}
+        for fields, errors in zip(trials, result.error, strict=True):
+            fields |= {"error": strict(errors), "observed": observed[fields["id"]]}
+    return trials
+
+
 def parameters(trial: Trial[Any]) -> dict[str, Any]:
     """A trial's point by name. The coordinates of a box are x0, x1, and so on."""
     x = trial.x
@@ -96,22 +106,26 @@ def outdated_note(ids: list[int], path: str | Path, is_database: bool = False) -
 def _front(result: Result[Any], most: int | None) -> str:
     front = result.front
     count = min(len(front), most or len(front))
-    shown = [front[i] for i in np.linspace(0, len(front) - 1, count).round().astype(int)]
+    places = np.linspace(0, len(front) - 1, count).round().astype(int).tolist()
+    shown = [front[place] for place in places]
     names = list(dict.fromkeys(name for trial in shown for name in parameters(trial)))
     rows = [["trial", *result.goal.labels, *names]]
-    for trial in shown:
-        x = parameters(trial)
+    for place, trial in zip(places, shown, strict=True):
+        x, values = parameters(trial), [*map(_short, trial.value)]
+        if result.error is not None:
+            values = [*map(with_error, trial.value, result.error[place])]
         rows.append(
             [
                 str(trial.id),
-                *map(_short, np.atleast_1d(trial.value)),
+                *values,
                 *(_short(x[name]) if name in x else "" for name in names),
             ]
         )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    basis = ", by their estimates" * (result.error is not None)
     part = f", of which {count} are shown. `ecp best` has all" * (count < len(front))
     lines = ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
-    return "\n".join([f"front: {counted(len(front), 'trial')}{part}", *lines])
+    return "\n".join([f"front: {counted(len(front), 'trial')}{basis}{part}", *lines])
 
 
 def _short(value: Any) -> str:

@@ -13,6 +13,7 @@ from ecp.cli.show import (
     details,
     failure,
     findings,
+    front_as_json,
     outdated_note,
 )
 from ecp.cli.text import command_line
@@ -100,7 +101,7 @@ def best(arguments: argparse.Namespace) -> int:
     elif result.closest is not None:
         print(json.dumps(as_json(result.closest)))
     else:
-        print(json.dumps(best_as_json(result) or [as_json(trial) for trial in result.front]))
+        print(json.dumps(best_as_json(result) or front_as_json(result)))
     if note := _outdated(result, arguments.study)[1]:
         print(note, file=sys.stderr)
     if not result.success:

@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -109,6 +110,17 @@ class Emulator:
             total = np.hypot.reduce(np.where(sound, changes - cost(responses), 0))
             columns.append(total / np.sqrt(sound.sum(axis=0)))
         return np.column_stack(columns)
+
+    def replays(self, points: Array, count: int) -> Array:
+        """The responses that it would expect, were it right and the noise drawn anew so often."""
+        parts, seeds, offsets = self._plan.parts, itertools.count(), self.offsets(points)
+        found = {
+            quantity: np.dstack(
+                [s.replays(offsets, count, next(seeds)) for s in self._of(quantity)]
+            )
+            for quantity in dict.fromkeys(part.quantity for part in parts)
+        }
+        return np.dstack([part.of(found[part.quantity]) for part in parts])
 
     def forms(self, number: int) -> list[Form]:
         """The ways to an objective's cost at points, each with the share of variance it misses.

@@ -120,6 +120,9 @@ class Surface:
     def patterns(self, count: int) -> Array:
         return self.whole.regression.patterns(count)
 
+    def replays(self, offsets: Array, count: int, seed: int) -> Array:
+        return self.whole.regression.replays(offsets, count, seed)
+
     def without(self, fold: int) -> "Surface":
         """The same from fewer sites. It keeps the centre, if `fold` is above 0."""
         close = self.close and self.close.without(fold)

@@ -3,6 +3,7 @@
 It follows from the trials alone, so it is the same in every process and for every preset.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +12,12 @@ from ecp.arrays import Array, Indices
 from ecp.emulator.emulator import Emulator
 from ecp.emulator.plan import Plan
 from ecp.emulator.table import Quantity, Table
-from ecp.goal.front import Front
 from ecp.models.algebra import finite
 
 WARINESS = 0.5  # standard errors added to a point's cost before the best is picked
 MARGIN = 0.3  # and those added to each excess
+REPLAYS = 40  # of the choice, to learn how much of it is luck: steady against quick
+LUCK = 1.3  # times what they show, since the model that they take for the truth has the luck in it
 FEWEST = 5  # sites beyond the dimension, before a model can tell noise from signal
 MOST_DIMENSIONS = 40  # that this waits for
 
@@ -52,20 +54,49 @@ def _can_model(table: Table) -> bool:
 def _by_model(emulator: Emulator, sites: Indices) -> list[Favourite]:
     table, goal, points = emulator.table, emulator.table.goal, emulator.table.sites[sites]
     (costs, errors), (excesses, doubts) = emulator.costs(points), emulator.excesses(points)
-    breaches = np.maximum(excesses + MARGIN * doubts, 0) @ (1 / emulator.limit_sizes)
-    chosen = _leaders(finite(costs + WARINESS * errors), finite(breaches))
-    chosen = chosen[_leaders(costs[chosen], breaches[chosen])]  # none may look behind another
+
+    def leaders(costs: Array, excesses: Array) -> Indices:
+        breaches = np.maximum(excesses + MARGIN * doubts, 0) @ (1 / emulator.limit_sizes)
+        return _leaders(finite(costs + WARINESS * errors), finite(breaches))
+
+    chosen = leaders(costs, excesses)
+    if errors[chosen].any():
+        costs = costs + errors * _luck(emulator, points, costs, errors, leaders)
+    chosen = chosen[_leaders(costs[chosen], np.zeros(len(chosen)))]  # none may look behind another
     estimates = {
-        name: emulator.output(name, points)[0][chosen]
+        name: emulator.output(name, points[chosen])[0]
         for name in emulator.outputs
         if (goal.has_function or name in goal.names) and name not in goal.errors.values()
     }
     found = []
     for place, one in enumerate(chosen.tolist()):
-        told = table.outputs[row := _last_row(table, sites[one])]
+        told, values = table.outputs[row := _last_row(table, sites[one])], -costs[one] * goal.signs
         own = {name: as_output(entries[place]) for name, entries in estimates.items()}
-        found.append(Favourite(row, -costs[one] * goal.signs, errors[one], {**told, **own}))
+        for aim, value in zip(goal.aims, values.tolist(), strict=False):
+            if isinstance(aim.objective, str) and isinstance(told[aim.objective], float):
+                own[aim.objective] = value
+        found.append(Favourite(row, values, errors[one], {**told, **own}))
     return found
+
+
+def _luck(
+    emulator: Emulator,
+    points: Array,
+    costs: Array,
+    errors: Array,
+    leaders: Callable[[Array, Array], Indices],
+) -> Array:
+    """By how many of its errors each objective looks too good where it was chosen for looking good.
+
+    The choice is made again on other draws of the noise, around a truth that is known: the model
+    itself. That is a parametric bootstrap.
+    """
+    layout, gaps = emulator.layout, []
+    for responses in emulator.replays(points, REPLAYS):
+        again = np.column_stack([cost(responses) for cost in layout.costs])
+        rows = leaders(again, responses[:, layout.limits])
+        gaps.append((costs - again)[rows] / np.where(errors[rows] > 0, errors[rows], np.inf))
+    return np.asarray(LUCK * np.maximum(np.concatenate(gaps).mean(axis=0), 0))
 
 
 def as_output(entries: Array) -> float | Array:
@@ -100,10 +131,11 @@ def _leaders(costs: Array, breaches: Array) -> Indices:
     rows = np.flatnonzero(breaches <= breaches.min())
     if costs.shape[1] == 1:
         return rows[costs[rows, 0].argmin(), None]
-    front: Front[int] = Front(costs.shape[1])
-    for row in rows.tolist():
-        front.add(row, (-costs[row]).tolist())
-    return np.array(front.items)
+    front, rows = [], rows[np.lexsort(costs[rows].T)]
+    while len(rows):  # no later row can dominate the first
+        front.append(rows[0])
+        rows = rows[(costs[rows] < costs[rows[0]]).any(axis=1)]
+    return np.array(front)
 
 
 def _last_row(table: Table, site: int) -> int:

@@ -9,13 +9,14 @@ from ecp.explain.record import Record
 from ecp.result import Result
 
 _MOST = 2
+_MOST_NUMBERS = 5000  # in a trial's outputs, for a model to be quick enough for printing
 
 
 def findings(result: Result[Any]) -> list[str]:
     """First what calls for action, and then, if there is room, that the search is done."""
     # A result must print whatever happens, and a model calls the user's own objective function.
     with contextlib.suppress(Exception):
-        local = Neighbourhood(Record(result))
+        local = Neighbourhood(Record(result, most_numbers=_MOST_NUMBERS))
         progress, *restraints = (answer(n, local) for n in ("improving", "on_bounds", "binding"))
         urgent = [finding for finding in (progress, *restraints) if finding.value]
         calm = [progress] * (progress.value is False)

@@ -9,6 +9,7 @@ from ecp.arrays import Array, Indices, Mask
 from ecp.emulator.derivatives import Differences
 from ecp.explain import settings
 from ecp.explain.record import Record
+from ecp.result import screens_of
 from ecp.subproblem.sqp import MARGIN_ROOM
 
 DRAWN = 300  # points from all over the space, that are tried as starts beside the trials
@@ -51,8 +52,9 @@ class _Completion:
         if not len(points := np.unique(points[self._valid(points)], axis=0)):
             given = ", ".join(f"{name} = {value!r}" for name, value in self._given.items())
             raise ValueError(
-                f"No point of the space has {given}: that goes against a linear limit, or a "
-                "parameter does not exist beside the others. Change a value, or leave it out."
+                f"No point was found that has {given}: that goes against a linear limit or "
+                "feasible=, or a parameter does not exist beside the others. Change a value, or "
+                "leave it out."
             )
         return points
 
@@ -110,7 +112,11 @@ class _Completion:
     def _valid(self, points: Array) -> Mask:
         domain = self._domain
         valid: Mask = np.asarray(domain.present(points)[:, self._axes].all(axis=1))
-        return valid if domain.interior is None else valid & domain.interior.hold(points)
+        if domain.interior is not None:
+            valid &= domain.interior.hold(points)
+        for screen in screens_of(self._record.result):
+            valid[valid] = [bool(screen(self._record.space.decode(p))) for p in points[valid]]
+        return valid
 
     def _projected(self, point: Array) -> Array:
         """Moved onto the linear limits that it breaks, along the continuous axes that are free."""

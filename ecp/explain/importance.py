@@ -80,7 +80,7 @@ def _shares(local: Neighbourhood, number: int, draws: Array) -> Array:
     missed, cost = forms[0][way]
     own, few = _values(cost, draws), draws[:, : draws.shape[1] // 4]
     errors = local.fits[0].costs(few[0])[1][:, number]
-    unknown = np.square(np.quantile(errors, 0.75) / np.ptp(own)) / np.var(own / np.ptp(own))
+    unknown = np.square(errors / np.ptp(own)).mean() / np.var(own / np.ptp(own))
     shares = _total_indices(own[:, : few.shape[1]])
     others = [_total_indices(_values(rival[way][1], few)) for rival in forms[1:]]
     doubt = max((abs(other - shares).max() for other in others), default=0)

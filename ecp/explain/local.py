@@ -74,7 +74,7 @@ class Neighbourhood:
         return present & ~np.isin(domain.ordered, list(domain.discrete))
 
     @functools.cached_property
-    def _stalled(self) -> bool:
+    def stalled(self) -> bool:
         """Whether a search that has a model of its own has gained nothing for some time."""
         record = self.record
         earlier = record.met[: -settings.PATIENCE * (record.domain.dimension + 2), 0]
@@ -89,14 +89,14 @@ class Neighbourhood:
             return False
         if record.noisy:
             return True
-        if self._stalled:  # the search would have gone there, unless something barred the way
+        if self.stalled:  # the search would have gone there, unless something barred the way
             return False
         return self.fits[0].missed_nearby() < settings.TRUSTED
 
     def _optimum(self, fit: Emulator) -> Optimum:
         """Look further and further, for as long as that gains anything."""
         near = self._within(fit, settings.RADII[0])
-        if self._stalled and near.gain < settings.SETTLED * self.record.perceptible:
+        if self.stalled and near.gain < settings.SETTLED * self.record.perceptible:
             return attrs.evolve(near, settled=True)
         for radius in settings.RADII[1:]:
             if near.settled:

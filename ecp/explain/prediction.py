@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -14,7 +14,7 @@ from ecp.emulator.verdict import as_output
 from ecp.errors import suggest
 from ecp.explain.completion import completed
 from ecp.explain.record import Record, Unanswered, listed
-from ecp.result import is_screened, show_entry, with_error
+from ecp.result import is_screened, screens_of, show_entry, with_error
 
 FEWEST = 3  # distinct trials beyond the dimension: a plane, and two to check it by
 MOST_DIMENSIONS = 40  # that this waits for
@@ -139,6 +139,7 @@ def _predict(record: Record, given: Sequence[tuple[Any, dict[str, Any]]]) -> lis
     outputs = {name: emulator.output(name, points) for name in emulator.outputs}
     excesses = emulator.excesses(points)[0]
     quality, failing, found = _quality(record), record.near_failures(points), []
+    leaders, chosen_by = _leaders(record), [aim.objective for aim in goal.aims]
     for row, x in enumerate(xs):
         means, doubts = (
             {name: as_output(pair[part][row]) for name, pair in outputs.items()} for part in (0, 1)
@@ -149,9 +150,21 @@ def _predict(record: Record, given: Sequence[tuple[Any, dict[str, Any]]]) -> lis
             record, [*violations], bool(failing[row]), filled=given[row][0] is None
         )
         value, error = _as_value(-costs[row] * goal.signs), _as_value(errors[row])
+        if (leader := leaders.get(record.space.key(x))) is not None:
+            value, means = leader[0], means | {n: leader[1][n] for n in means if n in chosen_by}
         text = " ".join([*warnings, quality])
         found.append(Prediction(x, value, error, means, doubts, violations, text))
     return found
+
+
+def _leaders(record: Record) -> dict[Hashable, tuple[Any, dict[str, Any]]]:
+    """A noisy study's answer was chosen for looking good, and its own estimate allows for that."""
+    result, key = record.result, record.space.key
+    if result.error is None:
+        return {}
+    if result.best is not None:
+        return {key(result.x): (result.fun, result.outputs)}
+    return {key(trial.x): (trial.value, trial.outputs) for trial in result.front}
 
 
 def _filled(record: Record, given: dict[str, Any]) -> Any:
@@ -191,8 +204,8 @@ def _warnings(record: Record, broken: list[str], failing: bool, *, filled: bool)
         warnings.append(f"{opening} point is expected to break {limits}.")
     if failing:
         warnings.append("The nearest trial failed, so this one may fail too.")
-    if filled and is_screened(record.result):
-        warnings.append("The model does not know the function in feasible=, so check x against it.")
+    if filled and is_screened(record.result) and not screens_of(record.result):
+        warnings.append("A pickled result lacks the function in feasible=, so check x against it.")
     return warnings
 
 

@@ -53,6 +53,8 @@ def _prospect(local: Neighbourhood) -> Finding[bool]:
     if before == math.inf:
         history = f"the constraints were first met {late}"
     gained, promised = before - best > least, _promised(local)
+    if gained and record.by_chance:
+        raise Unanswered(f"{history}, but this search follows no model, and gains by chance")
     if promised is None:
         if gained:
             return Finding(True, f"{_LIKELY}: {history}.")
@@ -61,8 +63,10 @@ def _prospect(local: Neighbourhood) -> Finding[bool]:
             raise Unanswered(f"there was little gain {late}, but such pauses are common")
         return Finding(False, f"{_UNLIKELY}: {_since(record, early)} gained little.")
     if promised > settings.SETTLED * least:
-        if gained:
+        if gained and promised > least and not local.stalled:
             return Finding(True, f"{_LIKELY}: {history}, and the search has not settled.")
+        if gained:
+            raise Unanswered(f"{history}, and the search may just have settled")
         if promised > least:
             raise Unanswered(f"a model sees room for a gain, but the search found none {late}")
     elif gained and record.domain.discrete:
@@ -130,6 +134,10 @@ def _stepping(local: Neighbourhood, fit: Emulator) -> float:
 def _front_advances(record: Record, start: int, late: str) -> Finding[bool]:
     """By how far the front moved along rays from its ideal point, on average (the R2 indicator)."""
     costs = record.met
+    if record.noisy:  # lucky draws would pass for advances
+        record.require_model()
+        points = np.array([record.place(trial) for trial in record.trials])
+        costs = np.where(np.isfinite(costs), record.emulator.costs(points)[0], np.inf)
     front = -np.array([trial.value for trial in record.result.front]) * record.goal.signs
     ideal, extent = front.min(axis=0), np.ptp(front, axis=0)
     scaled = (costs - ideal) / np.where(extent > 0, extent, np.abs(ideal) + 1e-300)

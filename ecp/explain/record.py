@@ -1,6 +1,7 @@
 """A run's trials as arrays, and the two ways in which a question about them ends."""
 
 import functools
+import math
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import attrs
@@ -8,11 +9,13 @@ import numpy as np
 
 from ecp.arrays import Array, Mask
 from ecp.emulator import Emulator, Table
+from ecp.emulator.sampling import Samples
 from ecp.explain import settings
+from ecp.goal.outputs import is_real
 from ecp.models.algebra import squared_distances
 from ecp.result import Result, space_of, tolerance_of
 from ecp.space import Dimension, Domain
-from ecp.trial import EVALUATED, Trial, own_point
+from ecp.trial import EVALUATED, Trial, own_point, told_outputs
 
 T = TypeVar("T")
 
@@ -35,14 +38,19 @@ class Unanswered(Exception):
 class Record:
     """The complete trials that count, by id. A cost is an objective turned so that less is better.
 
+    Args:
+        most_numbers: Past so many in the outputs that the goal uses, nothing is modelled.
+
     Attributes:
         axes: The name and the dimension of each axis of the unit cube.
         noisy: Whether the study was declared noisy, or found to be.
         guided: Whether the search follows a model, and so finds the gains that one can see.
+        by_chance: Whether it draws candidates instead.
         tolerance: The smallest gain that matters to the user, or 0 if they have not said.
     """
 
-    def __init__(self, result: Result[Any]) -> None:
+    def __init__(self, result: Result[Any], most_numbers: float = math.inf) -> None:
+        self._most_numbers = most_numbers
         self.result, self.goal, self.space = result, result.goal, space_of(result)
         self.domain: Domain = self.space.domain
         self.axes: list[tuple[str, Dimension]] = [
@@ -51,6 +59,7 @@ class Record:
         self.noisy = result.goal.noisy or result.diagnostics.noise_seen
         self.tolerance = tolerance_of(result)
         self.guided = not _GUIDED.isdisjoint(result.diagnostics.sources)
+        self.by_chance = not self.guided and result.diagnostics.candidates > 0
         self.trials = [t for t in result.trials if t.status == "complete" and not t.outside]
         self.labels = [
             label if isinstance(aim.objective, str) else f"the {label}"
@@ -71,12 +80,19 @@ class Record:
             raise Unanswered("no parameter can vary")
         if (features := len(self.domain.widths)) > settings.MOST_FEATURES:
             raise Unanswered(f"{features:,} parameters and options are too many to model")
+        told = told_outputs(self.trials[0]) or {} if self.trials else {}
+        used = told if self.goal.has_function else self.goal.names
+        if sum(np.size(told[n]) for n in used if is_real(told.get(n))) > self._most_numbers:
+            raise Unanswered("the outputs are too long to model quickly")
         self.require_trials(min(2 * features + 4, int(min(self.domain.size, 1e9))))
 
     @functools.cached_property
     def emulator(self) -> Emulator:
-        goal = attrs.evolve(self.goal, noisy=self.noisy)
-        return Emulator(Table.of(self.space, goal, self.trials))
+        return Emulator(self._table)
+
+    @functools.cached_property
+    def _table(self) -> Table:
+        return Table.of(self.space, attrs.evolve(self.goal, noisy=self.noisy), self.trials)
 
     @functools.cached_property
     def failures(self) -> Array:
@@ -126,10 +142,10 @@ class Record:
             raise Unanswered("no trial meets the constraints" if self.trials else "no trials yet")
         return [trial.id for trial in self.trials].index(self.result.best.id)
 
-    @property
+    @functools.cached_property
     def spread(self) -> float:
         """How much the value usually differs from the best, among trials that lie far apart."""
-        return self.emulator.samples.spread
+        return Samples(self._table).spread
 
     @property
     def worthwhile(self) -> float:

@@ -89,7 +89,21 @@ def _verdicts(local: Neighbourhood) -> tuple[Array, Mask]:
     sides = np.sign(pulls) * (abs(pulls) > least)
     sure = sides[0] * (sides == sides[0]).all(axis=0)
     suspect = sides.any(axis=0) | (sides_of(record, local.centre)[record.domain.ordered] != 0)
-    return sure, (sure == 0) & suspect & (abs(pulls).max(axis=0) > faint)
+    return sure, (sure == 0) & (
+        suspect & (abs(pulls).max(axis=0) > faint) | _may_reach(local, faint)
+    )
+
+
+def _may_reach(local: Neighbourhood, faint: float) -> Mask:
+    """For each ordered axis, whether the model is too unsure to keep the optimum off a bound."""
+    optimum, ordered, fit = local.optima[0], local.record.domain.ordered, local.fits[0]
+    gaps = optimum.point[ordered].round() - optimum.point[ordered]
+    points = optimum.point + gaps[:, None] * np.eye(len(optimum.point))[ordered]
+    errors = fit.predict(points, optimum.point)[1]
+    rises = (fit.mean(points) - optimum.responses) @ optimum.weights
+    doubts = settings.SURE * np.hypot.reduce(errors * abs(optimum.weights), axis=1)
+    near = local.real & (abs(gaps) > settings.TOUCH) & (abs(gaps) < settings.NEAR_BOUND)
+    return np.asarray(near & (doubts - rises > faint * abs(gaps)))
 
 
 def _pulls(local: Neighbourhood, optimum: Optimum) -> Array:

@@ -14,6 +14,7 @@ RADII = 0.02, 0.2, 2.0  # around the best, in which a model looks for its optimu
 TRUSTED = 0.1  # the most of the variation that a model may miss, to be believed past the first
 PATIENCE = 2  # times the axes plus two: the trials that a guided search takes to get there
 TOUCH = 1e-3  # how near a bound or a limit that optimum must be to rest on it
+NEAR_BOUND = 0.3  # and how near for it to matter that the model cannot rule that out
 LEAST_FORCE = 0.03  # worthwhile gains over a whole range: a weaker pull holds nothing back
 INWARD = 0.05  # the step from a bound over which the doubt in its pull is measured
 SURE = 2.0  # standard deviations by which a pull or a gain must stand out
@@ -33,15 +34,15 @@ PULL_DOUBT = 1.2  # the range of their pulls on a bound, over the pull
 PRICE_DOUBT = 0.15  # of a limit's price, on average
 ERROR_DOUBT = 0.12  # of a standard error
 RANGE_DOUBT = 0.2  # of a tolerance's width, at either end
-SHARE_DOUBT = 0.08  # in any parameter's share
+SHARE_DOUBT = 0.06  # in any parameter's share
 UNFITTED = 0.2  # the share of a fit's sum of squares that a further step may still remove
 
 # Over the whole space
 DISTANT = 2  # times the axes: the fewest trials that must lie apart
 CELL = 0.05  # points nearer each other than this tell the same of the whole space
 SOBOL_DRAWS = 2048, 16_000  # at most, and the most points that they may come to over all axes
-MISSED = 0.15  # the most of the variance that the model may miss, each trial left out in turn
-UNKNOWN = 0.3  # and the most that it may be unsure of, over the whole space
+MISSED = 0.5  # the most of the variance that the model may miss, each trial left out in turn
+UNKNOWN = 0.08  # and the most that it may be unsure of, over the whole space
 
 # Progress
 LATE = 1 / 3  # the last share of the trials, whose gain speaks for the next

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from ecp.arrays import Array, Indices, Mask
+from ecp.arrays import Array, Indices, Mask, fingerprints
 from ecp.models.algebra import finite, inverse_root, squared_distances, squared_norms
 from ecp.models.scales import Scale
 
@@ -30,9 +30,12 @@ JITTER = 1e-13  # of the kernel's diagonal: safety against precision
 SIMILAR = 1.0  # left-out points speak for an error that is within about so many logs of theirs
 FAITH = 2.0  # how many points' worth speak for the errors as the kernel has them
 CAUTION = 1.5  # widens the errors far from all points, where no left-out one can vouch for them
+FIRST_NUGGET = 1e-3  # the variance of what is rough beyond any length, beside noise that is learned
+NUGGET_HURDLE = 1.0  # degrees of freedom that speak against it under noise, lest luck pass for it
+NOISE_DOUBT = 1.2  # widens the errors under noise, since the kernel is learned from few clear signs
 WILD = 5.0  # deviations by which a noisy value must miss, to be set aside
 NEIGHBOURS = 16  # whose misses show how loud the noise is at a point
-EVEN = 8.0  # and how many points' worth speak for its being the same everywhere
+EVEN = 14.0  # and how many points' worth speak for its being the same everywhere
 
 _FIRST_WEIGHTS = np.array([1.0, 1.0, 1.0, 0.3, 1e-3, 1e-5])  # of `_terms`, and the nugget
 _LEVEL = 4.0  # the variance of the constant term, beside values of variance 1
@@ -112,6 +115,14 @@ class Regression:
         means, variances = (np.concatenate(parts) for parts in zip(*found, strict=True))
         return self._scale.back(means), self._scale.errors(means, self._errors(variances))
 
+    def replays(self, z: Array, count: int, seed: int) -> Array:
+        """What it would expect at each row, were its fit the truth and the noise drawn anew."""
+        draws = np.random.default_rng(seed).standard_normal((count // 2, *self._alpha.shape))
+        noise = np.sqrt(self._blur)[:, None] * self._sizes * np.concatenate([draws, -draws])
+        targets = self._targets - self._blur[:, None] * self._alpha + noise
+        across = self._across(self._inputs(z)) + self._nuggets(z)
+        return self._scale.back(across @ self._root.T @ (self._root @ targets))
+
     def left_out(self) -> Array:
         """What all other points say of each one's values."""
         return self._scale.back(self._targets - self._alpha / self._precisions[:, None])
@@ -154,8 +165,8 @@ class Regression:
         """The weights go by MacKay's rule, and the lengths by the sign of their slope (Rprop)."""
         steps, last = np.full(self._z.shape[1], LENGTH_STEP), 0 * self._log_rates
         self._loudness = 0.02 if self.learns_noise else 1.0
-        if self.learns_noise:
-            self._weights[-1] = 0.0
+        if self.learns_noise:  # only repeats can tell noise from a rough truth
+            self._weights[-1] = FIRST_NUGGET * self._repeats()[1].any()
         for turn in range(ROUNDS):
             self._factor()
             if turn in RESCALING and not pooled:
@@ -187,6 +198,7 @@ class Regression:
             for matrix in (outer, inverse)
         )
         gradient = _rate_gradient(self._sample, self._weights, self._slopes, outer - inverse)
+        room[-1] += NUGGET_HURDLE * (self.noise is not None)
         self._weights = self._weights * _mackay(explained, room)
         if self.learns_noise:
             scatter, repeats = self._repeats()
@@ -262,23 +274,32 @@ class Regression:
         known = np.linspace(self._claims.min(), self._claims.max(), 24)
         likeness = self._says * np.exp(-np.square((known[:, None] - self._claims) / SIMILAR) / 2)
         factors = np.sqrt((likeness @ self._misses + FAITH) / (likeness.sum(axis=1) + FAITH))
-        factor = np.interp(claims, known, np.maximum(factors, 1))
+        factor = np.interp(
+            claims, known, np.maximum(factors, 1 if self.noise is None else NOISE_DOUBT)
+        )
         own = np.interp(claims, np.quantile(self._claims, [0.25, 0.9]), [1, CAUTION])
         return np.outer(np.exp(claims) * factor * own, self._sizes)
 
     def _posterior(self, z: Array, origin: Array | None) -> tuple[Array, Array]:
         inputs = self._inputs(z)
         across, prior = self._across(inputs), self._weights[:-1] @ _diagonal(inputs) + _LEVEL
-        means, nugget = across @ self._alpha, self._weights[-1]
+        nugget = self._weights[-1]
+        if origin is None:
+            across += self._nuggets(z)
+        means = across @ self._alpha
         if origin is not None:
             base = self._inputs(origin[None])
             shared = self._weights[:-1] @ _terms(inputs, base)[0][:, :, 0] + _LEVEL
             prior = prior + self._weights[:-1] @ _diagonal(base) + _LEVEL - 2 * shared
             across = across - self._across(base)
-        return means, np.maximum(prior - squared_norms(across @ self._root.T), 0) + nugget
+        return means, np.maximum(prior + nugget - squared_norms(across @ self._root.T), 0)
 
     def _across(self, inputs: _Inputs) -> Array:
         return np.tensordot(self._weights[:-1], _terms(inputs, self._sample)[0], 1) + _LEVEL
+
+    def _nuggets(self, z: Array) -> Array:
+        """What no other point shares with a point of the sample. `mean` is smooth without it."""
+        return np.asarray(self._weights[-1] * (fingerprints(z)[:, None] == fingerprints(self._z)))
 
     def _chunks(self, z: Array) -> list[Array]:
         return np.array_split(z, 1 + len(z) * len(self._z) // _CHUNK)

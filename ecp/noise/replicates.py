@@ -9,6 +9,10 @@ from ecp.observations import Observations
 
 OUTLIER = 5.0  # robust deviations
 SURE_REPEATS = 8  # equal repeats that show an objective with ties to be free of noise
+REPORTED_REPEATS = 1000  # reported errors are believed as if so many repeats had shown them
+USUAL = 0.7  # the quantile of the reported errors that counts as one observation
+MOST_PRECISION = 1e6  # times the usual, that one observation counts for, even if it is exact
+_DRAWS = 8  # of the responses' errors, to carry them through the objective
 _QUANTILE, _NORMAL_QUANTILE = 0.85, 1.44  # of absolute deviations, and where a normal has it
 
 
@@ -19,9 +23,10 @@ class Replicates:
     Attributes:
         owners: For each observation, the row of its point, or −1 if it is an outlier.
         points: In the unit cube.
-        counts: How many observations each has.
+        counts: How many observations each has. Reported errors make one count by its precision.
         means: Its mean responses.
-        scatter: Their squared deviations from that, summed.
+        scatter: Each response's squared deviations among repeats, summed over the points.
+        repeats: The degrees of freedom of `scatter`. Reported errors stand for a great many.
         merit: With rough penalties.
         merits: Those of the means.
         noise: The deviation of a cost among repeats, or 0 if none has differed.
@@ -32,6 +37,7 @@ class Replicates:
     counts: Array
     means: Array
     scatter: Array
+    repeats: int
     merit: Merit
     merits: Array
     noise: float
@@ -41,25 +47,31 @@ class Replicates:
         layout, responses, costs = observations.layout, observations.responses, observations.costs
         prints = fingerprints(observations.points)
         _, firsts, owners = np.unique(prints, return_index=True, return_inverse=True)
-        kept = ~outliers(costs[:, 0], owners)
-        counts = np.bincount(owners[kept]).astype(float)
-        means, scatter = _moments(np.hstack([responses, costs])[kept], owners[kept], counts)
-        merit = Merit.rough(layout, costs[:, 0], responses[:, layout.limits])
+        values, merit = (
+            np.hstack([responses, costs]),
+            Merit.rough(layout, costs[:, 0], responses[:, layout.limits]),
+        )
+        if observations.goal.errors:
+            weights, usual = _precisions(observations)
+        else:
+            weights = np.where(outliers(costs[:, 0], owners), 0.0, 1.0)
+        kept = weights > 0
+        counts = np.bincount(owners, weights).astype(float)
+        means, scatter = _moments(values[kept], owners[kept], weights[kept])
+        repeats = int(kept.sum()) - len(counts)
+        if observations.goal.errors:
+            repeats, scatter = REPORTED_REPEATS, REPORTED_REPEATS * np.square(usual)
         return cls(
             owners=np.where(kept, owners, -1),
             points=observations.points[firsts],
             counts=counts,
             means=means[:, :-1],
-            scatter=scatter[:, :-1],
+            scatter=scatter[:-1],
+            repeats=repeats,
             merit=merit,
             merits=means[:, -1] + merit.penalty(means[:, :-1]),
-            noise=float(np.sqrt(scatter[:, -1].sum() / max(counts.sum() - len(counts), 1))),
+            noise=float(np.sqrt(scatter[-1] / max(repeats, 1))),
         )
-
-    @property
-    def repeats(self) -> int:
-        """How many observations are at a point that had one before."""
-        return int(self.counts.sum()) - len(self.counts)
 
     @property
     def are_exact(self) -> bool:
@@ -84,12 +96,30 @@ def robust_deviation(residuals: Array) -> float:
     return float(np.quantile(abs(residuals), _QUANTILE, method="lower")) / _NORMAL_QUANTILE
 
 
-def _moments(values: Array, owners: Indices, counts: Array) -> tuple[Array, Array]:
+def _moments(values: Array, owners: Indices, weights: Array) -> tuple[Array, Array]:
+    """Each point's weighted mean, and the squared deviations of all."""
     order = np.argsort(owners, kind="stable")
-    values, owners, starts = values[order], owners[order], (np.cumsum(counts) - counts).astype(int)
+    values, owners, weights = values[order], owners[order], weights[order, None]
+    starts = np.flatnonzero(np.diff(owners, prepend=-1))
     offsets = values - values[starts][owners]  # so that equal repeats give exactly no scatter
-    shifts = np.add.reduceat(offsets, starts) / counts[:, None]
-    return values[starts] + shifts, np.add.reduceat(np.square(offsets - shifts[owners]), starts)
+    shifts = np.add.reduceat(weights * offsets, starts) / np.add.reduceat(weights, starts)
+    return values[starts] + shifts, np.square(offsets - shifts[owners]).sum(axis=0)
+
+
+def _precisions(observations: Observations) -> tuple[Array, Array]:
+    """What each observation counts for, and the usual error of each response and of the cost."""
+    errors, cost = observations.errors, observations.layout.costs[0]
+    noisy = errors.any(axis=0)
+    usual = np.zeros(errors.shape[1])
+    if not noisy.any():
+        return np.ones(len(errors)), np.append(usual, 0)
+    usual[noisy] = np.nanquantile(np.where(errors > 0, errors, np.nan)[:, noisy], USUAL, axis=0)
+    variances = np.square(errors[:, noisy] / usual[noisy]).mean(axis=1)
+    best = observations.responses[observations.costs[:, 0].argmin()]
+    signs = np.random.default_rng(0).choice([-1, 1], (_DRAWS, len(usual)))
+    changes = cost(best + signs * usual) - cost(best)
+    deviation = np.sqrt(np.square(changes[np.isfinite(changes)]).sum() / _DRAWS)
+    return 1 / np.maximum(variances, 1 / MOST_PRECISION), np.append(usual, deviation)
 
 
 def outliers(costs: Array, owners: Indices) -> Mask:

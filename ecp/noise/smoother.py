@@ -18,6 +18,7 @@ LENGTHS = 0.08, 0.5  # its range, as shares of the sample's radius
 LEAST_WEIGHT = 1e-4  # of a term that bends: low, since the costs span decades above the noise
 TREND = 0.07  # the least weight of the bowl beside the ripples, which noise would otherwise hide
 LEAST_SLOPE = 0.3  # the linear weight beside the quadratic ones: doubt about where the bottom is
+NEIGHBOURS = 8  # whose reported errors speak for a new trial's: steady against local
 
 
 @attrs.frozen(eq=False)
@@ -65,8 +66,8 @@ class Smoother:
         counts, means = replicates.counts[sample], replicates.means[sample]
         prior = Prior(
             noise=np.zeros(layout.size),
-            scatter=replicates.scatter[sample].sum(axis=0),
-            repeats=int(counts.sum()) - len(sample),
+            scatter=replicates.scatter,
+            repeats=replicates.repeats,
             least_weight=LEAST_WEIGHT,
             trend=TREND,
             expects_signal=True,
@@ -93,6 +94,13 @@ class Smoother:
         """The ripples' length, moved a little toward what the cost's responses favour."""
         change = math.tanh(LENGTH_RATE * self.model.parts[0][1].wanted_lengthening())
         return float(np.clip(length * math.exp(change / 2), *LENGTHS))
+
+    def variances(self, z: Array) -> Array:
+        """Of a new trial's noise at each row, by the errors that the nearest trials reported."""
+        replicates = self.replicates
+        trials = np.bincount(replicates.owners[replicates.owners >= 0])
+        nearest = np.argsort(squared_distances(z, self.z), axis=1)[:, :NEIGHBOURS]
+        return np.asarray(trials[nearest].sum(axis=1) / replicates.counts[nearest].sum(axis=1))
 
     def covers(self, z: Array) -> Mask:
         """Which rows lie nearer to a relevant point than to one that was too bad to fit."""

@@ -44,7 +44,7 @@ def front(
 ) -> "Axes":
     """The front of a trade-off: a scatter for two objectives, and parallel axes for more.
 
-    If no trial meets the constraints, it shows the closest.
+    If no trial meets the constraints, it shows the closest. With noise it shows the estimates.
 
     Args:
         run: A run with several objectives.
@@ -92,11 +92,11 @@ def _scatter(ax: "Axes", result: Result[Any], chosen: list[int]) -> Array:
             [t for t in trials if t.violations],
             {"marker": "+", "c": INFEASIBLE} | size,
         ),
-        "dominated": (
-            [t for t in trials if feasible(t) and t.id not in leading],
+        "draws" if goal.noisy else "dominated": (
+            [t for t in trials if feasible(t) and (goal.noisy or t.id not in leading)],
             {"marker": ".", "c": INK, "alpha": 0.35} | size,
         ),
-        "front": (result.front, leading_style(len(leading))),
+        "front, estimated" if goal.noisy else "front": (result.front, leading_style(len(leading))),
         "closest": ([] if result.closest is None else [result.closest], CLOSEST),
     }
     marks, drawn = {}, [np.empty((0, 2))]
@@ -105,6 +105,12 @@ def _scatter(ax: "Axes", result: Result[Any], chosen: list[int]) -> Array:
             drawn.append(_values(members, goal, chosen))
             marks[name] = mark(ax, drawn[-1][:, 0], drawn[-1][:, 1], style)
     points, everything = _values(result.front, goal, chosen), np.concatenate(drawn)
+    if result.error and np.isfinite(errors := np.array(result.error)[:, chosen]).all():
+        across, up = drawable(errors).T
+        bars = ax.errorbar(
+            points[:, 0], points[:, 1], up, across, fmt="none", ecolor="k", elinewidth=0.7
+        )
+        marks = {"± standard error": bars} | marks
     shown = np.ones(len(everything), dtype=bool)
     for axis, column, own, others in zip("xy", chosen, points.T, everything.T, strict=True):
         low, high = _frame_axis(ax, axis, own, others)

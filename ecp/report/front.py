@@ -13,7 +13,7 @@ from ecp.report.design import describe_bounds, describe_limit
 from ecp.report.markup import data, grid, image, panel, show, table
 from ecp.report.subject import Subject
 from ecp.report.trials import MOST_COLUMNS
-from ecp.result import Result
+from ecp.result import Result, with_error
 from ecp.trial import told_outputs
 
 MOST_SCATTERED = 3
@@ -41,7 +41,8 @@ def front(subject: Subject) -> Iterator[str]:
     headings = ["name", "value", "bounds or limit"]
     design = table(headings, ([name, cells[0], note] for name, note, cells in rows), "design")
     yield (
-        "<h2>Front</h2><p>No trial beats any of these in every objective. Pick one in a picture, "
+        "<h2>Front</h2><p>No trial beats any of these in every objective"
+        f"{', by estimates without the noise' * result.goal.noisy}. Pick one in a picture, "
         'or move the slider, to see its design.</p><div id="front">'
         f"{grid([*pictures[-1:], chooser + design, *pictures[:-1]])}</div>"
     )
@@ -76,7 +77,11 @@ def _rows(subject: Subject) -> list[tuple[str, str, list[str]]]:
     rows = []
     for column, (label, sign) in enumerate(zip(goal.labels, goal.signs, strict=True)):
         note = f"{'maximize' if sign > 0 else 'minimize'} {limits.get(label, '')}".strip()
-        rows.append((label, note, [show(value_of(trial, column)) for trial in trials]))
+        values = [value_of(trial, column) for trial in trials]
+        cells = [*map(show, values)]
+        if errors := subject.result.error:
+            cells = [with_error(v, error[column]) for v, error in zip(values, errors, strict=True)]
+        rows.append((label, note, cells))
     settings = dict(list(columns([trial.x for trial in trials]).items())[:MOST_PARAMETERS])
     outputs = columns([dict(told_outputs(trial) or {}) for trial in trials])
     others = [name for name in outputs if name not in limits][:MOST_COLUMNS]

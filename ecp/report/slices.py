@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 
 MOST_SLICES = 12
 
-_MOST_NAMED = 3  # constraints that get a colour of their own
-_COLOURS = FAILED, "#8e44ad", "#b8860b"
+# The hatching tells the constraints apart without the colour, also where they overlap.
+_MARKINGS = ((FAILED, "///"), ("#5b2c83", "\\\\\\"), ("#7a5c00", "..."), ("#00695c", "---"))
+_OTHERS = "0.3", "|||"
 
 
 def slices(subject: Subject) -> Iterator[str]:
@@ -32,19 +33,20 @@ def slices(subject: Subject) -> Iterator[str]:
     if not cuts:
         return
     result, record, pictures = subject.result, subject.local.record, []
+    broken = (name for cut in cuts.values() for name, where in cut.broken.items() if where.any())
+    marked = list(dict.fromkeys(broken))[: len(_MARKINGS)]
     for name, cut in cuts.items():
-        _draw(
-            ax := panel(NARROW), result, Scale(name, subject.dimensions[name]), cut, record.leeway
-        )
+        scale = Scale(name, subject.dimensions[name])
+        _draw(ax := panel(NARROW), result, scale, cut, record.leeway, marked)
         pictures.append(image(ax, f"A slice along {name}"))
     yield (
         "<h2>Slices through the best point</h2><p>What a model of the trials expects as one "
         "parameter moves and the others stay at their best. The star is the best point, the band "
-        f"is two standard deviations, and dotted lines are {record.leeway_in_words} from the best "
+        f"is two standard errors, and dotted lines are {record.leeway_in_words} from the best "
         "value."
     )
     if result.goal.constraints:
-        yield "In a shaded stretch, a constraint is expected to break."
+        yield "In a hatched stretch, the model is sure that a constraint breaks."
     if len(sliceable(subject.local)) > len(cuts):
         yield f"These are the first {len(cuts)} parameters."
     yield f"</p>{grid(pictures, 'narrow')}"
@@ -55,7 +57,9 @@ def _cuts(local: Neighbourhood) -> dict[str, Slice]:
     return {local.record.axes[axis][0]: slice_along(local, axis) for axis in axes}
 
 
-def _draw(ax: "Axes", result: Result[Any], scale: Scale, cut: Slice, leeway: float) -> None:
+def _draw(
+    ax: "Axes", result: Result[Any], scale: Scale, cut: Slice, leeway: float, marked: list[str]
+) -> None:
     positions, values = scale.positions(cut.settings), drawable(cut.values)
     band, best = 2 * drawable(cut.deviations), float(drawable(result.fun))
     ax.plot(positions, values, ".-" if scale.dimension.count <= len(values) else "-", color=INK)
@@ -63,17 +67,18 @@ def _draw(ax: "Axes", result: Result[Any], scale: Scale, cut: Slice, leeway: flo
     for height in drawable([best - leeway, best + leeway]):
         ax.axhline(height, color="0.4", linewidth=0.8, linestyle=":")
     mark(ax, scale.positions(columns([result.x])[scale.name]), [best], STAR, clip_on=False)
-    broken = [(name, where) for name, where in cut.broken.items() if where.any()]
-    colours = dict(zip(cut.broken, _COLOURS, strict=False))
     shades = {}
-    for name, where in broken:
-        shade = {"color": colours.get(name, "0.3"), "alpha": 0.15, "linewidth": 0}
-        upright = ax.get_xaxis_transform()
-        shades[name] = ax.fill_between(positions, 0, 1, where, transform=upright, **shade)  # type: ignore[arg-type]
+    for name, where in cut.broken.items():
+        if where.any():
+            colour, hatch = _MARKINGS[marked.index(name)] if name in marked else _OTHERS
+            shade: Any = {"facecolor": "none", "edgecolor": (colour, 0.6), "hatch": hatch}
+            shades[f"breaks {name if name in marked else 'another limit'}"] = ax.fill_between(
+                positions, 0, 1, where, transform=ax.get_xaxis_transform(), linewidth=0, **shade
+            )
     scale.dress(ax.xaxis)
     if ax.get_xscale() == "log" and np.nanmax(positions) < 10 * np.nanmin(positions):
         ax.set_xscale("linear")  # within a decade, a log axis has no ticks that fit
     if ax.get_xscale() == "linear" and isinstance(cut.settings[0], float):
         ax.locator_params(axis="x", nbins=4)
     ax.set_ylabel(literal(result.goal.labels[0], 28))
-    legend(ax, {f"breaks {name}": shade for name, shade in list(shades.items())[:_MOST_NAMED]})
+    legend(ax, shades)

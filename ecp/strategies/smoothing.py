@@ -29,6 +29,7 @@ from ecp.subproblem.sqp import MARGIN_ROOM
 FIRST_REPEATS, REPEAT_PERIOD = 2, 25  # to size the noise, and to keep sizing it
 EXACT_PERIOD = 100  # trials between repeats, once they have shown no noise
 LAST_REPEATS = 0.05  # the share of the budget that checks the answer: honesty against search
+LAST_STEPS = 1  # the trials that go to the incumbent instead, where errors are reported
 SWAMPED = 30.0  # it takes over once d + 2 points lie within this many deviations of the best
 GLOBAL_SHARE = 0.08  # of its turns look for another basin
 STEP = 0.06  # of the sample's radius, how far the incumbent may move at once
@@ -46,7 +47,8 @@ class Smoothing(Part):
 
     It passes, but for the repeats, while the differences between trials are larger than the noise.
     From then on it evaluates where a result would tell it most about the best point: the
-    *knowledge gradient*. The last trials check the answer.
+    *knowledge gradient*. The last trials check the answer. Errors that the simulator reports
+    weigh the trials, and take the place of the repeats.
     """
 
     def choose(self, context: Context) -> Array | None:
@@ -82,6 +84,8 @@ class _State:
     def repeat(self, context: Context, replicates: Replicates) -> Array | None:
         """A point to evaluate once more, if that is due."""
         history, observations = context.history, context.history.observations
+        if observations.goal.errors:  # nothing needs sizing, but the answer must be a trial
+            return self.incumbent if history.remaining <= LAST_STEPS else None
         if replicates.are_exact and history.spent < self.repeats * EXACT_PERIOD:
             return None
         budget = history.spent + history.remaining
@@ -104,7 +108,7 @@ class _State:
         """Whether so many points are about as good as the best that a descent is guesswork."""
         if self.incumbent is not None:
             return True
-        deviations = np.sqrt(replicates.scatter.sum(axis=0) / max(replicates.repeats, 1))
+        deviations = np.sqrt(replicates.scatter / max(replicates.repeats, 1))
         merit = replicates.merit
         of_limits = deviations[merit.layout.limits] @ merit.penalties / ROUGH_PENALTY
         noise = replicates.noise + float(of_limits)
@@ -190,7 +194,8 @@ def _knowledge_gradient(
     everything = np.vstack([z, lines, frame.place(rivals)])
     means, posteriors = model.posterior(everything, count)
     merits = solution.merit(means, solution.margins)
-    noise = 1 + misfit(np.maximum(merits[:count] - smoother.floor, 0), smoother.noise)
+    gaps = np.maximum(merits[:count] - smoother.floor, 0)
+    noise = smoother.variances(z) + misfit(gaps, smoother.noise)
     own = count * np.arange(len(LINE_SHARES) + 1)[:, None] + np.arange(count)
     shared = np.arange(own.size, len(everything))[:, None] + np.zeros(count, dtype=int)
     contenders = np.vstack([own, shared])

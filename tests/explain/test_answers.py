@@ -167,8 +167,7 @@ def test_noise_is_averaged_away():
     found = explained(lambda x: 10 + 3 * x[0] ** 2 + x[1] + rng.normal(0, 0.02), noisy=True)
     assert found.on_bounds == {"x1": "low"}
     assert found.tolerances["x0"] == approx((-0.173, 0.173), abs=0.05)
-    # A noisy search keeps from the far bounds, where x0 matters most, so that is extrapolated.
-    assert found.importance["x0"] == approx(0.8 / (0.8 + 1 / 3), abs=0.1)
+    assert found.importance["x0"] == approx(0.8 / (0.8 + 1 / 3), abs=0.04)
 
 
 def test_a_trade_off_speaks_of_its_front():

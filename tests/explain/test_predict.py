@@ -1,6 +1,7 @@
 """Predictions: their values, their errors, and the values that they fill in."""
 
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -112,6 +113,12 @@ def test_linear_limits_hold_for_what_is_filled_in(limit):
     for point in ({"x2": 0.7}, [0.9, 0.9, 0.9]):
         with pytest.raises(ValueError, match="linear limit"):
             ecp.predict(opt, point)
+
+
+def test_what_is_filled_in_passes_the_users_own_test():
+    opt = sampled(lambda x: x[1], SQUARE, feasible=lambda x: x @ x < 1)
+    assert -0.8 < ecp.predict(opt, {"x0": 0.6}).x[1] < -0.7
+    assert "lacks the function" in ecp.predict(pickle.loads(pickle.dumps(opt.result())), {}).text
 
 
 def test_advice_keeps_from_where_trials_fail():

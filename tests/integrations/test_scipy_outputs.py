@@ -186,3 +186,19 @@ def test_an_expensive_constraint_that_is_first_cut_short_does_not_fail_the_rest(
     )
     assert (result.success, result.maxcv) == (False, 1)
     assert "5 entries in trial 1 and 6 more, and 2 in trial 0" in result.message
+
+
+@pytest.mark.filterwarnings("ignore:ecp ignores jac")
+def test_with_a_gradient_each_noisy_repeat_is_a_real_call():
+    rng, calls = np.random.default_rng(0), []
+
+    def measure(x):
+        calls.append(x.tobytes())
+        return x @ x + 0.1 * rng.normal(), 2 * x
+
+    options = {"maxfev": 20, "noisy": True, "seed": 0}
+    found = optimize.minimize(
+        measure, [1], jac=True, method=method, bounds=[(-2, 2)], options=options
+    )
+    assert len(set(calls)) < len(calls) == found.nfev
+    assert found.error > 0
