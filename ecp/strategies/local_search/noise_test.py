@@ -43,6 +43,10 @@ class NoiseTest:
 
     def step(self, context: Context, evidence: Evidence, region: Region) -> Array | None:
         """Read the last answer, and return a point to ask if one is due."""
+        if evidence.observations.goal.errors:  # the simulator says, so no trial need ask
+            least = FLOOR * np.median(evidence.observations.errors, axis=0)
+            self.noise = least if least.any() else None
+            return None
         if self.sent is not None:
             if self.sent.is_pending(context.history):
                 return None
