@@ -119,6 +119,8 @@ def _is_number(value: object) -> bool:
 
 
 def _only_entry(outputs: Outputs, name: str) -> float:
+    if type(number := outputs.get(name)) is float and math.isfinite(number):
+        return number
     if len(numbers := numbers_of(outputs, name)) > 1:
         raise BadOutput(
             f"Output {name!r} has {len(numbers):,} entries, and an objective is one number. "

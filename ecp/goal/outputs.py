@@ -40,6 +40,8 @@ class MissingOutput(BadOutput):
 def read_outputs(told: Any) -> dict[str, Any]:
     """Copy a mapping of outputs into standard form. Only too many numbers are refused."""
     entries = {str(name): value for name, value in told.items()}
+    if len(entries) <= MAX_OUTPUTS and {*map(type, entries.values())} == {float}:  # as is usual
+        return entries
     # Arrays are measured first, since a large table takes long to convert.
     _check_size({name: v.size for name, v in entries.items() if isinstance(v, np.ndarray)})
     outputs = {name: _read(value) for name, value in entries.items()}

@@ -93,7 +93,7 @@ class Lengths:
         return len(self._votes[shape]) - len(self._votes[fixed]) - lead
 
     def _shape(self, outputs: Outputs) -> Shape:
-        return tuple(np.size(outputs[name]) for name in self._names)
+        return tuple([getattr(outputs[name], "size", 1) for name in self._names])
 
     def _difference(self, shape: Shape, other: Shape) -> tuple[str, int, int]:
         """The first output in which two shapes differ, and its length in each."""

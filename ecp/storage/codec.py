@@ -13,6 +13,7 @@ from ecp.goal.labels import labels_of
 from ecp.space import Choice, Dimension, Integer, Options, Ordinal, Real, Space
 from ecp.space.box import Box
 
+_COMPACT = json.JSONEncoder(separators=(",", ":"))
 _ARRAYS = {"float64": "<f8", "complex128": "<c16"}
 
 
@@ -34,7 +35,7 @@ def dump_point(x: Any) -> str:
 def dump_outputs(outputs: Mapping[str, Any]) -> str:
     """Write outputs as a JSON object. An array is its bytes, and other data is wrapped."""
     entries = {name: _dump_output(value) for name, value in outputs.items()}
-    return json.dumps(entries, separators=(",", ":"))
+    return _COMPACT.encode(entries)
 
 
 def load_outputs(text: str) -> dict[str, Any]:
