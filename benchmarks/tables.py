@@ -3,8 +3,8 @@
     python -m benchmarks.tables [FOLDER]
 
 FOLDER is a copy of another release's source, to compare with. Both sides take turns, each in a
-process of its own, and are driven through the public names alone. Times are the least of a few
-repeats, in seconds of CPU.
+process of its own, and are driven through the public names alone. Times are seconds of CPU, and
+each figure is the median of a few repeats.
 """
 
 import os
@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 
-ROWS = (5_000, 50_000)
-REPEATS = 3
+ROWS = (3_000, 30_000)
+REPEATS = 5
 ROOT = Path(__file__).parents[1]
 
 STUDY = "budget = 1\nobjective = {}\ndirection = 'minimize'\n[space]\ntime = [0, 1e6]\n"
@@ -83,12 +83,13 @@ def main(arguments: list[str]) -> None:
                     [seconds(source, Path(folder), *how, count) for source in sources]
                     for _ in range(REPEATS)
                 ]
-                times[case].append(np.min(turns, axis=0))
+                times[case].append(np.array(turns))
     print(f"| reading | {ROWS[1]:,} rows | over {ROWS[0]:,} rows | over the other release |")
     print("| --- | --- | --- | --- |")
     for case, (few, many) in times.items():
-        beside = f"{few[0] / few[-1]:.2f}, {many[0] / many[-1]:.2f}" * (len(sources) > 1)
-        print(f"| {case} | {many[0]:.2f} s | {many[0] / few[0]:.1f} | {beside} |")
+        beside = f"{np.median(many[:, 0] / many[:, -1]):.2f}" * (len(sources) > 1)
+        short, long = np.median(few[:, 0]), np.median(many[:, 0])
+        print(f"| {case} | {long:.2f} s | {long / short:.1f} | {beside} |")
 
 
 if __name__ == "__main__":

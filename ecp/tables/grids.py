@@ -3,6 +3,7 @@
 import csv
 import functools
 import itertools
+import operator
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -93,7 +94,7 @@ class TextGrid(Grid):
 
     def _csv_rows(self, lines: Iterator[str], start: int) -> Rows:
         """A quote left open would swallow the rows below it, so an end mark shows if one is."""
-        ended = itertools.chain(map("{}\n".format, lines), ["\0"])
+        ended = itertools.chain(map(operator.add, lines, itertools.repeat("\n")), ["\0"])
         reader = csv.reader(ended, delimiter=self.separator, skipinitialspace=True)
         number = start - 1
         try:

@@ -42,10 +42,10 @@ class Numbers:
         self._cells, self._usual, self._others = cells, usual, others
 
     def read(self, cell: str) -> float:
-        if type(cell) is Stored:
+        if (kind := type(cell)) is Stored:
             return float(cell)
-        if isinstance(cell, Uncalculated):
-            raise ValueError(cell.REMEDY)
+        if kind is Uncalculated:
+            raise ValueError(Uncalculated.REMEDY)
         if not (cell := cell.strip()):
             raise ValueError("it is empty.")
         if self._given != "," and _SURELY_PLAIN.fullmatch(cell):

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from pathlib import Path
 
 import openpyxl
@@ -230,3 +231,15 @@ def test_a_table_with_spaces_is_imported_like_any_other(ecp):
     Path("lab.txt").write_text("Sweep 3\n#  p (%)  r  value\n  1.250  0.500-110.000\n")
     assert ecp("import study.toml lab.txt").code == 0
     assert (result().x, result().fun) == ({"p": 1.25, "r": 0.5}, -110)
+
+
+def test_the_guides_commands_work_in_their_order(ecp):
+    guide = (Path(__file__).parents[2] / "docs/experiments.md").read_text("utf-8")
+    Path("cake.toml").write_text(re.search("```toml\n(.*?)```", guide, re.DOTALL)[1])
+    ask, load, replace, again, best = re.findall("^ecp (.*)", guide, re.MULTILINE)
+    assert ecp(ask).code == 0
+    fill("next.xlsx", "rise", 71, 30, "n/a", 25, 28)
+    assert ecp(load).out.startswith("Imported 5 results.")
+    fill("next.xlsx", "rise", 17)
+    assert [ecp(line).code for line in (load, replace, again, best)] == [1, 0, 0, 0]
+    assert len(rows_of("next.xlsx")) == 1 + 1 + 6

@@ -63,6 +63,18 @@ def test_the_amplifier_benchmark_runs(capsys):
     assert capsys.readouterr().out.count("| 0 of 1 |") == 6
 
 
+@ngspice
+def test_a_transient_is_fitted_to_a_trace_with_its_own_times_and_gaps():
+    earlier_runs = shutil.ignore_patterns("study.db*", "study-trials")
+    shutil.copytree(EXAMPLES / "ringing", "ring", ignore=earlier_runs)
+    runpy.run_path("ring/make_trace.py")
+    assert Path("ring/scope.csv").read_text() == (EXAMPLES / "ringing/scope.csv").read_text()
+    assert main(["run", "ring/study.toml", "--quiet"]) == 0
+    result = ecp.read_study("ring/study.db").result
+    assert len({len(trial.outputs["time"]) for trial in result.trials}) > 5
+    assert result.x == pytest.approx({"resistance": 47, "inductance": 0.01, "step": 3.3}, rel=0.01)
+
+
 def as_toml(point, **changes):
     return "\n".join(f"{name} = {value}" for name, value in (point | changes).items())
 

@@ -99,6 +99,8 @@ class Merger:
 
     def _judge(self, row: Row) -> Row | Correction | None:
         """`None` if the study has the row already."""
+        if not self._trials and row.status == "complete":
+            return row
         named = self._trials.get(-1 if row.id is None else row.id)
         now = named and successor(named, self._trials)
         is_outdated = now is not named and row.status != "retracted"
@@ -177,7 +179,7 @@ class Merger:
     def _is_from(self, row: Row, trial: Trial[Point]) -> bool:
         """Whether a row shows by its point that its id is this trial's."""
         kinds = self._space.dimensions
-        return any(
+        return row.x == trial.x or any(
             shares_a_long_number(row.x, x) or is_rounded(self._standard(row).x, x, kinds)
             for x in (trial.x, trial.asked)
             if x.keys() <= kinds.keys()

@@ -16,6 +16,7 @@ from ecp.space.named import NamedSpace
 from ecp.tables.cells import Uncalculated, is_error, is_number
 from ecp.tables.headings import loosely
 from ecp.tables.numbers import Numbers, Percentages
+from ecp.tables.writing import from_cell
 from ecp.trial import Status
 
 _STATUSES = ("", *get_args(Status))
@@ -98,7 +99,7 @@ class RowReader:
         entries = [cells[place].strip() for place in self._results.values()]
         if self._header.grid.sheet:
             self._check_formulas(cells)
-        if not any(entries):
+        if not any(entries) and loosely(written) in ("", "pending", "complete", *_UNFINISHED):
             self._check_derived(cells)
             if label.isdecimal() and "status" not in self._at:  # as `ecp ask` wrote it
                 return None
@@ -122,8 +123,9 @@ class RowReader:
         elif entries[0] and status != "failed":
             (self._place,) = self._results.values()
             result = self._number(entries[0])
+        derived = self._repeated(cells) if self._derived else {}
         label_id = int(label) if label.isdecimal() else None
-        return Row(number, label_id, status, x, result, notes, self._repeated(cells))
+        return Row(number, label_id, status, x, result, notes, derived)
 
     def where(self, number: int) -> str:
         """After an error, the row, and the cell that is to blame if one is."""
@@ -182,7 +184,7 @@ class RowReader:
 
     def _output(self, cell: str) -> Any:
         if cell.startswith("["):
-            return read_json(cell, "an array", "[1.5, 2]")
+            return read_json(from_cell(cell), "an array", "[1.5, 2]")
         return math.nan if is_error(cell) else self._number(cell)
 
     def _number(self, cell: str, kind: Dimension | None = None) -> float:
@@ -222,7 +224,9 @@ class RowReader:
 
 def _status(written: str, result: str, named: bool) -> str | None:
     """What a row is, or `None` if it has no outcome. A result counts, even beside "pending"."""
-    word = written and loosely(written)
+    if result and not written:
+        return "complete"
+    word = loosely(written)
     status = "pending" if word in _UNFINISHED and not result else _SYNONYMS.get(word, word)
     if status not in _STATUSES:
         raise ValueError(
