@@ -64,3 +64,13 @@ def test_the_parts_of_auto_are_ablated_on_a_simulator(tmp_path, monkeypatch, cap
     assert all(dict(run.sources)["Momentum"] for run in ablation.select("channel", "Momentum"))
     assert "chosen by" in capsys.readouterr().out
     assert (tmp_path / "ablation" / "parts.png").exists()
+
+
+def test_the_advice_for_each_catalyst_is_nearly_the_best(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    example = run("changing_conditions.py")
+    profit, grid = example["profit"], np.meshgrid(np.arange(320, 400.0), np.arange(10, 90.0))
+    losses = [profit(one.x["activity"], *grid).max() - profit(**one.x) for one in example["advice"]]
+    assert np.median(losses) < 0.5  # of about 70
+    assert (tmp_path / "advice.png").exists()

@@ -25,9 +25,10 @@ from ecp.subproblem.lattice import descend
 
 WIDTH = 0.8  # the middle share of each axis that the first trials are spread over
 OPTIMISM = 2.5  # deviations credited to a point at first: other basins against good early results
-FADING = 1.5  # and then times this power of the share of the budget that is left
+FADING = 1.2  # and then times this power of the share of the budget that is left
 PACE = 0.25  # of a descent's, at which the shape is learned: a model of the whole space overfits
-NEAR = 0.5  # of the whole sample's reach: a step's length, and the reach of a model of its own
+CROWDED = 0.7  # of the whole sample's reach: nearer trials get a model of their own
+STEP = 0.5  # of the nearest trials' reach, how far a model is followed: bold against safe
 RESOLUTION = 1e-8  # of the costs' spread: a gain below this is not worth a trial
 
 
@@ -82,7 +83,9 @@ class _State:
             self.shape = reshaped(frame.shape, model.wanted_stretch()[:d, :d], PACE)
 
         moved = domain.snap(evidence.points[sample])
-        points = np.vstack([moved, mutated(context, moved), anywhere(context, CANDIDATES)])
+        spread = anywhere(context, CANDIDATES)
+        edges = domain.snap(np.clip(3 * spread - 1, 0, 1))  # an optimum often lies on bounds
+        points = np.vstack([moved, mutated(context, moved), spread, edges])
         z, merit = frame.place(points), evidence.rough_merit()
         means, deviations = model.predict(z, frame.place(evidence.pending))
         doubts = _optimism(context) * deviations * context.rng.choice([-1, 1], means.shape[1])
@@ -111,9 +114,9 @@ def _zoomed(context: Context, evidence: Evidence, survey: _Survey) -> tuple[_Sur
     z = frame.place(evidence.points)
     distances, noisy = lengths(z), evidence.observations.goal.noisy
     near = np.argsort(distances)[: sample_size(z.shape[1], single=True, noisy=noisy)]
-    if (reach := float(distances[near[-1]])) < NEAR * distances.max():
+    if (reach := float(distances[near[-1]])) < CROWDED * distances.max():
         survey = _Survey(_fit(context, evidence, frame, near), frame, survey.start)
-    return survey, NEAR * reach
+    return survey, STEP * reach
 
 
 def _step(context: Context, evidence: Evidence, survey: _Survey, radius: float) -> Array | None:
