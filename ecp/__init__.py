@@ -21,7 +21,7 @@ from ecp.roles import (
     Stopper,
     Strategy,
 )
-from ecp.space import Choice, Integer, Linear, Ordinal, Real
+from ecp.space import Choice, Fidelity, Integer, Linear, Ordinal, Real
 from ecp.strategies import (
     CandidateLimit,
     ConstantExploration,
@@ -78,6 +78,7 @@ __all__ = [
     "Embedding",
     "Equal",
     "EvaluationFailed",
+    "Fidelity",
     "Floor",
     "GeometricGrowth",
     "Growth",

@@ -32,6 +32,13 @@ class Rows:
         self._store: Array = np.empty((4, *shape), dtype)
         self._count = 0
 
+    @classmethod
+    def of(cls, array: Array) -> "Rows":
+        """The rows of an array that has some."""
+        rows = cls()
+        rows._store, rows._count = array, len(array)
+        return rows
+
     def __len__(self) -> int:
         return self._count
 

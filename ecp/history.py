@@ -1,5 +1,6 @@
 """The run so far, as strategies see it: in the unit cube, and always maximizing."""
 
+import copy
 import math
 from typing import TypeVar
 
@@ -59,6 +60,7 @@ class History:
         self._unread: list[tuple[int, Array, float]] = []  # a run that reads none does not pay
         self._observations = Observations(goal or Goal("maximize"), dimension)
         self._readings: Readings | None = None
+        self._replaced = False
 
     @property
     def points(self) -> Array:
@@ -84,12 +86,23 @@ class History:
     def readings(self) -> Observations:
         """The same, and the failed trials whose outputs show that they break a constraint."""
         observations = self.observations
-        if not (observations.failed_ids and observations.goal.constraints):
+        if self._replaced or not (observations.failed_ids and observations.goal.constraints):
             return observations
         if self._readings is None or (self._readings.provisional and len(observations)):
             self._readings = Readings(observations)
         self._readings.update()
         return self._readings
+
+    @property
+    def asked(self) -> int:
+        """How many trials have been asked and not withdrawn, added ones included."""
+        return len(self.observations) + len(self.observations.failures) + len(self.pending)
+
+    def with_responses(self, responses: Array) -> "History":
+        """A copy for this trial alone, whose `readings` and `observations` have these responses."""
+        other = copy.copy(self)
+        other._observations, other._replaced = self.readings.with_responses(responses), True
+        return other
 
     def tried(self) -> Array:
         """Every point that has been asked and not withdrawn, whatever became of it."""

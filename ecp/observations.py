@@ -1,5 +1,6 @@
 """Every evaluation with its outputs, whether or not it meets the constraints."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -94,6 +95,13 @@ class Observations:
     def row(self, trial_id: int) -> int | None:
         """Where a trial stands, or `None` if it is not complete."""
         return self._read()._rows.get(trial_id)
+
+    def with_responses(self, responses: Array) -> "Observations":
+        """A copy, to read before the next trial comes, in which these stand for the responses."""
+        other = copy.copy(self._read())
+        costs = np.column_stack([cost(responses) for cost in self.layout.costs])
+        other._responses, other._costs = Rows.of(responses), Rows.of(costs)
+        return other
 
     def _read(self) -> "Observations":
         for trial_id, point, value, outputs in self._entries[len(self._points) :]:

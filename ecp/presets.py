@@ -17,6 +17,7 @@ from ecp.strategies import (
     LipschitzEstimate,
     LocalSearch,
     LowerBound,
+    MultiFidelity,
     ParetoSearch,
     RandomProjection,
     Retry,
@@ -40,6 +41,7 @@ PRESETS: Mapping[str, tuple[Strategy, ...]] = MappingProxyType(
             LowerBound(),
             WorstMMemory(),
             # The proposers, in the order in which they are asked. Each passes unless it is needed.
+            MultiFidelity(),
             ContextualSearch(),
             Retry(),
             Sweep(),

@@ -13,6 +13,7 @@ import numpy as np
 from ecp.arrays import LARGEST, Array, Indices, Mask
 from ecp.checks import COUNT, POSITIVE, setting
 from ecp.history import History
+from ecp.levels import Levels
 from ecp.space import Domain
 
 _LOG_LARGEST = math.log(LARGEST) - 1e-9
@@ -34,6 +35,7 @@ class Context:
         state: This strategy's own notes. Numbers, strings, lists, dicts with string keys and
             NumPy arrays are saved with a study. It may be empty at any point of a run, if the
             study was made by other strategies.
+        levels: If the space has a `Fidelity`, the trials at each level, and the choice of one.
     """
 
     domain: Domain
@@ -44,6 +46,7 @@ class Context:
     admits: Callable[[Array], bool]
     accepts: Callable[[Array], Mask]
     state: dict[str, Any] = attrs.Factory(dict)
+    levels: Levels | None = None
 
 
 @attrs.frozen

@@ -27,6 +27,7 @@ LAYERS = [
     {
         "roles",
         "history",
+        "levels",
         "observations",
         "readings",
         "goal",

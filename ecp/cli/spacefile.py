@@ -13,6 +13,7 @@ from ecp.storage.codec import load_dimension
 
 _RANGE: Keys = {"low": NUMBER, "high": NUMBER, "log": FLAG, "integer": FLAG, "step": NUMBER}
 _CHOICE: Keys = {"choices": LIST, "ordered": FLAG}
+_FIDELITY: Keys = {"fidelities": LIST, "cost": LIST}
 _LINEAR: Keys = {"weights": TABLE, **dict.fromkeys(LIMIT, NUMBER), "between": LIST}
 
 
@@ -25,6 +26,10 @@ def read_dimension(name: str, entry: Any, redirect: Callable[[str], str]) -> Dim
             f"{name} in [space] must look like {{ low = 0, high = 1 }} or "
             f'{{ choices = ["a", "b"] }}, not {describe(entry)}. {redirect(name)}'.rstrip()
         )
+    if entry.keys() & _FIDELITY.keys():
+        check_table(entry, _FIDELITY, f" in the parameter {name!r}", tuple(_FIDELITY), redirect)
+        with blaming(f"{name} in [space]"):
+            return load_dimension(entry)
     listed, keys = bool(entry.keys() & _CHOICE.keys()), {**_RANGE, **_CHOICE, "when": TABLE}
     if "choices" in entry and entry.keys() & _RANGE.keys():
         raise ValueError(f"{name!r} has both choices and a range's keys. Keep one or the other.")

@@ -210,7 +210,7 @@ class Optimizer(Views[X]):
             record = self._marked(life.ledger.find(trial))
             if x is not None:
                 record = self._moved(record, x)
-            finished = life.settle(life.ledger.scorer.evaluated(record, value, info))
+            finished = life.settle(life.ledger.scorer(record).evaluated(record, value, info))
             if life.follow_majority():
                 finished = life.ledger.find(finished.id)
         return self._vetted(finished) if self._may_warn else finished
@@ -273,7 +273,7 @@ class Optimizer(Views[X]):
         """
         with self._life.writing():
             trial = self._life.new_trial(self._check(x), "added")
-            finished = self._life.ledger.scorer.evaluated(self._marked(trial), value, info)
+            finished = self._life.ledger.scorer(trial).evaluated(self._marked(trial), value, info)
             if reason and finished.status == "failed":
                 finished = attrs.evolve(finished, reason=str(reason))
             self._life.add(finished)
@@ -284,6 +284,7 @@ class Optimizer(Views[X]):
     def enqueue(self, x: Any) -> None:
         """Have the next `ask` return this point, even if it has been evaluated before."""
         with self._life.writing():
+            x = self.space.fidelities.full_unless_said(x)
             self._life.enqueue(self._check(x, recorded=False))
 
     def extend(self, n: int) -> None:

@@ -8,7 +8,7 @@ from ecp.goal import Goal
 from ecp.optimizer.estimation import Estimator
 from ecp.optimizer.scoring import has_crashed
 from ecp.space import Space
-from ecp.trial import EVALUATED, Trial, X
+from ecp.trial import EVALUATED, Trial, X, own_point
 
 CONVERGED = "The search has converged. To go on, raise patience or drop it."
 
@@ -19,12 +19,13 @@ class Convergence(Generic[X]):
     The verdict follows from the results and their order alone. So it is the same after a break,
     and a late result that gains enough overturns it.
 
-    A trial counts if it was the search's own try, and came after the first feasible result. One
-    that crashed does not: a simulator that has broken down is no sign of an optimum.
+    A trial counts if it was the search's own try at the full level, and came after the first
+    feasible result. One that crashed does not: a broken simulator is no sign of an optimum.
     """
 
     def __init__(self, space: Space[X], goal: Goal, tolerance: float, patience: int) -> None:
         self._sign, self._tolerance, self._patience = goal.signs[0], tolerance, patience
+        self._fidelities = space.fidelities
         self._complete: list[Trial[X]] = []
         self._best = -math.inf
         # As each of the latest trials came: the best score, and how many trials were complete.
@@ -35,6 +36,8 @@ class Convergence(Generic[X]):
     def enter(self, trial: Trial[X]) -> None:
         """Take note of a trial, in the order of results."""
         if trial.status not in EVALUATED or trial.outside or has_crashed(trial):
+            return
+        if not self._fidelities.is_full(own_point(trial)):
             return
         if trial.source != "added" and self._best > -math.inf:
             self._before.append((self._best, len(self._complete)))

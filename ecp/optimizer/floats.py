@@ -23,14 +23,16 @@ class FloatGrid(Generic[X]):
         self._space: Space[X] = space
         self.size = space.domain.size
         if self.size == math.inf and space.domain.dimension <= _MOST_AXES:
-            counts = list(map(_count, space.dimensions.values()))
+            counts = [_count(space.dimensions[name]) for name in space.axes]
             self.size = math.inf if math.inf in counts else math.prod(counts)
 
     def point(self, index: int) -> X:
         x = {}
         for name, kind in self._space.dimensions.items():
-            index, level = divmod(index, int(_count(kind)))
+            count = 1 if name == self._space.fidelities.name else int(_count(kind))
+            index, level = divmod(index, count)
             x[name] = _value(kind, level)
+        x = self._space.fidelities.at(x, self._space.fidelities.top)
         return self._space.check(list(x.values()) if isinstance(self._space, Box) else x)
 
 

@@ -16,7 +16,8 @@ from ecp.optimizer.scoring import Scorer
 from ecp.optimizer.standings import Standings
 from ecp.result import Diagnostics, Estimate, Origin, Reason, Result
 from ecp.space import Space
-from ecp.trial import Trial, X
+from ecp.space.fidelity import Cost
+from ecp.trial import Trial, X, own_point, was_moved
 
 
 class Ledger(Generic[X]):
@@ -24,22 +25,25 @@ class Ledger(Generic[X]):
 
     Attributes:
         goal: What is wanted.
-        scorer: Turns what is told into a finished trial.
         owner: The mark that this study's trials carry.
         trials: The trials that are kept. Finished ones stand in the order of their results.
         pending: Those that await a result.
         next_id: The id that the next new trial gets.
-        spent: How many trials use budget: the pending, complete and failed, unless added.
+        spent: The budget that is used by the pending, complete and failed trials, unless added.
         failed: How many trials failed.
         sources: How many trials came from each source, of the pending, complete and failed.
     """
 
     def __init__(self, space: Space[X], goal: Goal, keep_history: bool) -> None:
-        self.goal, self.scorer = goal, Scorer(goal)
+        self.goal, self._fidelities = goal, space.fidelities
+        # Each level has its own, since a coarse curve may be shorter than a full one.
+        self._scorers = [Scorer(goal) for _ in space.fidelities.costs]
+        self._coarse: list[Standings[X]] = [Standings(goal, False) for _ in self._scorers[:-1]]
         self.owner = os.urandom(8).hex()
         self.trials: dict[int, Trial[X]] = {}
         self.pending: dict[int, Trial[X]] = {}
-        self.next_id = self.spent = self.failed = 0
+        self.next_id = self.failed = self._counted = 0
+        self.spent: Cost = 0
         self.sources: Counter[str] = Counter()
         self._estimator: Estimator[X] | None = Estimator(space, goal) if goal.noisy else None
         self._standings: Standings[X] = Standings(goal, keep_history)
@@ -52,6 +56,10 @@ class Ledger(Generic[X]):
     def best(self) -> Trial[X] | None:
         """The best trial that meets the constraints: with noise, by the evidence."""
         return self._leader()[0]
+
+    def scorer(self, trial: Trial[X]) -> Scorer:
+        """Turns what is told of this trial into a finished one."""
+        return self._scorers[self._fidelities.level(own_point(trial))]
 
     def judge_by(self, tolerance: float, patience: int | None) -> None:
         """Set what is enough, for the trials so far and for those to come."""
@@ -68,25 +76,26 @@ class Ledger(Generic[X]):
         self.trials[number] = self.pending[number] = trial
         if number >= self.next_id:
             self.next_id = number + 1
-        self.spent += source != "added"
+        self._charge(trial, 1)
         self.sources[source] += 1
 
     def close(self, trial: Trial[X]) -> float | None:
         """Enter the outcome of a pending trial. Return its score for the rule, if it has one."""
         score = None
-        del self.trials[trial.id], self.pending[trial.id]
+        del self.trials[trial.id]
+        opened = self.pending.pop(trial.id)
+        if was_moved(trial):  # perhaps to another level
+            self._charge(opened, -1)
+            self._charge(trial, 1)
         if trial.value is not None:
             if not trial.outside:
-                self.scorer.learn(trial)
-                score = self._standings.enter(trial)
-                if self._estimator is not None:
-                    self._estimator.enter(trial)
+                score = self._rank(trial)
         elif trial.status == "failed":
             self.failed += 1
             if not trial.outside:
-                self.scorer.learn(trial)
+                self.scorer(trial).learn(trial)
         else:
-            self.spent -= trial.source != "added"
+            self._charge(trial, -1)
             self.sources[trial.source] -= 1
         if self._convergence is not None:
             self._convergence.enter(trial)
@@ -104,7 +113,7 @@ class Ledger(Generic[X]):
         """The trials to put last, for the usual lengths of outputs to hold. As a rule, none."""
         if not self._keep_history:  # the others could not be scored again
             return []
-        return [self.trials[number] for number in self.scorer.lengths.outvoted()]
+        return [self.trials[n] for scorer in self._scorers for n in scorer.lengths.outvoted()]
 
     def order_with(self, last: list[Trial[X]]) -> list[Trial[X]]:
         """The trials in the order of results, had these come last, in place of their records."""
@@ -151,7 +160,7 @@ class Ledger(Generic[X]):
             random_search=candidates > 0 and not steered,
             noise_seen=noise_seen,
         )
-        nfev = self.spent - sum(trial.source != "added" for trial in self.pending.values())
+        nfev = self._counted - sum(trial.source != "added" for trial in self.pending.values())
         best, estimate = self._leader()
         front = tuple(self._standings.front) if best is None else (best,)
         if self._estimator is not None and self.goal.is_trade_off and front:
@@ -167,7 +176,7 @@ class Ledger(Generic[X]):
             front=front,
             closest=self._standings.closest if best is None else None,
             estimate=estimate,
-            origin=attrs.evolve(self._origin, caveat=self.scorer.lengths.caveat()),
+            origin=attrs.evolve(self._origin, caveat=self._scorers[-1].lengths.caveat()),
         )
 
     def find(self, trial: Any) -> Trial[X]:
@@ -194,6 +203,21 @@ class Ledger(Generic[X]):
             f"There is no trial {number}: ids count from 0, and {self.next_id} have been given "
             "out. Use the id of a trial from ask()."
         )
+
+    def _charge(self, trial: Trial[X], count: int) -> None:
+        if trial.source != "added":
+            self._counted += count
+            self.spent += count * (self._fidelities.cost(own_point(trial)) if self._coarse else 1)
+
+    def _rank(self, trial: Trial[X]) -> float | None:
+        """A coarse trial competes only with those at its level."""
+        level = self._fidelities.level(own_point(trial))
+        self._scorers[level].learn(trial)
+        if level < len(self._coarse):
+            return self._coarse[level].enter(trial)
+        if self._estimator is not None:
+            self._estimator.enter(trial)
+        return self._standings.enter(trial)
 
     def _leader(self) -> tuple[Trial[X], Estimate] | tuple[Trial[X] | None, None]:
         if self._estimator is None or self.goal.is_trade_off:

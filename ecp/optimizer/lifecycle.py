@@ -13,7 +13,6 @@ import attrs
 from ecp.arrays import Array
 from ecp.errors import BudgetExhausted, NoFeasiblePoint
 from ecp.goal import Goal
-from ecp.observations import Observations
 from ecp.optimizer.convergence import CONVERGED
 from ecp.optimizer.fixing import Openings
 from ecp.optimizer.ledger import Ledger
@@ -23,6 +22,7 @@ from ecp.result import Reason, Result, Screens, with_origin
 from ecp.roles import Strategy
 from ecp.search import Proposal, Search
 from ecp.space import Linear, Space
+from ecp.space.fidelity import Cost, Fidelities
 from ecp.space.slice import Slice
 from ecp.trial import EVALUATED, Trial, X, own_point, pending_trial, told_outputs, was_moved
 
@@ -90,16 +90,22 @@ class Lifecycle(Generic[X]):
                     return self.ledger.pending[oldest]
         if (reason := self.reason()) != "running":
             raise self._nothing_left(reason)
-        if self.requeued and self.ledger.spent >= self.budget:
+        if self.requeued and self.ledger.spent + 1 > self.budget:
             raise BudgetExhausted(
                 f"The rest of the budget is held by waiting trials that do not have {fixed}. "
                 "Ask for those without fixed values, cancel them, or call extend(n) for more."
             )
         for place, x in enumerate(self.enqueued):
-            if fixed is None or fixed.holds(x):
+            if (fixed is None or fixed.holds(x)) and self._may_run(self._fidelities.level(x)):
                 self.dequeue(place)
                 return self.open(self.new_trial(x, "enqueued"))
-        return self.open(self._searched() if fixed is None else self._searched_within(fixed))
+        if (levels := self.search.levels) is None:
+            return self.open(self._searched(fixed))
+        levels.offer(self._allowed_levels(fixed))
+        try:
+            return self.open(self._searched(fixed))
+        finally:
+            levels.offer([self._fidelities.top])
 
     def new_trial(self, x: X, source: str, candidates: int = 0) -> Trial[X]:
         """The next trial, not yet entered anywhere."""
@@ -113,19 +119,20 @@ class Lifecycle(Generic[X]):
             return trial
         self.vacancies.take(x := own_point(trial))
         # Encoded afresh, so that the search knows the point that is evaluated, to the last bit.
-        self.search.history.pending[trial.id] = point = self.setup.space.encode(x)
+        history = self.search.histories[self._fidelities.level(x)]
+        history.pending[trial.id] = point = self.setup.space.encode(x)
         point.setflags(write=False)
         return trial
 
     def settle(self, trial: Trial[X]) -> Trial[X]:
         """Give a pending trial its outcome. Giving the same outcome again is harmless."""
-        number, history = trial.id, self.search.history
+        number, histories, level_of = trial.id, self.search.histories, self._fidelities.level
         if (opened := self.ledger.pending.get(number)) is None:
             return self.ledger.confirm(trial)
         score = self.ledger.close(trial)
         if self.requeued:
             self.requeued.pop(number, None)
-        point = history.pending.pop(number, None)
+        point = histories[level_of(own_point(opened))].pending.pop(number, None)
         if trial.outside or trial.status not in EVALUATED:
             if point is not None:
                 self.vacancies.release(opened.x)
@@ -135,9 +142,9 @@ class Lifecycle(Generic[X]):
             point = self._move(trial)
         elif self._forgets and trial.candidates:
             self.vacancies.release(trial.x)
-        if self._observations is not None:
-            self._observations.record(number, point, trial.value, told_outputs(trial) or {})
-        self.search.observe(number, point, score)
+        if (history := histories[level := level_of(own_point(trial))]).keeps_points:
+            history.observations.record(number, point, trial.value, told_outputs(trial) or {})
+        self.search.observe(number, point, score, level)
         return trial
 
     def add(self, finished: Trial[X]) -> None:
@@ -197,7 +204,7 @@ class Lifecycle(Generic[X]):
         """The reason as it would be without patience."""
         if self.requeued and len(self.requeued) > len(self._stranded()):
             return "running"
-        if self.ledger.spent - len(self.requeued) >= self.budget:
+        if (self._left() if self.requeued else self.budget - self.ledger.spent) < 1:
             return "budget"
         if self.enqueued:
             return "running"
@@ -206,9 +213,8 @@ class Lifecycle(Generic[X]):
         return "strategy" if self.search.stopped else "running"
 
     def remaining(self) -> int:
-        """How many more trials the budget lets `ask` hand out."""
-        stranded = len(self._stranded())
-        return max(self.budget - self.ledger.spent + stranded, 0) + len(self.requeued) - stranded
+        """How many more trials the budget lets `ask` hand out, if the new ones are all full."""
+        return max(math.floor(self._left()), 0) + len(self.requeued) - len(self._stranded())
 
     def result(self) -> Result[X]:
         setup, result = self.setup, self.ledger.result(self.reason(), **self._search_summary())
@@ -243,36 +249,58 @@ class Lifecycle(Generic[X]):
             keep_history=setup.keep_history,
             goal=setup.goal,
             tolerance=setup.tolerance,
+            costs=setup.space.fidelities.costs,
         )
+        self._fidelities: Fidelities = setup.space.fidelities
+        self.vacancies.levels = self.search.levels
         self.enqueued = deque()
         self.requeued = {}
         # Chance does not hit a real point twice, so points drawn from one need not be remembered.
         self._endless: bool = self.vacancies.size == math.inf
-        history = self.search.history
-        self._forgets: bool = self._endless and not history.keeps_points
-        self._observations: Observations | None = (
-            history.observations if history.keeps_points else None
-        )
+        self._forgets: bool = self._endless and not self.search.history.keeps_points
         self._dry = False  # the search has failed to find a new point
 
     def _proposal(self) -> Proposal | None:
         spent = self.ledger.spent
         return self.search.propose(self.ledger.next_id, self.budget - spent, spent)
 
-    def _searched(self) -> Trial[X]:
-        point, source, candidates = self._proposal() or self._last_resort()
-        return self.new_trial(self.vacancies.decode(point), source, candidates)
+    def _left(self) -> Cost:
+        """The budget that is not spent, once the stranded trials have been cancelled."""
+        stranded = (own_point(self.ledger.pending[number]) for number in self._stranded())
+        return self.budget - self.ledger.spent + sum(map(self._fidelities.cost, stranded))
 
-    def _searched_within(self, fixed: Slice[X]) -> Trial[X]:
+    def _may_run(self, level: int) -> bool:
+        """Coarse trials leave room for a full one, until there is one."""
+        fidelities, full = self._fidelities, self.search.history
+        if level == fidelities.top or full.count or full.pending:
+            return True
+        return self.budget - self.ledger.spent - fidelities.costs[level] >= 1
+
+    def _allowed_levels(self, fixed: Slice[X] | None) -> list[int]:
+        fidelities = self._fidelities
+        if fixed is None or fidelities.name not in fixed.values:
+            return list(filter(self._may_run, range(fidelities.top + 1)))
+        if not self._may_run(level := fidelities.level(fixed.values)):
+            raise BudgetExhausted(
+                "The rest of the budget is kept for a full trial, since only one of those can be "
+                f"the result. Ask without fixing {fidelities.name!r}, or call extend(n) for more."
+            )
+        return [level]
+
+    def _searched(self, fixed: Slice[X] | None) -> Trial[X]:
+        if fixed is None:
+            point, source, candidates = self._proposal() or self._last_resort()
+            return self.new_trial(self.vacancies.decode(point), source, candidates)
         openings = Openings(self.vacancies, fixed)
         spare = Proposal(openings.any_point(self.ledger.next_id), "capped", 0)
         with self.search.within(fixed.domain, openings.admits):
             point, source, candidates = self._proposal() or spare
-        return self.new_trial(fixed.decode(point), source, candidates)
+        x = self.vacancies.at_the_chosen_level(fixed.decode(point))
+        return self.new_trial(x, source, candidates)
 
     def _recall(self, recorded: Trial[X]) -> Trial[X]:
         """Take in a trial that is on record already, as this goal scores it."""
-        trial = self.ledger.scorer.rescored(recorded)
+        trial = self.ledger.scorer(recorded).rescored(recorded)
         if trial.id not in self.ledger.pending:
             Lifecycle.open(self, trial)
         if trial.status != "pending":

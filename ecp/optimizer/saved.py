@@ -145,7 +145,7 @@ def _read(
     if odd := ledger.outvoted():  # as the next optimizer to open it will find
         ledger = _ledger_of(ledger.order_with(odd), space, goal)
     reason, budget = progress["reason"], progress["budget"]
-    if reason == "budget" and ledger.spent < budget:  # the last writer had a smaller one
+    if reason == "budget" and ledger.spent + 1 <= budget:  # the last writer had a smaller one
         reason = "running"
     ledger.judge_by(*enough)
     reason = ledger.verdict(reason, waiting=bool(ledger.pending or tables.enqueued()))
@@ -156,7 +156,7 @@ def _read(
 def _ledger_of(trials: Iterable[Trial[Any]], space: Space[Any], goal: Goal) -> Ledger[Any]:
     ledger: Ledger[Any] = Ledger(space, goal, keep_history=True)
     for recorded in trials:
-        ledger.open(trial := ledger.scorer.rescored(recorded))
+        ledger.open(trial := ledger.scorer(recorded).rescored(recorded))
         if trial.status != "pending":
             ledger.close(trial)
     return ledger

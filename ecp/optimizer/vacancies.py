@@ -6,6 +6,7 @@ from typing import Generic
 
 from ecp.arrays import Array
 from ecp.checks import describe, detached
+from ecp.levels import Levels
 from ecp.optimizer.floats import FloatGrid
 from ecp.space import Space
 from ecp.trial import X
@@ -18,13 +19,15 @@ class Vacancies(Generic[X]):
 
     Attributes:
         constrained: Whether `feasible` has a function.
-        size: How many points the space has.
+        size: How many points the space has at one level.
+        levels: The search's choice of the level at which a position is judged and decoded.
     """
 
     def __init__(
         self, space: Space[X], feasible: Sequence[Callable[[X], object]], *, repeats: bool = False
     ) -> None:
         self._repeats = repeats
+        self.levels: Levels | None = None
         self.constrained = bool(feasible)
         self._space: Space[X] = space
         self._feasible: Sequence[Callable[[X], object]] = feasible
@@ -40,6 +43,8 @@ class Vacancies(Generic[X]):
         if x is None:
             x = self._space.decode(point)
         self._last = point, x
+        if self.levels is not None:
+            x = self.at_the_chosen_level(x)
         if not self._repeats and self._space.key(x) in self._taken:
             return False
         if (polytope := self._polytope) and not polytope.hold(polytope.read(x), margin=0.5)[0]:
@@ -49,7 +54,12 @@ class Vacancies(Generic[X]):
     def decode(self, point: Array) -> X:
         """The user's point. It is nearly always the one that `admits` has just decoded."""
         last = self._last
-        return last[1] if last and last[0] is point else self._space.decode(point)
+        x = last[1] if last and last[0] is point else self._space.decode(point)
+        return x if self.levels is None else self.at_the_chosen_level(x)
+
+    def at_the_chosen_level(self, x: X) -> X:
+        placed: X = self._space.fidelities.at(x, self.levels.chosen if self.levels else 0)
+        return placed
 
     def check(self, x: X, recorded: bool) -> None:
         """Refuse a point from outside that is not feasible. A `recorded` one has been run."""
@@ -80,7 +90,7 @@ class Vacancies(Generic[X]):
         size = self.size
         if self._repeats or not self._taken:
             return False
-        if not (self._feasible or self._polytope) or size > _SWEEP:
+        if not (self._feasible or self._polytope or self.levels) or size > _SWEEP:
             return len(self._taken) >= size
         return self.sweep() is None
 

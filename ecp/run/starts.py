@@ -21,7 +21,7 @@ def read_starts(x0: Any, space: Space[Any]) -> list[Any]:
         points = x0 if isinstance(x0, list | tuple | np.ndarray) else [x0]
     else:
         points = x0 if np.ndim(x0) == 2 else [x0]
-    return [space.check(x) for x in points]
+    return [space.check(space.fidelities.full_unless_said(x)) for x in points]
 
 
 def enqueue_new(optimizer: Optimizer[Any], points: list[Any]) -> None:

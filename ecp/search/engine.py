@@ -12,12 +12,14 @@ from ecp.arrays import LARGEST, Array, Mask
 from ecp.checks import describe
 from ecp.goal import Goal
 from ecp.history import History
+from ecp.levels import Levels
 from ecp.roles import ROLES, Context, Floor, Memory, Metric, Proposer, Slope, Stopper
 from ecp.search.balls import Balls
 from ecp.search.geometry import Geometry
 from ecp.search.rule import FEW_REFUSALS, Rule
 from ecp.search.stream import Stream
 from ecp.space import Domain
+from ecp.space.fidelity import Cost
 
 
 class Proposal(NamedTuple):
@@ -36,7 +38,9 @@ class Search:
     """Chooses points, and learns from their values.
 
     Attributes:
-        history: The evaluations so far.
+        history: The full evaluations so far.
+        histories: Those at each level of fidelity.
+        levels: The choice of one, if there are several.
         rejected: How many candidates the rule has turned down.
         steered: Whether any point was other than the next uniform candidate.
         stopped: Whether a stopper has ended the run.
@@ -58,11 +62,19 @@ class Search:
         keep_history: bool,
         goal: Goal | None = None,
         tolerance: float = 0.0,
+        costs: Sequence[Cost] = (1,),
     ) -> None:
         needed = any(getattr(s, "needs_history", False) for role in cast.values() for s in role)
-        self.history = History(
-            domain.dimension, keep_points=keep_history or needed, goal=goal, tolerance=tolerance
-        )
+        keep = keep_history or needed
+        self.histories = [
+            History(domain.dimension, keep_points=keep, goal=goal, tolerance=tolerance)
+            for _ in costs
+        ]
+        self.history = self.histories[-1]
+        self.levels = Levels(costs, self.histories) if len(costs) > 1 else None
+        self._coarse_states: list[list[dict[str, Any]]] = [
+            [{} for _ in cast[Proposer]] for _ in costs[:-1]
+        ]
         self.rejected, self.steered, self.stopped = 0, False, False
         self._drawn: Array | None = None
 
@@ -72,7 +84,10 @@ class Search:
         for role, role_seed in zip(ROLES, role_seeds, strict=True):
             rngs = map(np.random.default_rng, _seeds(role_seed, cast[role]))
             services = self._draw, admits, self._accepts
-            contexts = [Context(domain, budget, self.history, rng, *services) for rng in rngs]
+            contexts = [
+                Context(domain, budget, self.history, rng, *services, levels=self.levels)
+                for rng in rngs
+            ]
             self._players[role] = list(zip(cast[role], contexts, strict=True))
 
         embeddings = (metric.embedding(context) for metric, context in self._players[Metric])
@@ -92,10 +107,12 @@ class Search:
         """Whether a strategy has found that one point gives differing results."""
         return any(context.state.get("noise_seen") for context in self._contexts())
 
-    def propose(self, trial_id: int, remaining: int, spent: int = 0) -> Proposal | None:
+    def propose(self, trial_id: int, remaining: Any, spent: Any = 0) -> Proposal | None:
         """Choose a point that is new and feasible, or return `None` if none turns up."""
         history = self.history
         history.next_id, history.remaining, history.spent = trial_id, remaining, spent
+        if self.levels is not None:
+            self.levels.count(trial_id, remaining, spent)
         start = self._stream.position
         try:
             point, source = self._ask_proposers() or self._apply_rule()
@@ -126,10 +143,10 @@ class Search:
             self._domain, self._admits, self._stream, self._rule, self._players[Proposer] = whole
             self._stream.position = position
 
-    def observe(self, trial_id: int, point: Array, value: float | None) -> None:
-        """Learn from an evaluation. A value of `None` is a failure, and leaves ε alone."""
-        self.history.record(trial_id, point, value)
-        if value is not None:
+    def observe(self, trial_id: int, point: Array, value: float | None, level: int = -1) -> None:
+        """Learn from an evaluation. The rule passes over a coarse one, and a failure's `None`."""
+        (history := self.histories[level]).record(trial_id, point, value)
+        if value is not None and history is self.history:
             self._balls.add(point, value)
             self._update_epsilon()
 
@@ -147,7 +164,7 @@ class Search:
                 {"rng": context.rng.bit_generator.state, "state": context.state}
                 for context in self._contexts()
             ],
-        }
+        } | ({"coarse": self._coarse_states} if self._coarse_states else {})
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
         """Go on from a snapshot, having observed the evaluations that came before it."""
@@ -156,6 +173,8 @@ class Search:
             state = dict(saved["state"])
             context.state.clear()
             context.state.update(state)
+        if self._coarse_states:
+            self._coarse_states = [list(map(dict, states)) for states in snapshot["coarse"]]
         self._stream.position = int(snapshot["position"])
         self.history.epsilon = float(snapshot["epsilon"])
         self.history.last_search = int(snapshot["last_search"])
@@ -169,7 +188,10 @@ class Search:
         self._rule = Rule(self._stream, self._balls, admits, domain.size, repeats=self._repeats)
 
     def _ask_proposers(self) -> tuple[Array, str] | None:
-        for proposer, context in self._players[Proposer]:
+        levels = self.levels
+        for place, (proposer, context) in enumerate(self._players[Proposer]):
+            if levels is not None and levels.shown is not self.history:
+                context = self._at_the_chosen_level(context, levels, place)
             point: Array | None = proposer.propose(context)
             if point is None:
                 continue
@@ -187,8 +209,20 @@ class Search:
                 return point, name
         return None
 
+    def _at_the_chosen_level(self, context: Context, levels: Levels, place: int) -> Context:
+        """A proposer's context, as if that level were the whole study."""
+        coarse = levels.chosen < len(self._coarse_states)
+        state = self._coarse_states[levels.chosen][place] if coarse else context.state
+        budget = int(context.budget / levels.costs[levels.chosen])
+        return attrs.evolve(context, history=levels.shown, state=state, budget=budget)
+
     def _apply_rule(self) -> tuple[Array, str]:
         history = self.history
+        if self.levels is not None and self.levels.chosen < self.levels.allowed[-1]:
+            # The rule knows only full values, and one of its trials must not cost a full one.
+            if self._admits(point := self._stream.take()):
+                return point, "initial"
+            self.levels.choose(self.levels.allowed[-1])
         if not history.count:
             return self._draw(), "initial"
         slope, context = self._players[Slope][0]

@@ -9,6 +9,7 @@ from ecp.arrays import Array
 from ecp.space.box import Box
 from ecp.space.dimensions import Dimension, Integer, Real
 from ecp.space.domain import Domain
+from ecp.space.fidelity import Fidelities, Fidelity
 from ecp.space.linear import Feasible, Linear, split_feasible
 from ecp.space.named import NamedSpace
 from ecp.space.options import Choice, Options, Ordinal
@@ -20,6 +21,7 @@ __all__ = [
     "Dimension",
     "Domain",
     "Feasible",
+    "Fidelity",
     "Integer",
     "Linear",
     "NamedLike",
@@ -48,6 +50,7 @@ class Space(Protocol[X]):
     """Converts between the user's points and the unit cube."""
 
     domain: Domain
+    fidelities: Fidelities
 
     @property
     def dimensions(self) -> Mapping[str, Dimension]:
@@ -61,7 +64,7 @@ class Space(Protocol[X]):
         """Return a point from outside in standard form, or raise if it is not in the space."""
 
     def decode(self, point: Array) -> X:
-        """The user's point at a position in the unit cube."""
+        """The user's point at a position in the unit cube, at the full level."""
 
     def encode(self, x: X) -> Array:
         """The position in the unit cube of a point in standard form."""

@@ -11,6 +11,7 @@ from ecp.arrays import Array
 from ecp.checks import describe, without_pandas
 from ecp.space.dimensions import Dimension, Real, check_range, warn_of_flags, within
 from ecp.space.domain import Domain, check_dimension
+from ecp.space.fidelity import Fidelities
 from ecp.space.linear import Linear
 from ecp.space.polytope import Polytope
 
@@ -25,6 +26,7 @@ class Box:
         self._width: Array = self.high - self.low
         self._free = None if self._width.all() else np.flatnonzero(self._width)
         self.domain = Domain(self._width[self._width > 0])
+        self.fidelities = Fidelities({})
         if math.isinf(self.domain.diameter):
             raise ValueError("The box's diagonal is too long for a float. Use larger units.")
         if limits:

@@ -13,19 +13,26 @@ from ecp.errors import suggest
 from ecp.space.conditions import read_conditions
 from ecp.space.dimensions import Dimension, Real, warn_of_flags
 from ecp.space.domain import Domain, check_dimension
+from ecp.space.fidelity import Fidelities
 from ecp.space.linear import Linear
 from ecp.space.options import Choice, Options
 from ecp.space.polytope import Polytope
 
 
 class NamedSpace:
-    """A `Real`, `Integer`, `Ordinal` or `Choice` for each name. A point lacks the absent ones."""
+    """A `Real`, `Integer`, `Ordinal` or `Choice` for each name. A point lacks the absent ones.
+
+    A `Fidelity` is no axis of the cube, since it is no part of the design.
+    """
 
     def __init__(self, entries: Mapping[str, Any], limits: Sequence[Linear] = ()) -> None:
         check_dimension(sum(e.count or 1 if isinstance(e, Choice) else 1 for e in entries.values()))
         self.dimensions = {name: _read_entry(name, entry) for name, entry in entries.items()}
-        self._free = {name: kind for name, kind in self.dimensions.items() if kind.count > 1}
-        self._corner = {name: kind.decode(0.0) for name, kind in self.dimensions.items()}
+        self.fidelities = levels = Fidelities(self.dimensions)
+        self._varied = {name: kind for name, kind in self.dimensions.items() if kind.count > 1}
+        self._free = {name: kind for name, kind in self._varied.items() if name != levels.name}
+        corner = {name: kind.decode(0.0) for name, kind in self.dimensions.items()}
+        self._corner: dict[str, Any] = levels.at(corner, levels.top)
         self._needs = read_conditions(self.dimensions)
         # Parents come first, so that it is known of each parameter whether it exists.
         self._order = [*(name for name in self.dimensions if name not in self._needs), *self._needs]
@@ -55,7 +62,7 @@ class NamedSpace:
                     del point[name]
                 elif name in x:
                     point[name] = self.dimensions[name].check(x[name])
-                elif name in self._free:
+                elif name in self._varied:
                     raise ValueError("the point has no value for it.")
         except (TypeError, ValueError):
             with naming(name):
@@ -105,7 +112,7 @@ class NamedSpace:
         values = list(map(x.get, self._free))
         for axis, name, kind in self._options:
             values[axis] = kind.index(x[name]) if name in x else None
-        return tuple(values)
+        return (*values, self.fidelities.level(x)) if self.fidelities.top else tuple(values)
 
 
 def _read_entry(name: str, entry: Any) -> Dimension:

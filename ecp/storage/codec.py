@@ -10,7 +10,7 @@ import numpy as np
 from ecp.arrays import Labelled
 from ecp.checks import describe
 from ecp.goal.labels import labels_of
-from ecp.space import Choice, Dimension, Integer, Options, Ordinal, Real, Space
+from ecp.space import Choice, Dimension, Fidelity, Integer, Options, Ordinal, Real, Space
 from ecp.space.box import Box
 
 _COMPACT = json.JSONEncoder(separators=(",", ":"))
@@ -64,6 +64,8 @@ def load_space(saved: list[Any] | dict[str, Any]) -> list[Any] | dict[str, Dimen
 def load_dimension(entry: Mapping[str, Any]) -> Dimension:
     """The dimension that a table such as `{low = 1, high = 4, integer = true}` stands for."""
     when = entry.get("when")
+    if "fidelities" in entry:
+        return Fidelity(entry["fidelities"], entry.get("cost"), when=when)
     if "choices" in entry:
         return (Ordinal if entry.get("ordered") else Choice)(entry["choices"], when=when)
     kind = Integer if entry.get("integer") else Real
@@ -86,6 +88,8 @@ def _dump_dimension(name: str, kind: Dimension) -> dict[str, Any]:
                 "exactly. Choose among strings, numbers, booleans, None, and lists or dicts of "
                 "those; or choose among names, and look the objects up in the objective."
             )
+    if isinstance(kind, Fidelity):
+        return {"fidelities": list(kind.values), "cost": list(kind.cost)}
     return {
         "choices": list(kind.values),
         **({"ordered": True} if isinstance(kind, Ordinal) else {}),

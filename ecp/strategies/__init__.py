@@ -5,6 +5,7 @@ from ecp.strategies.branch_design import BranchDesign
 from ecp.strategies.contextual import ContextualSearch
 from ecp.strategies.ecpv2 import LowerBound, RandomProjection, WorstMMemory
 from ecp.strategies.exploration import CandidateLimit, ConstantExploration, DecayingExploration
+from ecp.strategies.fidelity import MultiFidelity
 from ecp.strategies.initial_design import InitialDesign
 from ecp.strategies.local_search import LocalSearch
 from ecp.strategies.pareto import ParetoSearch
@@ -29,6 +30,7 @@ __all__ = [
     "LipschitzEstimate",
     "LocalSearch",
     "LowerBound",
+    "MultiFidelity",
     "ParetoSearch",
     "RandomProjection",
     "Retry",

@@ -29,17 +29,17 @@ class BranchDesign(Part):
 
     def choose(self, context: Context) -> Array | None:
         domain, history = context.domain, context.history
-        if not (domain.discrete and history.next_id):  # the first trial is the initial design's
+        if not (domain.discrete and history.asked):  # the first trial is the initial design's
             return None
         axes = branch_axes(domain)
         options = max((domain.discrete[axis].count for axis in axes), default=0)
         turns = min(TURNS * options, SHARE * context.budget, BEST)
-        if history.next_id >= turns or len(axes) == domain.dimension:
+        if history.asked >= turns or len(axes) == domain.dimension:
             return None
         tried = history.tried()
         if not len(points := _emptiest(context, _in_least_tried_branch(context, tried), tried)):
             return None
-        if history.next_id >= turns * BLIND / TURNS and can_model(context):
+        if history.asked >= turns * BLIND / TURNS and can_model(context):
             scores = Acquisition(context, Evidence.of(history)).scores(points)
         else:  # prefer the options that have been tried least
             scores = (points[:, None, domain.unordered] == tried[:, domain.unordered]).sum((1, 2))

@@ -84,7 +84,7 @@ class _State:
         if not (len(history.readings) or history.pending):
             return None
         if self.axes is None:
-            needed = history.next_id <= 2 * d + RIVALS * has_one_response(context)
+            needed = history.asked <= 2 * d + RIVALS * has_one_response(context)
             self.axes = rng.permutation(d).tolist() if needed else []
         base = Evidence.of(history).points[0] if len(history.readings) else None
         base = next(iter(history.pending.values())) if base is None else base
@@ -98,7 +98,7 @@ class _State:
 
 def _first_points(context: Context) -> Array:
     """The centre and a Latin hypercube, less what earlier trials make up for."""
-    domain, earlier = context.domain, context.history.next_id
+    domain, earlier = context.domain, context.history.asked
     centre = domain.snap(np.full((int(earlier <= 1), domain.dimension), 0.5))
     if context.history.observations.goal.is_trade_off:
         size = min(FRONT_DESIGN * domain.dimension, context.budget // 3, BEST)

@@ -50,7 +50,7 @@ class Sweep(Part):
 
 def _is_too_large(context: Context) -> bool:
     domain, history = context.domain, context.history
-    d, budget = len(domain.ordered), history.next_id + history.remaining
+    d, budget = len(domain.ordered), history.asked + history.remaining
     if d <= FEW_AXES or len(domain.widths) > MOST_FEATURES:
         return len(domain.widths) > MOST_FEATURES
     if domain.interior or not has_one_response(context):  # then moving axes apart gets nowhere

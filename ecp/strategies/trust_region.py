@@ -20,7 +20,7 @@ from ecp.strategies.sweep import Sweep
 
 @attrs.frozen
 class TrustRegion(Part):
-    """All the proposers of `"auto"` but `Surrogate`, to add to another preset in one word.
+    """All the proposers of `"auto"` but the first and the last, as one to add to another preset.
 
     Its trials have the source `"TrustRegion"`. To toggle a part, or see which one chose a trial,
     list its `parts` in its place.

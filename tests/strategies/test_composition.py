@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ecp
-from ecp.strategies import InitialDesign, LocalSearch
+from ecp.strategies import InitialDesign, LocalSearch, MultiFidelity
 from tests.support import bowl, finish, make, sources
 
 AUTO = ecp.PRESETS["auto"]
@@ -48,8 +48,8 @@ def test_a_trials_source_names_its_part():
     assert found[:8] == ["InitialDesign"] * 6 + ["Surrogate", "LocalSearch"]
 
 
-def test_the_bundle_is_all_the_proposers_but_the_last():
-    assert [*ecp.TrustRegion().parts, ecp.Surrogate()] == PROPOSERS
+def test_the_bundle_is_all_the_proposers_but_the_first_and_the_last():
+    assert [MultiFidelity(), *ecp.TrustRegion().parts, ecp.Surrogate()] == PROPOSERS
     assert InitialDesign(radius=0.1) in ecp.TrustRegion(radius=0.1).parts
 
 

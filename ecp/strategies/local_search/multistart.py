@@ -183,7 +183,7 @@ class LocalSearch(Part):
         d = context.domain.dimension
         design = d + RIVALS * has_one_response(context)
         first_rest = min(FIRST_REST // max(d, 2) ** 2, context.budget // FIRST_PART)
-        if not can_model(context) or context.history.next_id <= design + first_rest:
+        if not can_model(context) or context.history.asked <= design + first_rest:
             return None
         aims = len(context.history.readings.goal.aims)
         if context.state.setdefault("aims", aims) != aims:

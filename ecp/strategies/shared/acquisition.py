@@ -108,11 +108,10 @@ class Acquisition:
         return np.asarray(squared_distances(self._place(points), self._tried).min(axis=1))
 
     def _log_feasibility(self, z: Array) -> Array:
-        """Of the chance that all limits hold. A logistic curve stands in for the normal's."""
         if self._limits is None:
             return np.zeros(len(z))
         means, deviations = self._limits.predict(z)
-        return np.asarray(-np.logaddexp(0, 1.7 * (means + self._usual) / deviations).sum(axis=1))
+        return log_feasibility(means + self._usual, deviations)
 
     def _place(self, points: Array) -> Array:
         z = self._context.domain.features(points)
@@ -126,6 +125,11 @@ def global_sample(context: Context, evidence: Evidence) -> Indices:
     if len(rows) <= SAMPLE:
         return rows
     return np.sort(np.append(rows[:half], context.rng.choice(rows[half:], half, replace=False)))
+
+
+def log_feasibility(excesses: Array, deviations: Array) -> Array:
+    """Of the chance that a row's limits all hold. A logistic curve stands in for the normal's."""
+    return np.asarray(-np.logaddexp(0, 1.7 * excesses / (deviations + 1e-300)).sum(axis=1))
 
 
 def log_improvement(leads: Array, deviations: Array) -> Array:
