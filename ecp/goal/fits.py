@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -12,7 +12,7 @@ from ecp.arrays import Array, Mask
 from ecp.checks import describe, setting
 from ecp.goal.labels import check_labels
 from ecp.goal.outputs import BadOutput, Numbers, Outputs, as_readings, check_entries, numbers_of
-from ecp.goal.sampling import first_difference, resample
+from ecp.goal.sampling import first_difference, resample, turning_point
 
 NAME = setting("the name of an output", lambda name: isinstance(name, str))
 
@@ -198,12 +198,6 @@ class SumOfSquares:
                     )
         return ""
 
-    def with_samples(self, told: Array, samples: Array) -> Array:
-        """A curve with an entry for each of the target's, and these values at its readings."""
-        curve = np.array(told)
-        curve[self._present if self._present.ndim else ...] = samples
-        return curve
-
     @property
     def _settings(self) -> dict[str, Numbers]:
         places = {"along": next(iter(self.along.values()))} if self.along else {}
@@ -215,27 +209,19 @@ class SumOfSquares:
         return present
 
 
-def outputs_with(fit: SumOfSquares, residuals: Array, told: Outputs) -> dict[str, Array]:
-    """The curves that have these residuals.
+def at_readings(curves: Sequence[SumOfSquares], outputs: Outputs) -> Outputs:
+    """A complete trial's outputs, in a form that all trials share.
 
-    Of a curve with `along`, only the values at the readings are known. So its axis comes too, and
-    holds the places of the readings of all the curves along it.
+    Each axis holds the places of all the readings along it, and its curves their values there.
     """
-    found: dict[str, Array] = {}
-    along: dict[str, dict[str, list[tuple[Array, Array]]]] = {}
-    for curve in fit.curves:
-        own, residuals = np.split(residuals, [len(curve.sampled(told))])
-        samples = own * curve.errors + curve.data
-        if curve.along and not all(c.is_at_readings(told) for c in fit.curves if c.along):
-            (axis,) = curve.along
-            along.setdefault(axis, {}).setdefault(curve.name, []).append((curve.places, samples))
-        else:
-            before = found.get(curve.name, numbers_of(told, curve.name, finite=False))
-            found[curve.name] = curve.with_samples(before, samples)
-    for axis, curves in along.items():
-        joined = {name: np.concatenate(pieces, axis=1) for name, pieces in curves.items()}
-        found[axis] = np.unique(np.concatenate([places for places, _ in joined.values()]))
-        for name, pairs in joined.items():
-            places, samples = pairs[:, np.argsort(pairs[0], kind="stable")]
-            found[name] = np.interp(found[axis], places, samples, left=math.nan, right=math.nan)
-    return found
+    resampled: dict[str, Array] = {}
+    for axis in {axis for curve in curves for axis in curve.along or ()}:
+        along, computed = [c for c in curves if axis in (c.along or ())], numbers_of(outputs, axis)
+        if turning_point(computed) is None:  # otherwise it is at the readings already
+            resampled[axis] = places = np.unique(np.concatenate([c.places for c in along]))
+            order = np.argsort(computed, kind="stable")
+            for curve in along:
+                values = numbers_of(outputs, curve.name, finite=False)
+                sound = order[np.isfinite(values[order])]
+                resampled[curve.name] = np.interp(places, computed[sound], values[sound])
+    return {**outputs, **resampled} if resampled else outputs

@@ -7,7 +7,7 @@ import attrs
 
 from ecp.checks import describe
 from ecp.errors import suggest
-from ecp.goal.fits import SumOfSquares
+from ecp.goal.fits import SumOfSquares, at_readings
 from ecp.goal.limits import Limit
 from ecp.goal.objectives import AbsentFunction, Aim, Maximize, Minimize, Objective
 from ecp.goal.outputs import Outputs, numbers_of
@@ -121,6 +121,10 @@ class Goal:
         if not any(curve.along for curve in self.curves):
             return set()
         return set(self.names) - self.by_entry - {c.name for c in self.curves if not c.along}
+
+    def at_readings(self, outputs: Outputs) -> Outputs:
+        """A complete trial's outputs, with each curve that has `along` where its data lie."""
+        return at_readings(self.curves, outputs)
 
     def value(self, outputs: Outputs) -> Value:
         """The objective, or a tuple in a trade-off. Raises `BadOutput` if there is none."""

@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.goal.fits import SumOfSquares, outputs_with
+from ecp.goal.fits import SumOfSquares
 from ecp.goal.goal import Goal
 from ecp.goal.objectives import Aim, Worst
 from ecp.goal.outputs import BadOutput, Outputs, is_real, numbers_of
@@ -158,30 +158,6 @@ class Layout:
                 entries = np.full(len(finite), np.nan)
             parts.append(sign * (np.where(np.isfinite(entries), entries, np.nan)[finite] - bound))
         return np.concatenate(parts)
-
-    def outputs(self, responses: Array, told: Outputs) -> dict[str, Any]:
-        """The outputs that were `told`, with those that the goal uses taken from `responses`."""
-        arrays: dict[str, Array] = {}
-        curves: dict[str, Array] = {}
-        start = self.limits.start
-        for name, sign, bound, finite in self._sides:
-            entries = arrays.setdefault(name, self._entries(told, name, sign).copy())
-            entries[finite] = sign * responses[start : start + len(bound)] + bound
-            start += len(bound)
-        for aim, cost in zip(self._goal.aims, self.costs, strict=False):
-            own = responses[cost.columns]
-            match aim.objective, cost:
-                case _, Function(places=places):
-                    arrays |= {name: own[place] for name, place in places.items()}
-                case SumOfSquares() as fit, _:
-                    curves |= outputs_with(fit, own, told)
-                case str(name) | Worst(name), _:
-                    arrays[name] = -aim.sign * own
-        arrays = {n: a for n, a in arrays.items() if n in told and np.size(told[n]) == len(a)}
-        return dict(told) | {
-            name: entries.item() if np.isscalar(told[name]) else entries
-            for name, entries in (arrays | curves).items()
-        }
 
     def _entries(self, outputs: Outputs, name: str, sign: float) -> Array:
         """An output's entries, or if its length may vary, the one that lies furthest that way."""

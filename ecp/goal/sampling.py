@@ -15,10 +15,9 @@ SAME_PLACE = 0.05
 
 def resample(curve: Array, computed: Array, measured: Array, axis: str) -> Array:
     """Interpolate linearly. `computed` may rise or fall, and `measured` may be in any order."""
-    steps = np.diff(computed) * (1 if computed[-1] >= computed[0] else -1)
-    if (steps < 0).any():
+    if (turn := turning_point(computed)) is not None:
         raise BadOutput(
-            f"Output {axis!r} turns back at entry {int((steps < 0).argmax()) + 1}, so the curve "
+            f"Output {axis!r} turns back at entry {turn}, so the curve "
             "has no one value at each place. Give it in rising or falling order."
         )
     if computed[-1] < computed[0]:
@@ -27,6 +26,12 @@ def resample(curve: Array, computed: Array, measured: Array, axis: str) -> Array
         _check_cover(computed, np.unique(measured), axis)
     resampled: Array = np.interp(measured, computed, curve)
     return resampled
+
+
+def turning_point(places: Array) -> int | None:
+    """The first entry that goes against the direction of the whole, if any does."""
+    back = np.flatnonzero(np.diff(places) * (1 if places[-1] >= places[0] else -1) < 0)
+    return int(back[0]) + 1 if len(back) else None
 
 
 def first_difference(computed: Array, measured: Array) -> int | None:

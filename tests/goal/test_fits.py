@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import ecp
 from ecp import AtMost, Between, SumOfSquares
 from ecp.cli.main import main
-from ecp.goal import Goal, Layout, read_outputs
+from ecp.goal import Goal
 
 LINE = [(0, 1)]
 TIMES = np.array([0.0, 0.4, 1.1, 1.5, 2.3, 3.0])
@@ -114,17 +114,6 @@ def test_fits_add():
         a + 1
 
 
-@pytest.mark.parametrize("fit", [fit_of_two(0.1), SumOfSquares("few", [1, None, 3])])
-def test_responses_turn_back_into_outputs_that_have_them(fit):
-    goal = Goal.of("minimize", fit)
-    one, other = (
-        read_outputs(decay({"start": 3, "rate": rate}) | {"few": [rate, 0, 1]}) for rate in (1, 2)
-    )
-    layout = Layout(goal, one)
-    responses = layout.responses(other, goal.value(other))
-    np.testing.assert_allclose(fit.residuals(layout.outputs(responses, one)), responses)
-
-
 def test_curves_of_any_length_are_fitted_limited_stored_and_revised(tmp_path):
     options = {"objective": fit_of_two(), "storage": tmp_path / "study.db", "seed": 0}
     options["constraints"] = {"made": Between(-1, 6)}
@@ -133,6 +122,9 @@ def test_curves_of_any_length_are_fitted_limited_stored_and_revised(tmp_path):
     assert result.diagnostics.failed == 0
     assert len({len(trial.outputs["time"]) for trial in result.trials}) > 3
     assert result.x == pytest.approx({"start": 5, "rate": 0.7}, rel=1e-2)
+    guess = ecp.predict(result, {"start": 5, "rate": 0.72}).outputs
+    assert guess["time"] == pytest.approx(TIMES)
+    assert guess["left"] == pytest.approx(5 * np.exp(-0.72 * TIMES), abs=0.02)
     saved = ecp.read_study(options["storage"]).result
     assert (saved.goal, saved.trials) == (result.goal, result.trials)
 
@@ -154,8 +146,9 @@ def test_a_noisy_fit_is_estimated_at_the_readings():
         return decay(x | {"start": x["start"] + rng.normal(0, 0.05)})
 
     result = ecp.minimize(measure, SPACE, budget=12, objective=fit_of_two(), noisy=True, seed=0)
-    assert result.outputs["time"].tolist() == TIMES.tolist()
-    assert result.goal.value(result.outputs) == pytest.approx(result.fun)
+    assert result.outputs["time"] == pytest.approx(TIMES)
+    truth = result.x["start"] * np.exp(-result.x["rate"] * TIMES)
+    assert result.outputs["left"] == pytest.approx(truth, abs=0.3)
 
 
 ABC = pd.Series([1.0, 2.0, 3.0], ["a", "b", "c"])
