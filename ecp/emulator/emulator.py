@@ -143,16 +143,18 @@ class Emulator:
     def outputs(self) -> list[str]:
         """The names of those that are finite numbers, and as many, in every trial."""
 
+        first, *trials = map(self.table.goal.at_readings, [self._first, *self.table.outputs])
+
         def is_steady(name: str, shape: tuple[int, ...]) -> bool:
-            values: Any = (outputs.get(name) for outputs in self.table.outputs)
+            values: Any = (outputs.get(name) for outputs in trials)
             return all(is_real(v) and np.shape(v) == shape and np.isfinite(v).all() for v in values)
 
-        shapes = {name: np.shape(v) for name, v in self._first.items() if is_real(v) and np.size(v)}
+        shapes = {name: np.shape(v) for name, v in first.items() if is_real(v) and np.size(v)}
         return [name for name, shape in shapes.items() if is_steady(name, shape)]
 
     def output(self, name: str, points: Array) -> tuple[Array, Array]:
         """One of the `outputs` at each point, in the shape that the trials have, and its errors."""
-        shape = len(points), *np.shape(self._first[name])
+        shape = len(points), *np.shape(self.table.goal.at_readings(self._first)[name])
         means, errors = self._predict(self._plan.output(name), points, None)
         return means.reshape(shape), errors.reshape(shape)
 

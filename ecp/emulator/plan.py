@@ -68,7 +68,7 @@ class Plan:
         side *= name in self._goal.varying
 
         def read(outputs: Outputs, _: Array) -> Array:
-            entries = np.atleast_1d(outputs[name])
+            entries = np.atleast_1d((outputs if side else self._goal.at_readings(outputs))[name])
             return side * (side * entries).max(keepdims=True) if side else entries
 
         wide = not side and np.size(self._first[name]) > WIDE
