@@ -43,6 +43,6 @@ if __name__ == "__main__":
         "rebound": ecp.Real(200, 8_000, log=True),
     }
     result = ecp.minimize(
-        discomfort, space, budget=80, seed=0, workers=2, timeout=60, storage="suspension.db"
+        discomfort, space, budget=40, seed=0, workers=2, timeout=60, storage="suspension.db"
     )
     print(result)

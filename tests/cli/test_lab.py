@@ -108,8 +108,11 @@ def test_somebody_elses_ids_claim_no_trial(ecp):
     assert [status for status, _ in states()] == ["pending"] * 2 + ["complete"] * 2
 
 
-@pytest.mark.parametrize(("text", "heading"), [(PLAIN, "value"), (YIELD, "yield")], ids="ab")
-@pytest.mark.parametrize("name", ["next.xlsx", "all.csv"])
+@pytest.mark.parametrize(
+    ("text", "heading", "name"),
+    [(PLAIN, "value", "next.xlsx"), (YIELD, "yield", "all.csv")],
+    ids=["sheet", "export"],
+)
 def test_a_correction_is_refused_with_both_values_until_it_is_to_replace(ecp, text, heading, name):
     Path("study.toml").write_text(text)
     ecp("ask study.toml -n 2 --sheet next.xlsx")

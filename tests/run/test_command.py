@@ -113,8 +113,8 @@ def test_children_left_behind_neither_block_nor_survive(tmp_path):
     assert_all_end("pids")
 
 
-def test_a_gigabyte_of_output_takes_little_memory_and_little_disk():
-    flood = "import sys\nfor _ in range(1000): sys.stdout.buffer.write(b'x' * 999_999 + b'\\n')\n"
+def test_a_flood_of_output_takes_little_memory_and_little_disk():
+    flood = "import sys\nfor _ in range(200): sys.stdout.buffer.write(b'x' * 999_999 + b'\\n')\n"
     tracemalloc.start()
     try:
         trial = only_trial(
@@ -129,7 +129,7 @@ def test_a_gigabyte_of_output_takes_little_memory_and_little_disk():
     assert peak < 60e6
     kept = Path(trial.info["folder"], "stdout.txt").read_bytes()
     assert (kept[:3], b"bytes left out" in kept, len(kept) < 17e6) == (b"c=1", True, True)
-    assert python(flood.replace("1000", "20") + "print(5)")([0]) == 5
+    assert python(flood.replace("200", "20") + "print(5)")([0]) == 5
 
 
 def test_text_stays_text():

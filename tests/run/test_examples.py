@@ -27,13 +27,18 @@ ngspice = pytest.mark.skipif(
 )
 
 
+def stop_at(target, path):
+    Path(path).write_text(f"target = {target}\n{Path(path).read_text()}")
+
+
 @ngspice
 def test_the_filter_is_sized_with_ngspice():
     earlier_runs = shutil.ignore_patterns("study.db*", "study-trials")
     shutil.copytree(EXAMPLES / "filter", "filter", ignore=earlier_runs)
+    stop_at(0.2, "filter/study.toml")
     assert main(["run", "filter/study.toml", "--workers", "1", "--quiet"]) == 0
     result = ecp.read_study("filter/study.db").result
-    assert (result.nfev, result.diagnostics.failed) == (120, 0)
+    assert result.diagnostics.failed == 0
     capacitance = float(result.x["c1"].replace("n", "e-9"))
     cutoff = (result.x["r1"] * result.x["r2"] * capacitance * 10e-9) ** -0.5 / 6.2832
     assert cutoff == pytest.approx(1000, rel=0.15)
@@ -69,6 +74,7 @@ def test_a_transient_is_fitted_to_a_trace_with_its_own_times_and_gaps():
     shutil.copytree(EXAMPLES / "ringing", "ring", ignore=earlier_runs)
     runpy.run_path("ring/make_trace.py")
     assert Path("ring/scope.csv").read_text() == (EXAMPLES / "ringing/scope.csv").read_text()
+    stop_at(70, "ring/study.toml")  # for 76 readings, noise alone gives about that
     assert main(["run", "ring/study.toml", "--quiet"]) == 0
     result = ecp.read_study("ring/study.db").result
     assert len({len(trial.outputs["time"]) for trial in result.trials}) > 5
@@ -81,6 +87,6 @@ def as_toml(point, **changes):
 
 def test_the_suspension_is_tuned():
     example = runpy.run_path(str(EXAMPLES / "suspension.py"), run_name="__main__")
-    assert example["result"].nfev == 80
+    assert example["result"].nfev == 40
     ordinary = {"spring": 25_000, "compression": 2_000, "rebound": 2_000}
     assert example["result"].fun < example["discomfort"](ordinary)

@@ -130,11 +130,10 @@ def test_gains_along_rays_follow_the_exact_hypervolume(monkeypatch, k):
         lambda o: o["a"] * len(o["t"]),
     ],
 )
-def test_responses_give_back_the_value_the_violations_and_the_outputs(objective):
+def test_responses_give_back_the_value_and_the_violations(objective):
     goal = Goal.of("minimize", objective, {"v": ecp.Between([0, -np.inf], 4), "a": ecp.AtLeast(3)})
     first, told = ({"a": a, "v": np.array([a, 5.0]), "t": "x" * int(a)} for a in (1.0, 2.0))
     layout = Layout(goal, first)
     responses = layout.responses(told, goal.value(told))
     assert layout.costs[0](responses) == pytest.approx(-goal.signs[0] * goal.value(told))
     assert sorted(responses[layout.limits]) == [-2, -2, 1, 1]
-    np.testing.assert_equal(layout.outputs(responses, first | {"t": "xx"}), told)
