@@ -11,8 +11,7 @@ from ecp.strategies.shared.evidence import DISTRICT, Evidence
 
 RIDGE = 0.1  # how strongly the factor between the levels is drawn toward 1
 FACTORS = 0.2, 50.0  # its range: the coarse level must go on showing the way
-SMOOTHER = 1.0  # how much longer the difference's length scales are thought to be than a cost's
-FIRST_DOUBT = 0.6  # of a change: the difference that is expected before any has been seen
+FIRST_DOUBT = 1.0  # of a change: the difference that is expected before any has been seen
 
 
 @attrs.frozen(eq=False)
@@ -47,7 +46,7 @@ class Correction:
         scales = np.sqrt(
             pooled_mean(np.square(rest).sum(axis=0) + FIRST_DOUBT**2, pooled) / len(rows)
         )
-        z = domain.features(observations.points) / SMOOTHER
+        z = domain.features(observations.points)
         means, deviations = GlobalModel(z[rows], rest / scales).predict(z)
         responses = truth[0] + factors * pairs.changes + sizes * scales * (means - means[rows[0]])
         sizes[:, : coarse.layout.limits.start] = usual[: coarse.layout.limits.start]

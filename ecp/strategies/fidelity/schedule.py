@@ -17,7 +17,7 @@ from ecp.strategies.shared.state import kept
 DEAREST = 0.55  # of a full trial: a level that costs more saves too little to pay for its checks
 FIRST_LOOK = 3  # coarse trials for each axis before the first check: a clear gain against waste
 FIRST_SHARE = 0.12  # of the budget, the most that those may take
-EARLY, LATE = 2.0, 0.7  # full trials' worth of coarse ones between two checks: basins, then digits
+EARLY, LATE = 2.0, 0.4  # full trials' worth of coarse ones between two checks: basins, then digits
 EARLY_SHARE = 0.3  # of the budget counts as early
 LONGEST = 5  # coarse trials for each axis between two checks, however cheap they are
 OVERDUE = 4  # times the usual wait, after which a check is made even if it promises nothing

@@ -33,8 +33,8 @@ class Part(abc.ABC):
 
 
 def is_the_rules(context: Context, share: float) -> bool:
-    """Its trials follow from their ids, so that parts with the same share spare the same ones."""
-    trial = context.history.next_id
+    """Its trials follow from their count, so that parts with the same share spare the same ones."""
+    trial = context.history.asked
     due = math.floor((trial + 1) * share) > math.floor(trial * share)
     return due or not context.domain.dimension
 
