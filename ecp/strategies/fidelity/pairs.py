@@ -1,5 +1,6 @@
 """The points that have been run at both a coarse level and the full one."""
 
+import functools
 import math
 
 import attrs
@@ -16,7 +17,7 @@ SAME = 1e-7  # points that are closer than this are one design
 USUAL = 1 / 3  # of the distinct points differ from the best pair by less than a usual change
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Pairs:
     """They stand in the order of their full results, best first.
 
@@ -61,6 +62,7 @@ class Pairs:
         usual = sizes[math.ceil(USUAL * (len(sizes) - 1))]
         return np.where(usual > 0, usual, np.where(sizes[-1] > 0, sizes[-1], 1.0))
 
+    @functools.cached_property
     def agreement(self) -> float:
         """Lin's concordance of the changes from pair to pair: 1 if alike, and 0 if unrelated.
 

@@ -13,9 +13,8 @@ from ecp.strategies.shared.evidence import Evidence
 from ecp.strategies.shared.failures import lasting_failures
 
 WORTH = 1e-4  # of the best point's lead over a usual one: a smaller hope can wait
-APART = 0.1  # from a failed full trial, and between two that test the agreement
+APART = 0.1  # from a failed full trial: safe against near the edge
 DRAWS = 4  # from which the doubt of a cost follows: steady against quick
-CONTRAST = 2 / 3  # of the distinct points are better than one that tests the agreement
 
 
 def most_promising(
@@ -35,6 +34,8 @@ def most_promising(
     new = ~is_among(corrected.points, history.tried())
     new &= ~is_among(corrected.points, lasting_failures(history.observations), APART)
     rows, points = corrected.rows[new], corrected.points[new]
+    if not (corrected.feasible or insist):
+        return None
     if pairs is None or not len(rows):
         return best_admitted(context, points, np.arange(len(rows), dtype=float))
     scores = log_feasibility(correction.responses[rows, limits], correction.doubts[rows, limits])
@@ -51,19 +52,6 @@ def most_promising(
         if not insist and scores.max() < np.log(least):
             return None
     return best_admitted(context, points, -scores)
-
-
-def contrast(context: Context, coarse: Evidence) -> Array | None:
-    """A point far from the full trials, to test the agreement.
-
-    The first coarse one is tried first. As a rule it is the centre, with which the search would
-    begin anyway if the level turns out to be of no use.
-    """
-    distinct = coarse.points[coarse.distinct]
-    poorer = np.roll(distinct, -int(CONTRAST * len(distinct)), axis=0)
-    points = np.vstack([coarse.observations.points[:1], poorer])
-    near = is_among(points, context.history.tried(), APART)
-    return best_admitted(context, points, np.where(near, np.inf, np.arange(len(points))))
 
 
 def _pending(context: Context, corrected: Evidence) -> list[int]:

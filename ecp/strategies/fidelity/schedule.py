@@ -9,22 +9,25 @@ from ecp.levels import Levels
 from ecp.roles import Context
 from ecp.strategies.fidelity.correction import Correction
 from ecp.strategies.fidelity.pairs import Pairs, is_among
-from ecp.strategies.fidelity.promotion import contrast, most_promising
+from ecp.strategies.fidelity.promotion import most_promising
 from ecp.strategies.shared.evidence import Evidence
 from ecp.strategies.shared.part import Part, attempt
 from ecp.strategies.shared.state import kept
 
 DEAREST = 0.55  # of a full trial: a level that costs more saves too little to pay for its checks
-FIRST_LOOK = 3  # coarse trials for each axis before the first check: a clear gain against waste
-FIRST_SHARE = 0.12  # of the budget, the most that those may take
-EARLY, LATE = 2.0, 0.4  # full trials' worth of coarse ones between two checks: basins, then digits
-EARLY_SHARE = 0.3  # of the budget counts as early
-LONGEST = 5  # coarse trials for each axis between two checks, however cheap they are
-OVERDUE = 4  # times the usual wait, after which a check is made even if it promises nothing
-AGREEMENT, SURE = 0.4, 3  # a level that agrees less on so many pairs is left
+FIRST_PAIRS, FIRST_SHARE = 3, 0.25  # before a level is trusted, within this share of the budget
+SURE = 6  # pairs, by which the verdict on a level is in
+TRUST, AGREEMENT, DISTRUST = 0.7, 0.4, -0.2  # the bars before that, and between them the one after
+LONG, SHORT = (
+    2.0,
+    0.4,
+)  # full trials' worth of coarse ones between promotions: basins against digits
+EARLY = 0.3  # of the budget, in which the wait is long
+STALL = 0.01  # it is long again once d + 2 full trials gain under this share of what is at stake
+MOST_WAIT = 5  # coarse trials for each axis, however cheap they are
+OVERDUE = 3  # long waits, after which a point is promoted even if it promises nothing
 HANDOVER = 0.35  # of the budget, after which a level that cannot be corrected exactly is left
 MARGIN = 1.0  # deviations by which the coarse search keeps inside a limit
-STARTS = 3  # of the best full trials are run at the coarse level too, if they have not been
 
 
 @attrs.frozen
@@ -37,10 +40,11 @@ class MultiFidelity(Part):
     the coarse results with that difference added. So they close in on the true optimum, and a
     flattering coarse value is never the one to beat.
 
-    It begins at the cheapest level. If the first few pairs show that a level tells little, it goes
-    on to the next, and in the end leaves the search to the full level. So it does after a third of
-    the budget under noise, or if the levels' curves differ in length. While `ask` fixes other
-    parameters, it passes. It belongs first among the proposers.
+    A level must first earn trust. Until it has, the search runs at the full level, and this part
+    repeats those points at the coarse one, so a level that misleads costs little. It begins with
+    the cheapest, goes on to the next if that fails, and in the end passes. It also moves up after a
+    third of the budget under noise, or if the levels' curves differ in length. While `ask` fixes
+    other parameters, it passes. It belongs first among the proposers.
     """
 
     def propose(self, context: Context) -> Array | None:
@@ -95,40 +99,44 @@ class _Turn:
         room = self.levels.left - self.levels.costs[self.level] > 1 - 1e-9
         return self.level in self.levels.allowed and (room or not self.may_be_full)
 
-    def wait(self, *, first: bool) -> float:
-        """How many coarse trials go before the first full one, or between two."""
-        cost, axes = self.levels.costs[self.level], self.context.domain.dimension + 1
-        if first:
-            return min(FIRST_LOOK * axes, FIRST_SHARE * self.context.budget / cost)
-        return min((EARLY if self.share_spent < EARLY_SHARE else LATE) / cost, LONGEST * axes)
+    @property
+    def needed_pairs(self) -> int:
+        return min(FIRST_PAIRS, int(FIRST_SHARE * self.context.budget))
 
-    def is_in_doubt(self) -> bool:
-        return self.pairs is not None and self.pairs.agreement() < AGREEMENT
+    def wait(self, *, long: bool = False) -> float:
+        """How many coarse trials go between two promotions."""
+        d, full = self.context.domain.dimension, self.full
+        long = long or self.share_spent < EARLY
+        if not long and full and self.coarse and not self.history.readings.goal.is_trade_off:
+            long = full.gain(d + 2) < STALL * self.coarse.lead
+        return min((LONG if long else SHORT) / self.levels.costs[self.level], MOST_WAIT * (d + 1))
 
     def is_of_no_more_use(self) -> bool:
         history, pairs = self.history, self.pairs
         if self.coarse is None:
-            return len(history.observations.failures) > self.wait(first=True)
-        if pairs is None:
+            return len(history.observations.failures) >= SURE
+        if pairs is None or len(pairs.rows) < FIRST_PAIRS:
             return False
         rough = history.readings.goal.noisy or not pairs.comparable
         if rough and self.share_spent > HANDOVER:
             return True
-        return len(pairs.rows) >= SURE and self.is_in_doubt()
+        return pairs.agreement < (AGREEMENT if len(pairs.rows) >= SURE else DISTRUST)
 
-    def start(self) -> Array | None:
-        """A good full trial that the coarse level lacks, such as the user's own start."""
-        if self.full is None:
-            return None
-        best = self.full.points[:STARTS]
-        return next(iter(best[~is_among(best, self.history.tried())]), None)
+    def is_on_probation(self) -> bool:
+        """Whether the next full trial is the search's own, to test the level by."""
+        full, pairs, needed = self.context.history, self.pairs, self.needed_pairs
+        if full.asked < needed:
+            return True
+        if pairs is None or len(pairs.rows) < needed:
+            return bool(needed)
+        return FIRST_PAIRS <= len(pairs.rows) < SURE and pairs.agreement < TRUST
 
-    def needs_a_contrast(self) -> bool:
-        """It takes two distant pairs to trust a level, and a third to give it up."""
-        pairs, full = self.pairs, self.context.history
-        if pairs is None or full.pending or len(pairs.rows) >= SURE:
-            return False
-        return self.is_in_doubt() or full.asked == 1
+    def unpaired(self) -> Array | None:
+        """A full trial that the coarse level lacks: one of the best, or one that is under way."""
+        none = np.empty((0, self.context.domain.dimension))
+        best = none if self.full is None else self.full.points[:SURE]
+        points = np.vstack([best, *self.context.history.pending.values()])
+        return next(iter(points[~is_among(points, self.history.tried())]), None)
 
 
 @attrs.define(eq=False)
@@ -145,13 +153,18 @@ class _Schedule:
 
     def take(self, turn: _Turn) -> Array | None:
         context, levels, coarse = turn.context, turn.levels, turn.coarse
-        if turn.may_be_coarse and (start := turn.start()) is not None:
+        if turn.may_be_coarse and (point := turn.unpaired()) is not None:
             levels.choose(self.level)
-            return np.array(start)
+            return np.array(point)
+        if (probation := turn.is_on_probation()) and turn.may_be_full:
+            awaited = context.history.pending or turn.history.pending
+            if context.history.asked < turn.needed_pairs or not awaited:
+                return None
         shown = turn.history
         if coarse is not None:
             correction = Correction.of(context.domain, coarse, turn.pairs)
-            if turn.may_be_full and (point := self._full(turn, coarse, correction)) is not None:
+            due = turn.may_be_full and not (probation and turn.may_be_coarse)
+            if due and (point := self._promoted(turn, correction)) is not None:
                 self.checked = turn.history.asked
                 return point
             margins = np.zeros_like(correction.doubts)
@@ -161,14 +174,11 @@ class _Schedule:
             levels.choose(self.level, shown)
         return None
 
-    def _full(self, turn: _Turn, coarse: Evidence, correction: Correction) -> Array | None:
-        """The point of a full trial, if one is due."""
-        context, first = turn.context, not self.checked
-        if not first and turn.needs_a_contrast() and (far := contrast(context, coarse)) is not None:
-            return far
-        waited, wait = turn.history.asked - self.checked, turn.wait(first=first)
-        if waited < wait and turn.may_be_coarse:
+    def _promoted(self, turn: _Turn, correction: Correction) -> Array | None:
+        waited = turn.history.asked - self.checked
+        if turn.may_be_coarse and waited < turn.wait():
             return None
         corrected = Evidence.of(turn.history.with_responses(correction.responses))
-        insist = waited > OVERDUE * wait or (turn.levels.left < 2 and not turn.may_be_coarse)
-        return most_promising(context, corrected, correction, turn.pairs, insist=insist)
+        last = turn.levels.left < 2 and not turn.may_be_coarse
+        insist = last or waited > OVERDUE * turn.wait(long=True)
+        return most_promising(turn.context, corrected, correction, turn.pairs, insist=insist)
