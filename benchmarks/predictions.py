@@ -40,15 +40,29 @@ NOISY: dict[str, tuple[Callable[[Array], float], list[tuple[float, float]], floa
 """Each has its function, its bounds and the deviation of its noise."""
 
 FRONTS: dict[str, tuple[Callable[[Array], Any], list[tuple[float, float]], float]] = {
-    "two bowls": (lambda x: [np.square(x - 0.5).sum(), np.square(x + 0.5).sum()], [(-1, 1)] * 2, 0.2),
-    "Fonseca": (lambda x: [1 - np.exp(-np.square(x - s).sum()) for s in (0.58, -0.58)], [(-1, 1)] * 3, 0.05),
+    "two bowls": (
+        lambda x: [np.square(x - 0.5).sum(), np.square(x + 0.5).sum()],
+        [(-1, 1)] * 2,
+        0.2,
+    ),
+    "Fonseca": (
+        lambda x: [1 - np.exp(-np.square(x - s).sum()) for s in (0.58, -0.58)],
+        [(-1, 1)] * 3,
+        0.05,
+    ),
     "ZDT2": (lambda x: [x[0], (g := 1 + 3 * x[1:].mean()) - x[0] ** 2 / g], [(0, 1)] * 3, 0.1),
-}  # fmt: skip
+}
 
 
 def fresh(seeds: range) -> Rows:
     """After 20 d trials of "auto". Each ratio is of root mean square errors, to scikit-learn's."""
-    yield ["problems", "points", "error beside scikit-learn's", "within two errors", "worst problem"]
+    yield [
+        "problems",
+        "points",
+        "error beside scikit-learn's",
+        "within two errors",
+        "worst problem",
+    ]
     for title, studies in (("real simulators", _simulators()), ("formulas", _formulas())):
         found = defaultdict(list)
         for bounds, goal, simulate in studies:
@@ -56,7 +70,8 @@ def fresh(seeds: range) -> Rows:
                 found[place].append(scores)
         for place, table in found.items():
             ratios, within = np.transpose(table)
-            mean = f"{np.exp(np.log(ratios).mean()):.2f}, lower in {(ratios < 1).sum()} of {len(ratios)}"
+            wins = f"lower in {(ratios < 1).sum()} of {len(ratios)}"
+            mean = f"{np.exp(np.log(ratios).mean()):.2f}, {wins}"
             yield [title, place, mean, f"{within.mean():.0%}", f"{within.min():.0%}"]
 
 
@@ -190,7 +205,13 @@ def reported(seeds: range) -> Rows:
         ours, plain = (np.median([fun(result.x) - least for result in some]) for some in runs)
         scores = np.array([(result.fun - fun(result.x)) / result.error for result in runs[0]])
         honesty = f"{scores.mean():+.2f}", f"{np.mean(abs(scores) < 2):.0%}"
-        yield [name, f"{ours:.2g}", f"{plain:.2g}", f"{ours / plain:.2f}" if plain else "", *honesty]
+        yield [
+            name,
+            f"{ours:.2g}",
+            f"{plain:.2g}",
+            f"{ours / plain:.2f}" if plain else "",
+            *honesty,
+        ]
 
 
 def _with_errors(fun: Simulate, bounds: Any, size: float, seed: int, noisy: Any) -> ecp.Result[Any]:

@@ -1,7 +1,7 @@
 """A run's trials as a model's data. No other module of the emulator looks at trials."""
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
@@ -46,36 +46,38 @@ class Table:
     """
 
     def __init__(
-        self, domain: Domain, goal: Goal, points: Array, costs: Array, outputs: Sequence[Outputs]
+        self,
+        domain: Domain,
+        goal: Goal,
+        points: Array,
+        costs: Array,
+        met: Mask,
+        outputs: Sequence[Outputs],
     ) -> None:
         self.domain, self.goal, self.costs, self.outputs = domain, goal, costs, outputs
+        self.met = met
         _, firsts, owners = np.unique(fingerprints(points), return_index=True, return_inverse=True)
         self.sites: Array = points[firsts]
         wild = outliers(costs[:, 0], owners) & goal.noisy & (not goal.errors)
         self.owners: Indices = np.where(wild, -1, owners)
 
     @classmethod
-    def of(cls, space: Space[Any], goal: Goal, trials: Iterable[Trial[Any]]) -> "Table":
+    def of(cls, space: Space[Any], goal: Goal, trials: Sequence[Trial[Any]]) -> "Table":
         """Of complete trials."""
         points, values, outputs = zip(
             *((space.encode(own_point(t)), t.value, told_outputs(t) or {}) for t in trials),
             strict=True,
         )
         costs = -np.reshape(values, (len(values), -1)) * goal.signs
-        return cls(space.domain, goal, np.array(points), costs, outputs)
+        met = np.array([not trial.violations for trial in trials])
+        return cls(space.domain, goal, np.array(points), costs, met, outputs)
 
     @classmethod
     def seen(cls, domain: Domain, observations: Observations) -> "Table":
         """Of what a strategy sees."""
-        return cls(
-            domain, observations.goal, observations.points, observations.costs, observations.outputs
-        )
-
-    @functools.cached_property
-    def met(self) -> Mask:
-        if not self.goal.constraints:
-            return np.ones(len(self.costs), dtype=bool)
-        return np.array([not self.goal.violations(outputs) for outputs in self.outputs])
+        met: Any = (observations.responses[:, observations.layout.limits] <= 0).all(axis=1)
+        points, costs = observations.points, observations.costs
+        return cls(domain, observations.goal, points, costs, met, observations.outputs)
 
     @functools.cached_property
     def features(self) -> Array:

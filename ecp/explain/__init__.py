@@ -64,6 +64,7 @@ def predict(run: Result[Any] | _HasResult, x: Any) -> Any:
 
     Raises:
         ValueError: If a point is not in the space, or the trials are too few.
+        NoFeasiblePoint: If `feasible` allows no point with the values that are given.
 
     >>> import ecp
     >>> space = {"a": (0, 1), "b": (0, 1)}

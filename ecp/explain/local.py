@@ -95,13 +95,14 @@ class Neighbourhood:
 
     def _optimum(self, fit: Emulator) -> Optimum:
         """Look further and further, for as long as that gains anything."""
-        near = self._within(fit, settings.RADII[0])
+        differences = Differences(fit, self.centre)
+        near = self._within(differences, settings.RADII[0])
         if self.stalled and near.gain < settings.SETTLED * self.record.perceptible:
             return attrs.evolve(near, settled=True)
         for radius in settings.RADII[1:]:
             if near.settled:
                 break
-            far = self._within(fit, radius)
+            far = self._within(differences, radius)
             errors = fit.predict(far.point[None], near.point)[1][0]
             doubt = float(np.hypot.reduce(abs(errors * near.weights)))
             doubt = min(settings.SURE * doubt, settings.FAINT * self.record.spread)
@@ -113,9 +114,9 @@ class Neighbourhood:
             return attrs.evolve(near, settled=self._can_reach(near.point))
         return near
 
-    def _within(self, fit: Emulator, radius: float) -> Optimum:
+    def _within(self, differences: Differences, radius: float) -> Optimum:
         cost, margins = self.layout.costs[0], np.zeros(len(self.layout.room))
-        solution = Differences(fit, self.centre).lowest(radius, ~self.real, margins)
+        fit, solution = differences.emulator, differences.lowest(radius, ~self.real, margins)
         before, after = fit.mean(np.array([self.centre, solution.point]))
         return Optimum(
             point=solution.point,

@@ -15,11 +15,15 @@ from ecp.errors import suggest
 from ecp.explain.completion import completed
 from ecp.explain.record import Record, Unanswered, listed
 from ecp.result import is_screened, screens_of, show_entry, with_error
+from ecp.space.box import Box
+from ecp.space.named import naming
+from ecp.space.slice import Slice
 
 FEWEST = 3  # distinct trials beyond the dimension: a plane, and two to check it by
 MOST_DIMENSIONS = 40  # that this waits for
 POOR = 0.5  # a model that misses more of the variance is not to be relied on
 
+_ROUNDING = 1e-4  # of a range: a point that was written down may miss a linear limit by so much
 _WIDTH = 80
 _MOST_SHOWN = 20
 
@@ -85,43 +89,48 @@ def _is_point(thing: Any) -> bool:
     return _is_list(thing) or hasattr(thing, "items")
 
 
-def _checked(record: Record, point: Any) -> tuple[Any, dict[str, Any]]:
-    """The point in standard form if it is whole, or else `None`, and its values by name."""
-    space, dimensions = record.space, record.space.dimensions
-    is_box = isinstance(space.decode(np.zeros(record.domain.dimension)), np.ndarray)
+def _checked(record: Record, point: Any) -> Any:
+    """The point in standard form if it is whole, and otherwise the slice that it leaves open."""
+    space, interior = record.space, record.domain.interior
     if isinstance(point := without_pandas(point), Mapping):
-        given = {}
-        for name, value in point.items():
-            if name not in dimensions:
-                raise ValueError(f"There is no dimension {name!r}. {suggest(name, dimensions)}")
-            try:
-                given[name] = dimensions[name].check(value)
-            except (TypeError, ValueError) as error:
-                raise type(error)(f"Dimension {name!r}: {error}") from None
-        filled = {name: kind.decode(0.0) for name, kind in dimensions.items()} | given
-        x = space.check(list(filled.values()) if is_box else filled)
-        present = record.named(x)
-        if missing := [name for name, _ in record.axes if name in present and name not in given]:
+        given = _checked_values(record, point)
+        filled = {name: kind.decode(0.0) for name, kind in space.dimensions.items()} | given
+        x = space.check([*filled.values()] if isinstance(space, Box) else filled)
+        if missing := [
+            name for name in space.axes if name in record.named(x) and name not in given
+        ]:
             if record.goal.is_trade_off:
                 raise ValueError(
                     f"The point has no value for {listed(missing)}. A trade-off has no one best "
                     "value to fill in, so give them all, as a trial of the front has them."
                 )
-            return None, given
-    elif is_box or _is_list(point):
+            return Slice(space, given, () if interior is None else interior.polytope.limits)
+    elif isinstance(space, Box) or _is_list(point):
         x = space.check(point)
     else:
         raise TypeError(f"Expected a dict of values, or a list of such, not {describe(point)}.")
-    interior = record.domain.interior
-    if interior is not None and not interior.hold(space.encode(x)[None])[0]:
+    if (
+        interior is not None
+        and math.dist(record.domain.snap(at := space.encode(x)), at) > _ROUNDING
+    ):
         raise ValueError(
             f"The point {describe(x)} breaks a linear limit, where no trial can tell what it "
             "gives. Change a value, or leave one out to have it filled in."
         )
-    return x, {}
+    return x
 
 
-def _predict(record: Record, given: Sequence[tuple[Any, dict[str, Any]]]) -> list[Prediction]:
+def _checked_values(record: Record, point: Mapping[str, Any]) -> dict[str, Any]:
+    dimensions, given = record.space.dimensions, {}
+    for name, value in point.items():
+        if name not in dimensions:
+            raise ValueError(f"There is no dimension {name!r}. {suggest(name, dimensions)}")
+        with naming(name):
+            given[name] = dimensions[name].check(value)
+    return given
+
+
+def _predict(record: Record, given: Sequence[Any]) -> list[Prediction]:
     if not record.axes:
         raise Unanswered("no parameter can vary")
     fewest = int(min(min(record.domain.dimension, MOST_DIMENSIONS) + FEWEST, record.domain.size))
@@ -129,7 +138,7 @@ def _predict(record: Record, given: Sequence[tuple[Any, dict[str, Any]]]) -> lis
     emulator, goal = record.emulator, record.goal
     if len(emulator.table.sites) < fewest:
         raise Unanswered(f"too few of the trials differ from each other (it takes {fewest})")
-    xs = [_filled(record, values) if x is None else x for x, values in given]
+    xs = [completed(record, x) if isinstance(x, Slice) else x for x in given]
     points = np.array([record.space.encode(x) for x in xs])
     costs, errors = emulator.costs(points)
     if not np.isfinite(costs).all():
@@ -146,9 +155,7 @@ def _predict(record: Record, given: Sequence[tuple[Any, dict[str, Any]]]) -> lis
         )
         worst = {name: excesses[row, own].max(initial=0) for name, own in emulator.limits.items()}
         violations = {name: float(excess) for name, excess in worst.items() if excess > 0}
-        warnings = _warnings(
-            record, [*violations], bool(failing[row]), filled=given[row][0] is None
-        )
+        warnings = _warnings(record, [*violations], bool(failing[row]), filled=x is not given[row])
         value, error = _as_value(-costs[row] * goal.signs), _as_value(errors[row])
         if (leader := leaders.get(record.space.key(x))) is not None:
             value, means = leader[0], means | {n: leader[1][n] for n in means if n in chosen_by}
@@ -165,13 +172,6 @@ def _leaders(record: Record) -> dict[Hashable, tuple[Any, dict[str, Any]]]:
     if result.best is not None:
         return {key(result.x): (result.fun, result.outputs)}
     return {key(trial.x): (trial.value, trial.outputs) for trial in result.front}
-
-
-def _filled(record: Record, given: dict[str, Any]) -> Any:
-    """The given values stay as they are, to the last digit."""
-    x = record.space.decode(completed(record, given))
-    whole = record.named(x) | given
-    return record.space.check(whole if isinstance(x, dict) else list(whole.values()))
 
 
 def _as_value(numbers: Array) -> Any:

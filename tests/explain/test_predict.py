@@ -101,7 +101,7 @@ def test_branches_and_whole_numbers_are_filled_in():
     assert low.x == {"load": 0.1, "n": 4, "kind": "p"}
     assert high.x == {"load": 0.9, "n": 4, "kind": "q", "extra": approx(0.3, abs=0.1)}
     assert (forced.x["kind"], forced.x["extra"]) == ("q", 0.9)
-    with pytest.raises(ValueError, match="does not exist beside"):
+    with pytest.raises(ValueError, match="does not exist together"):
         ecp.predict(opt, {"kind": "p", "extra": 0.5})
 
 
@@ -110,9 +110,11 @@ def test_linear_limits_hold_for_what_is_filled_in(limit):
     blend = ecp.Linear([1, 1, 2], limit)
     opt = sampled(lambda x: np.square(x - 0.6).sum(), [(0, 1)] * 3, feasible=blend)
     assert ecp.predict(opt, {"x0": 0.2}).x == approx([0.2, 0.4, 0.2], abs=0.01)
-    for point in ({"x2": 0.7}, [0.9, 0.9, 0.9]):
-        with pytest.raises(ValueError, match="linear limit"):
-            ecp.predict(opt, point)
+    assert ecp.predict(opt, [0.333333, 0.333334, 0.166667]).value == approx(0.33, abs=0.001)
+    with pytest.raises(ecp.NoFeasiblePoint, match=r"With x2 = 0\.7"):
+        ecp.predict(opt, {"x2": 0.7})
+    with pytest.raises(ValueError, match="linear limit"):
+        ecp.predict(opt, [0.9, 0.9, 0.9])
 
 
 def test_what_is_filled_in_passes_the_users_own_test():
