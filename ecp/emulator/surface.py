@@ -13,6 +13,10 @@ from ecp.models.regression import Noise, Regression
 
 ACCURATE = 1e-6  # of the nearest sites' variance: a fit that misses less needs no close-up
 BETTER = 2.0  # a close-up must miss so many times less than the wider fit, to be taken
+COVERED, REACH = (
+    0.8,
+    0.08,
+)  # it speaks as far as this share of its sites lie, but no further than so
 FOLD_PERIOD = 5  # a rival lacks one site in so many
 
 _ROUNDING = 1e-14
@@ -101,7 +105,7 @@ class Surface:
             fit = _Fit.of(data[rows, :], min(2 * distances.max(), 1.0), pooled)
             missed = error_share(fit.regression.left_out()[:count], fit.regression.y[:count])
             if BETTER * missed < best.missed:
-                best = cls(wide, fit, float(np.quantile(distances, 0.8)), missed)
+                best = cls(wide, fit, min(float(np.quantile(distances, COVERED)), REACH), missed)
         return best
 
     @property

@@ -5,7 +5,7 @@ from typing import Any
 
 from ecp.explain.explanation import answer
 from ecp.explain.local import Neighbourhood
-from ecp.explain.record import Record
+from ecp.explain.record import Finding, Record
 from ecp.result import Result
 
 _MOST = 2
@@ -18,7 +18,14 @@ def findings(result: Result[Any]) -> list[str]:
     with contextlib.suppress(Exception):
         local = Neighbourhood(Record(result, most_numbers=_MOST_NUMBERS))
         progress, *restraints = (answer(n, local) for n in ("improving", "on_bounds", "binding"))
-        urgent = [finding for finding in (progress, *restraints) if finding.value]
+        urgent = [
+            finding for finding in (progress, *restraints) if finding.value or _in_part(finding)
+        ]
         calm = [progress] * (progress.value is False)
         return [finding.brief or finding.text for finding in (*urgent, *calm)][:_MOST]
     return []
+
+
+def _in_part(finding: Finding[Any]) -> bool:
+    """Whether some of the answer is sure, though the whole is withheld."""
+    return finding.value is None and bool(finding.brief)

@@ -13,7 +13,7 @@ LOOKED_AT = 9  # of them, at which the slopes are worked out
 NEAR = 0.02  # how near a bound or a limit a trial must be to rest on it: fronts are not polished
 
 
-def bounds_of_front(record: Record) -> Finding[dict[str, str]]:
+def bounds_of_front(record: Record) -> Finding[dict[str, str] | None]:
     """A bound counts only where the model's slope says that there is a gain beyond it."""
     front, ordered = record.result.front, record.domain.ordered
     if len(front) < FEWEST:

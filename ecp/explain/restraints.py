@@ -12,7 +12,7 @@ from ecp.explain.record import Finding, Unanswered, listed
 _UNSETTLED = "the search has not closed in on an optimum, or something else bars its way"
 
 
-def on_bounds(local: Neighbourhood) -> Finding[dict[str, str]]:
+def on_bounds(local: Neighbourhood) -> Finding[dict[str, str] | None]:
     """The bounds on which the model's optimum rests, and against which the Lagrangian pulls."""
     record = local.record
     if record.goal.is_trade_off:
@@ -27,7 +27,9 @@ def on_bounds(local: Neighbourhood) -> Finding[dict[str, str]]:
     names = listed([record.axes[axis][0] for axis in ordered[unclear]])
     if held:
         brief = f"The result is held back by {name_bounds(record, held)}. {WIDEN}"
-        return Finding(held, brief + f" The trials leave it open for {names}." * bool(names), brief)
+        if names:  # the dict would say that no other bound holds it back
+            return Finding(None, f"{brief} The trials leave it open for {names}.", brief)
+        return Finding(held, brief)
     if names:
         raise Unanswered(f"the trials leave it open for {names}{_lying_on_bounds(local)}")
     return Finding({}, "No bound holds the result back.")

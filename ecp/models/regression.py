@@ -16,23 +16,23 @@ from ecp.arrays import Array, Indices, Mask, fingerprints
 from ecp.models.algebra import finite, inverse_root, squared_distances, squared_norms
 from ecp.models.scales import Scale
 
-LENGTH = 0.5  # the prior's length over √d: long trusts a trend, short expects surprises
+LENGTH = 0.7  # the prior's length over √d: long trusts a trend, short expects surprises
 LENGTH_DOUBT = 1.0  # its deviation in logs: more finds idle axes sooner, and overfits
 LENGTH_STEP = 0.35  # the first change of a log length: quick against steady
 ROUNDS = 18  # of learning: a better fit against time
 RESCALING = (2, 6, 11)  # the rounds in which the values' scale is chosen anew
 LEARNED_FROM = 130  # the most points that set the weights and the lengths: detail against time
 LEARNED_COLUMNS = 500  # and about the most columns, if they have one unit
-ROUGH = 5.0  # how many times shorter the rough term's lengths are
+ROUGH = 3.0  # how many times shorter the rough term's lengths are
 INERTIA = 0.2  # degrees of freedom that speak for a weight as it is: steady against quick
 WEIGHT_CHANGE = 30.0  # the most that one round multiplies or divides a weight by
 JITTER = 1e-13  # of the kernel's diagonal: safety against precision
 SIMILAR = 1.0  # left-out points speak for an error that is within about so many logs of theirs
 FAITH = 2.0  # how many points' worth speak for the errors as the kernel has them
-CAUTION = 1.5  # widens the errors far from all points, where no left-out one can vouch for them
+CAUTION = 1.5  # widens the errors, since a search's trials vouch best for each other
+NOISY_CAUTION = 1.25  # the same under noise, whose share of an error is known better
 FIRST_NUGGET = 1e-3  # the variance of what is rough beyond any length, beside noise that is learned
 NUGGET_HURDLE = 1.0  # degrees of freedom that speak against it under noise, lest luck pass for it
-NOISE_DOUBT = 1.2  # widens the errors under noise, since the kernel is learned from few clear signs
 WILD = 5.0  # deviations by which a noisy value must miss, to be set aside
 NEIGHBOURS = 16  # whose misses show how loud the noise is at a point
 EVEN = 14.0  # and how many points' worth speak for its being the same everywhere
@@ -274,11 +274,9 @@ class Regression:
         known = np.linspace(self._claims.min(), self._claims.max(), 24)
         likeness = self._says * np.exp(-np.square((known[:, None] - self._claims) / SIMILAR) / 2)
         factors = np.sqrt((likeness @ self._misses + FAITH) / (likeness.sum(axis=1) + FAITH))
-        factor = np.interp(
-            claims, known, np.maximum(factors, 1 if self.noise is None else NOISE_DOUBT)
-        )
-        own = np.interp(claims, np.quantile(self._claims, [0.25, 0.9]), [1, CAUTION])
-        return np.outer(np.exp(claims) * factor * own, self._sizes)
+        caution = CAUTION if self.noise is None else NOISY_CAUTION
+        factor = caution * np.interp(claims, known, np.maximum(factors, 1))
+        return np.outer(np.exp(claims) * factor, self._sizes)
 
     def _posterior(self, z: Array, origin: Array | None) -> tuple[Array, Array]:
         inputs = self._inputs(z)

@@ -129,6 +129,18 @@ def test_advice_keeps_from_where_trials_fail():
     assert "nearest trial failed" in ecp.predict(opt, [0, -1]).text
 
 
+def test_the_close_up_is_not_trusted_beyond_its_trials():
+    def ripples(x):
+        return np.sum(x**2 + 0.1 * np.sin(9 * x) ** 2)
+
+    rng, opt = np.random.default_rng(0), make([(-1, 1)] * 3)
+    valley = np.outer(rng.normal(size=30) * np.geomspace(0.3, 1e-4, 30), [1, 0.01, 0])
+    for x in [*rng.uniform(-1, 1, (30, 3)), *valley]:
+        opt.add(x, ripples(x))
+    guesses = ecp.predict(opt, rng.normal(0, 0.15, (50, 3)))
+    assert np.mean([abs(g.value - ripples(g.x)) < 2 * g.error for g in guesses]) > 0.7
+
+
 def test_a_fit_predicts_its_curve_and_its_misfit():
     times = np.linspace(0, 2, 300)
     fit = ecp.SumOfSquares("y", np.exp(-times))
