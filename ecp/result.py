@@ -255,7 +255,7 @@ class Result(Generic[X]):
         ]
         if self.error is not None:
             errors = np.median(self.error, axis=0).tolist()
-            spans = [f"{s}, each ± about {e:.2g}" for s, e in zip(spans, errors, strict=True)]
+            spans = [span + _usual(error) for span, error in zip(spans, errors, strict=True)]
         basis = ", by their estimates" * (self.error is not None)
         return {"front": "\n".join([f"{len(self.front):,} of the trials{basis}", *spans])}
 
@@ -303,6 +303,12 @@ def with_error(value: float, error: float) -> str:
         return f"{value:.6g} ± {f'{error:.2g}' if math.isfinite(error) else 'unknown'}"
     digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
     return f"{float(f'{value:.{max(digits, 1)}g}'):.12g} ± {float(f'{error:.2g}'):g}"
+
+
+def _usual(error: float) -> str:
+    if error == math.inf:
+        return ", with errors as yet unknown"
+    return f", each ± about {error:.2g}" if error else ""
 
 
 def _wrap(sentences: list[str], width: int | None) -> str:

@@ -71,8 +71,9 @@ class Plan:
             entries = np.atleast_1d((outputs if side else self._goal.at_readings(outputs))[name])
             return side * (side * entries).max(keepdims=True) if side else entries
 
+        reported = bool(self._goal.errors)  # an output that has none is then exact
         wide = not side and np.size(self._first[name]) > WIDE
-        return self._named.setdefault((name, side), Quantity(read, name in self._goal.errors, wide))
+        return self._named.setdefault((name, side), Quantity(read, reported, wide))
 
     def _value(self, number: int) -> Part:
         aims = self._goal.aims

@@ -25,6 +25,7 @@ class Quantity:
 
     Attributes:
         reported: Whether their errors follow from those that the simulator reports.
+            If not, a noisy study learns their noise from the trials.
         pooled: Whether they have one unit, so that those which vary little count little.
         are_residuals: Whether only the sum of their squares is wanted.
     """
@@ -117,7 +118,7 @@ class Table:
             means[place] = values[0] + (shift := offsets.sum(axis=0) / len(rows))
             if spreads is not None and rows[1:]:
                 spreads[place] = np.square(offsets - shift).sum(axis=0)
-        if spreads is None or self.goal.errors:
+        if spreads is None or quantity.reported:
             return means, Noise(spreads) if spreads is not None and spreads.any() else None
         counts = self.counts[sites]
         if are_exact(means[:, 0], spreads, int(counts.sum()) - len(counts)):

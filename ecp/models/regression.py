@@ -281,7 +281,7 @@ class Regression:
     def _posterior(self, z: Array, origin: Array | None) -> tuple[Array, Array]:
         inputs = self._inputs(z)
         across, prior = self._across(inputs), self._weights[:-1] @ _diagonal(inputs) + _LEVEL
-        nugget = self._weights[-1]
+        nugget, floor = self._weights[-1], JITTER * _LEVEL * (origin is None)
         if origin is None:
             across += self._nuggets(z)
         means = across @ self._alpha
@@ -290,7 +290,7 @@ class Regression:
             shared = self._weights[:-1] @ _terms(inputs, base)[0][:, :, 0] + _LEVEL
             prior = prior + self._weights[:-1] @ _diagonal(base) + _LEVEL - 2 * shared
             across = across - self._across(base)
-        return means, np.maximum(prior + nugget - squared_norms(across @ self._root.T), 0)
+        return means, np.maximum(prior + nugget - squared_norms(across @ self._root.T), floor)
 
     def _across(self, inputs: _Inputs) -> Array:
         return np.tensordot(self._weights[:-1], _terms(inputs, self._sample)[0], 1) + _LEVEL

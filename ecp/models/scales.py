@@ -80,4 +80,5 @@ class Scale:
     def errors(self, targets: Array, errors: Array) -> Array:
         """In the values' units. Two of them reach as far as two do here, on the longer side."""
         low, middle, high = (self.back(targets + side * errors) for side in (-2, 0, 2))
-        return np.asarray(np.maximum(high - middle, middle - low) / 2)
+        rounding = np.spacing(np.maximum(abs(self.origin), abs(middle)))
+        return np.asarray(np.maximum(high - middle, middle - low) / 2 + (errors > 0) * rounding)

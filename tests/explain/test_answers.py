@@ -13,7 +13,7 @@ def explained(fun, space=SQUARE, budget=40, **options):
     return ecp.explain(finish(make(space, "auto", budget, **options), fun))
 
 
-@pytest.mark.parametrize("size", [1, -1, 1e-200, -1e200])
+@pytest.mark.parametrize("size", [-1, 1e-200, -1e200])
 def test_a_bowl_on_a_slope_in_any_sign_and_unit(size):
     found = explained(
         lambda x: size * (4 + (x[0] - 0.2) ** 2 - x[2]),

@@ -11,7 +11,7 @@ import ecp
 from ecp.explain.local import Neighbourhood
 from ecp.explain.record import Record
 from ecp.explain.slices import slice_along
-from ecp.report import markup, slices
+from ecp.report import slices
 from ecp.report.subject import Subject
 from tests.support import SQUARE, finish, make
 
@@ -65,7 +65,7 @@ def test_each_limit_has_its_own_hatching_in_every_slice(limited, monkeypatch):
         legend = ax.get_legend()
         for label, handle in zip(legend.get_texts(), legend.legend_handles, strict=True):
             hatches.setdefault(label.get_text(), set()).add(handle.get_hatch())
-        return markup.image(ax, text)
+        return text
 
     monkeypatch.setattr(slices, "image", image)
     list(slices.slices(Subject.of(limited)))

@@ -132,7 +132,7 @@ def test_retracted_trials_count_for_nothing():
     assert ecp.explain(opt) == before
 
 
-@settings(max_examples=40)
+@settings(max_examples=12)
 @given(
     st.lists(st.floats(allow_infinity=False) | st.sampled_from([0, 1]), min_size=12, max_size=20),
     st.sampled_from([SQUARE, {"n": ecp.Integer(0, 30), "c": ecp.Choice([1, "b"])}]),

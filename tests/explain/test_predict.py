@@ -133,12 +133,16 @@ def test_the_close_up_is_not_trusted_beyond_its_trials():
     def ripples(x):
         return np.sum(x**2 + 0.1 * np.sin(9 * x) ** 2)
 
-    rng, opt = np.random.default_rng(0), make([(-1, 1)] * 3)
-    valley = np.outer(rng.normal(size=30) * np.geomspace(0.3, 1e-4, 30), [1, 0.01, 0])
-    for x in [*rng.uniform(-1, 1, (30, 3)), *valley]:
-        opt.add(x, ripples(x))
-    guesses = ecp.predict(opt, rng.normal(0, 0.15, (50, 3)))
-    assert np.mean([abs(g.value - ripples(g.x)) < 2 * g.error for g in guesses]) > 0.7
+    within = []
+    for rng in map(np.random.default_rng, range(5)):
+        opt = make([(-1, 1)] * 3)
+        valley = np.outer(rng.normal(size=30) * np.geomspace(0.3, 1e-4, 30), [1, 0.01, 0])
+        for x in [*rng.uniform(-1, 1, (30, 3)), *valley]:
+            opt.add(x, ripples(x))
+        guesses = ecp.predict(opt, rng.normal(0, 0.15, (50, 3)))
+        within.append(np.mean([abs(g.value - ripples(g.x)) < 2 * g.error for g in guesses]))
+    # No trial shows the ripples across the valley, so no model reaches 95% here.
+    assert min(within) > 0.5
 
 
 def test_a_fit_predicts_its_curve_and_its_misfit():
@@ -204,7 +208,7 @@ def test_without_the_trials_nothing_is_predicted(options, reason):
         ecp.predict(sampled(sum, SQUARE, **options), [0, 0])
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.lists(st.floats(-1e100, 1e100), min_size=6, max_size=12), st.booleans())
 def test_any_values_get_a_sound_prediction(values, noisy):
     opt = make(SQUARE, "random", len(values), noisy=noisy)

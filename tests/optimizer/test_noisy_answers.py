@@ -109,6 +109,12 @@ def test_errors_of_zero_make_an_exact_study():
     assert len({trial.x.tobytes() for trial in opt.trials}) == 25
 
 
+def test_a_function_of_outputs_with_errors_is_not_exact():
+    goal = REPORTED | {"objective": lambda outputs: abs(outputs["k"])}
+    opt = finish(make(SQUARE, "random", 30, **goal), drawn(np.random.default_rng(0), lambda: 0.1))
+    assert 0.01 < opt.result().error < 0.3
+
+
 def test_a_curve_has_an_error_for_each_entry():
     rng, times = np.random.default_rng(0), np.linspace(0, 1, 8)
 

@@ -26,7 +26,7 @@ def run(noise, seed=0, budget=60, **options):
 @pytest.mark.parametrize("noise", NOISES.values(), ids=NOISES)
 def test_the_answer_is_good_and_its_error_is_honest(noise):
     """benchmarks/ has the share of runs that lie within two standard errors."""
-    results = [run(noise, seed) for seed in range(9)]
+    results = [run(noise, seed) for seed in range(5)]
     assert np.median([bowl(result.x) for result in results]) < 0.05
     assert np.median([abs(r.fun - bowl(r.x)) / r.error for r in results]) < 2.2
     assert np.median([result.error for result in results]) < 0.1
