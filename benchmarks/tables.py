@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 
-ROWS = (3_000, 30_000)
+ROWS = (2_000, 20_000)
 REPEATS = 5
 ROOT = Path(__file__).parents[1]
 

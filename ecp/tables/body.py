@@ -49,6 +49,12 @@ def is_stars(cells: list[str]) -> bool:
     return len(cells) == 1 and not cells[0].strip("* ")
 
 
+def lacks_readings(cells: list[str], separator: str) -> bool:
+    """Whether a row is a label with only gaps after it. A sheet leaves those off the row's end."""
+    label, *rest = [cell for cell in cells if cell.strip()] or [""]
+    return bool(label) and all(map(is_gap, rest)) and (len(cells) > 1 or not separator)
+
+
 def kind_of(cells: list[str], separator: str) -> Kind:
     filled = [cell.strip() for cell in cells if cell.strip()]
     if not filled or _RULE.fullmatch(" ".join(filled)):
@@ -82,7 +88,7 @@ class Body:
         self._grid, self._headings = start.grid, start.headings
         self._separator, self._length = start.grid.separator, len(start.cells)
         self._width = len(start.headings or trimmed(start.cells))
-        self.is_labelled = kind_of(start.cells, self._separator) is Kind.LABELLED
+        self.is_labelled = kind_of(start.cells, self._separator) in (Kind.LABELLED, Kind.TEXT)
         self._lead = next((place for place, cell in enumerate(start.cells) if cell.strip()), 0)
         self.rows: dict[int, list[str]] = {}
         self.sequel: list[str] = []
@@ -90,17 +96,20 @@ class Body:
 
     def _read(self, start: Start) -> None:
         rows, lead, length = self.rows, self._lead, self._length
+        top = "".join(self._headings[lead : lead + 1]).rstrip(" .")
         between: dict[int, list[str]] = {}  # the text since the last row
         for number, cells in self._grid.rows(start.number):
-            first = cells[lead] if len(cells) == length and not between else ""
-            if first[:1] in _OPENINGS and first[-1] in _DIGITS:  # as nearly every row
+            first = cells[lead].rstrip(" .") if len(cells) == length and not between else ""
+            if (first[:1] in _OPENINGS and first[-1] in _DIGITS) or (
+                self.is_labelled and first[:1].isalpha() and first != top and number - 1 in rows
+            ):  # as nearly every row
                 rows[number] = cells
                 continue
             kind = kind_of(cells, self._separator)
             if kind is Kind.BLANK:
                 if self._width == 1 and self._grid.line(number).strip() == '""':  # pandas' gap
                     rows[number] = cells
-            elif not self._is_row(number, cells, kind):
+            elif rows and not self._is_row(number, cells, kind):
                 between[number] = cells
             elif between and self._has_ended(between, cells):
                 return
@@ -113,21 +122,19 @@ class Body:
             return False
         if kind is Kind.NUMBERS:
             return self._width == 1 or not is_stars(cells)
-        adjoins = number - 1 in self.rows
-        fits = len(cells) == self._length or len(trimmed(cells)) == self._width
         if self.is_labelled:
-            if adjoins or not self.rows:
-                return fits or kind is Kind.LABELLED
-            # After a break, a sentence may have as many words. A lone first row may be a title.
-            is_alike = sum(map(_is_word, cells)) <= sum(
-                map(_is_word, next(iter(self.rows.values())))
-            )
-            is_alike |= self._separator != SPACES
-            is_begun = bool(
-                self._headings or len(self.rows) > 1 or self._grid.line(max(self.rows) + 1)
-            )
-            return kind is Kind.LABELLED and fits and is_alike and is_begun
-        return adjoins and "".join(cells).lstrip()[0] in _DIGITS  # such as 5 mV
+            return self._is_labelled_row(number, cells, kind)
+        return number - 1 in self.rows and "".join(cells).lstrip()[0] in _DIGITS  # such as 5 mV
+
+    def _is_labelled_row(self, number: int, cells: list[str], kind: Kind) -> bool:
+        fits = len(cells) == self._length or len(trimmed(cells)) == self._width
+        if number - 1 in self.rows:
+            return fits or kind is Kind.LABELLED or lacks_readings(cells, self._separator)
+        # After a break, a sentence may have as many words, and a lone first row may be a title.
+        own, usual = (sum(map(_is_word, row)) for row in (cells, next(iter(self.rows.values()))))
+        is_alike = own <= usual or self._separator != SPACES
+        is_begun = self._headings or len(self.rows) > 1 or self._grid.line(max(self.rows) + 1)
+        return kind is Kind.LABELLED and fits and is_alike and bool(is_begun)
 
     def _has_ended(self, between: dict[int, list[str]], cells: list[str]) -> bool:
         """Whether text between two rows is the head of another table. Doubt is an error."""

@@ -10,6 +10,7 @@ _NUMBER = re.compile(
 )
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
+_MAY_BE_NUMBER = re.compile(r"[\s'+\-−.,]*(\d|nan|inf)", re.IGNORECASE)
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _GROUPED = {
     ".": re.compile(
@@ -68,7 +69,7 @@ def possible_marks(cell: str) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    return bool(PLAIN.fullmatch(cell) or (cell and possible_marks(cell)))
+    return bool(PLAIN.fullmatch(cell) or (_MAY_BE_NUMBER.match(cell) and possible_marks(cell)))
 
 
 def is_percentage(cell: str) -> bool:

@@ -9,7 +9,7 @@ from ecp.tables.cells import PLAIN
 from ecp.tables.dialect import Dialect
 from ecp.tables.finding import check_misfit, first_start, starts_under
 from ecp.tables.grid import Grid, only_sheet
-from ecp.tables.headings import COMMENTS
+from ecp.tables.headings import COMMENTS, mention_of
 from ecp.tables.table import Table
 
 _DECIMAL = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
@@ -74,17 +74,22 @@ class Tables:
             return None
         sheet, tables = only_sheet([start.grid for start in starts], self._dialect), list[Table]()
         for start in starts:
-            # A table goes on through its pages, whose headings are the same.
             if start.grid.sheet == sheet and not (tables and start.number in tables[-1].rows):
                 tables.append(self._table(start))
         first, *others = tables
+        if first.sequel:  # the same headings may come again after it
+            others += map(self._table, starts_under(heading, [first.grid], max(first.rows))[:1])
+        top = min(first.rows)
+        above = [number for number in first.grid.mentions(mention_of(heading)) if number < top]
+        if first.heading_line and list(map(first.grid.line, above)).count(first.heading_line) > 1:
+            check_misfit(heading, [first.grid])  # or its first page would be lost
         if self._dialect.decimal == "comma" and _may_be_decimals(first):
             return None
         self._check_commas(first)
         for other in others:
             if repr(other.read(heading, gaps=True)) != repr(first.read(heading, gaps=True)):
                 raise ValueError(
-                    f"the tables at rows {min(first.rows)} and {min(other.rows)} both have a "
+                    f"the tables at rows {top} and {min(other.rows)} both have a "
                     f"column {heading!r}. Give each a file or a heading of its own."
                 )
         return first

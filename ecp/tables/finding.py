@@ -2,9 +2,10 @@
 
 import contextlib
 import itertools
+from collections import Counter
 from collections.abc import Iterator
 
-from ecp.tables.body import Kind, Start, is_stars, is_value, kind_of
+from ecp.tables.body import Kind, Start, is_stars, is_value, kind_of, lacks_readings
 from ecp.tables.cells import is_number
 from ecp.tables.fields import may_be_several, parted
 from ecp.tables.grid import SPACES, Grid
@@ -21,19 +22,20 @@ from ecp.tables.headings import (
 BEGINS_WITHIN = 1000  # rows, for a table that is not looked for by a heading
 TEXT_BELOW = 20  # rows of text between the headings and the numbers, such as units
 
+_TRIES = 20  # of a line that keeps coming but for its digits, as in a log or on each page
+_NO_DIGITS = str.maketrans("", "", "0123456789")
 _FIELD = 10  # characters: digits that are no number are a version if shorter, and else fields
 
 Rank = tuple[bool | int, ...]
+"""Of several ways to read a text, the highest is taken."""
 
 
-def starts_under(heading: str, grids: list[Grid]) -> list[Start]:
+def starts_under(heading: str, grids: list[Grid], below: int = 0) -> list[Start]:
     """The tables that have a heading, in their order. Less likely ones give way to the others."""
-    pattern = mention_of(heading)
     found = [
-        (*ranked, -order, number)
+        (rank, start, -order, number)
         for order, grid in enumerate(grids)
-        for number in grid.mentions(pattern)
-        if (ranked := _start_under(heading, grid, number))
+        for number, rank, start in _starts_in(heading, grid, below)
     ]
     # Of the ways to come to one first row, the best counts, and then the nearest headings.
     found.sort(key=lambda way: (way[0], way[3], way[2]))
@@ -57,29 +59,42 @@ def check_misfit(heading: str, grids: list[Grid]) -> None:
             names = []
             with contextlib.suppress(ValueError):
                 names = headings_in(next(grid.rows(number))[1], grid.separator)
-            if names[1:] and heading in match(names, [heading]) and (row := _below(grid, number)):
+            row = names[1:] and heading in match(names, [heading]) and _below(grid, number)
+            if row and (count := len(trimmed(row[0].cells))) != len(names):
                 raise ValueError(
-                    f"row {number} has {len(names)} headings, and row {row[0].number} has "
-                    f"{len(trimmed(row[0].cells))} cells. Give each column a heading, and see that "
-                    "no two numbers touch and none is split. Or give the column's number."
+                    f"row {number} has {len(names)} headings, and row {row[0].number} has {count} "
+                    "cells. Give each column a heading, and see that no two numbers touch and none "
+                    "is split. Or give the column's number."
                 )
 
 
-def _start_under(heading: str, grid: Grid, number: int) -> tuple[Rank, Start] | None:
-    try:
-        found = _below(grid, number)
-    except ValueError:  # a wrong separator can open a quote
-        return None
-    return _ranked(heading, *found) if found else None
+def _starts_in(heading: str, grid: Grid, below: int) -> Iterator[tuple[int, Rank, Start]]:
+    """With the number of each row of headings. Of those that are the same, only the first."""
+    tries: Counter[str] = Counter()
+    for number in grid.mentions(mention_of(heading)):
+        shape = grid.line(number).translate(_NO_DIGITS) or str(number)
+        if number <= below or tries[shape] >= _TRIES:
+            continue
+        try:
+            ranked = (found := _below(grid, number)) and _ranked(heading, *found)
+        except ValueError:  # a wrong separator can open a quote
+            ranked = None
+        tries[shape] += _TRIES if ranked else 1
+        if ranked:
+            yield number, *ranked
 
 
 def _below(grid: Grid, number: int) -> tuple[Start, list[list[str]], Kind] | None:
     """The first row of numbers below a row of headings, the text between them, and its kind."""
     separator, rows, between = grid.separator, grid.rows(number), []
     names = headings_in(next(rows)[1], separator)
+    unread: list[tuple[int, list[str]]] = []  # the last rows, if they are labels with no readings
     for below, cells in itertools.islice(rows, BEGINS_WITHIN):
         if (kind := kind_of(cells, separator)) is Kind.TEXT:
-            between.append(headings_in(cells, separator))
+            unread = [*unread, (below, cells)] if lacks_readings(cells, separator) else []
+            between += [] if unread else [headings_in(cells, separator)]
+        elif kind is Kind.LABELLED and unread and unread[-1][0] == below - 1:
+            below, cells = unread[0]
         if len(between) > TEXT_BELOW:
             break
         is_gap = len(names) == 1 and grid.line(below).strip() == '""'
@@ -92,7 +107,11 @@ def _below(grid: Grid, number: int) -> tuple[Start, list[list[str]], Kind] | Non
 def _ranked(
     heading: str, start: Start, between: list[list[str]], kind: Kind
 ) -> tuple[Rank, Start] | None:
-    """How well the headings suit the first row, if at all. `between` them is some text."""
+    """How well the headings suit the first row, if at all. `between` them is some text.
+
+    What counts is, in this order: a whole row, numbers without labels, the exact heading, and
+    headings that have the row's own separator.
+    """
     names, separator = start.headings, start.grid.separator
     cells = parted(start.cells, len(names)) if separator == SPACES else trimmed(start.cells)
     if separator == SPACES and any(cell.endswith((",", ";")) for cell in cells):
@@ -105,9 +124,8 @@ def _ranked(
         is_comment = start.heading_line.lstrip().startswith(tuple(COMMENTS))
         if len(cells) < 2 or not (is_comment or all(map(is_value, cells))):
             return None
-        if heading not in match(
-            names := split_otherwise(start.heading_line, len(cells)), [heading]
-        ):
+        names = split_otherwise(start.heading_line, len(cells))
+        if heading not in match(names, [heading]):
             return None
     if not is_own or separator == SPACES:  # then any title of so many words would do
         rivals = (text for text in between if len(text) == len(names))
@@ -132,11 +150,12 @@ def _firsts(grid: Grid, below: int) -> Iterator[tuple[Rank, Start]]:
             is_alone = separator == ";" and is_number(row[0])
             is_alone |= separator == SPACES and len(row[0]) > _FIELD and may_be_several(row[0])
             if kind is Kind.NUMBERS and (is_split or is_alone):
+                # The earliest, then one that is all numbers, then one that the separator parts.
                 rank = (True, -number, all(map(is_value, trimmed(row))), is_split)
                 start = Start(grid, [], number, row, is_unsure=_ends_in_a_row(above, number, row))
                 yield rank, _headed(start, cells, above)
                 return
-            is_sentence = separator == SPACES and any(map(_is_word, row[1:]))
+            is_sentence = separator == SPACES and any(map(_has_letters, row[1:]))
             if kind is Kind.LABELLED and is_split and not (has_labelled or is_sentence):
                 has_labelled, start = True, _headed(Start(grid, [], number, row), cells, above)
                 yield (False, separator != SPACES, -number), start
@@ -151,7 +170,7 @@ def _ends_in_a_row(above: list[tuple[int, list[str]]], number: int, cells: list[
     return not any(map(is_value, top)) and any(map(is_value, row[1:]))
 
 
-def _is_word(cell: str) -> bool:
+def _has_letters(cell: str) -> bool:
     return any(map(str.isalpha, cell)) and not is_value(cell)
 
 

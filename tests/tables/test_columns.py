@@ -103,6 +103,8 @@ def test_a_column_is_found(text, column):
         ("t,v\nabout 0,1\n1,2\n", 2, "row 2 begins with a word"),
         ("   0.001000.001000.00\n   0.00   0.00   0.00\n", 1, "row "),
         (",t,v\n,0,1\n", 2, "where to count from"),
+        ("t v\n1.01100.0\n2 3\nt v\n4 5\n", "v", "2 headings, and row 2 has 1"),
+        ("t v\n1 2\nt w\n1 3\nt v\n1 4\n", "v", "rows 2 and 6 both have"),
         ("1250,5\n980,25\n", None, 'give decimal = "comma"'),
         ("t,v\n0,45%\n", "v", "'45%' may be 45 or 0.45"),
         ("   1.000001100.00000  21.00000\n   2.00000 -50.00000  22.00000\n", 2, "row "),
@@ -152,6 +154,8 @@ def test_three_decimals_throughout_are_taken_as_such_with_a_note():
     [
         *(f"t,v\n0,{gap}\n1,2\n2,{gap}\n" for gap in ("", "n/a", "NaN", "#N/A", "-", "NULL")),
         "t,v\n0\n1,2\n2\n",
+        "day,v\nMonday,\nTuesday,2\nFriday,n/a\n",
+        "day v\nMonday n/a\nTuesday 2\nFriday -\n",
         "t v\n0 n/a\n1 2\n2 --\n",
         'v\n""\n2\n""\n',
         "v\nn/a\n2\n#DIV/0!\n",

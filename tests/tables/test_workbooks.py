@@ -61,6 +61,11 @@ def test_numeric_cells_say_nothing_of_the_decimal_mark_and_need_none(tmp_path):
     assert read(path, "v", decimal="point") == [980.25, 1250, 1.125]
 
 
+def test_a_labelled_row_with_no_reading_keeps_its_place(tmp_path):
+    path = save(tmp_path / "a.xlsx", [["day", "v"], ["Mon"], ["Tue", 2], ["Wed"], ["Thu", 4]])
+    assert repr(read(path, "v")) == repr([math.nan, 2.0, math.nan, 4.0])
+
+
 def test_what_is_hidden_is_named(tmp_path):
     def hide(sheet):
         old = sheet.parent.copy_worksheet(sheet)
