@@ -35,21 +35,21 @@ def learn(seed=0):
 
 
 def rivals(opt, advice):
-    """The range of temperatures that the model cannot tell from the advised one."""
-    kelvins = np.append(np.linspace(*SPACE["kelvin"], 161), advice.x["kelvin"])
-    guesses = ecp.predict(opt, [advice.x | {"kelvin": kelvin} for kelvin in kelvins])
+    """The range of times that the model cannot tell from the advised one."""
+    times = np.append(np.linspace(*SPACE["minutes"], 161), advice.x["minutes"])
+    guesses = ecp.predict(opt, [advice.x | {"minutes": time} for time in times])
     close = [guess.value + 2 * guess.error >= advice.value for guess in guesses]
-    return kelvins[close].min(), kelvins[close].max()
+    return times[close].min(), times[close].max()
 
 
 def draw(opt, activities, advice):
     figure, (setting, outcome) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
     low, high = np.transpose([rivals(opt, one) for one in advice])
-    tried = np.array([[trial.x["activity"], trial.x["kelvin"]] for trial in opt.trials])
+    tried = np.array([[trial.x["activity"], trial.x["minutes"]] for trial in opt.trials])
     setting.fill_between(activities, low, high, alpha=0.25, label="may be as good")
-    setting.plot(activities, [one.x["kelvin"] for one in advice], label="advised")
+    setting.plot(activities, [one.x["minutes"] for one in advice], label="advised")
     setting.plot(*tried.T, ".", color="gray", label="batches")
-    setting.set(xlabel="catalyst activity", ylabel="temperature (K)")
+    setting.set(xlabel="catalyst activity", ylabel="minutes in the reactor")
 
     value, error = np.transpose([(one.value, one.error) for one in advice])
     outcome.fill_between(
