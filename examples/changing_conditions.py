@@ -35,10 +35,10 @@ def learn(seed=0):
 
 
 def rivals(opt, advice):
-    """The range of times that the model cannot tell from the advised one."""
+    """The range of times whose expected profit is within two standard errors of the advised."""
     times = np.append(np.linspace(*SPACE["minutes"], 161), advice.x["minutes"])
     guesses = ecp.predict(opt, [advice.x | {"minutes": time} for time in times])
-    close = [guess.value + 2 * guess.error >= advice.value for guess in guesses]
+    close = [guess.value >= advice.value - 2 * advice.error for guess in guesses]
     return times[close].min(), times[close].max()
 
 
@@ -46,7 +46,7 @@ def draw(opt, activities, advice):
     figure, (setting, outcome) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
     low, high = np.transpose([rivals(opt, one) for one in advice])
     tried = np.array([[trial.x["activity"], trial.x["minutes"]] for trial in opt.trials])
-    setting.fill_between(activities, low, high, alpha=0.25, label="may be as good")
+    setting.fill_between(activities, low, high, alpha=0.25, label="as good, within the error")
     setting.plot(activities, [one.x["minutes"] for one in advice], label="advised")
     setting.plot(*tried.T, ".", color="gray", label="batches")
     setting.set(xlabel="catalyst activity", ylabel="minutes in the reactor")
