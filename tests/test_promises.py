@@ -48,7 +48,7 @@ def test_a_study_is_read_whole_and_goes_on(tmp_path, preset, space):
     assert format_of(path) == 1
 
     with begin(preset, space, storage=path) as opt:
-        assert format_of(path) == 2
+        assert format_of(path) == 3
         assert facts(opt.trials) == RUNS[name]
         assert ecp.read_study(path).result.trials == saved.result.trials
         result = go_on(opt).result()
@@ -72,7 +72,9 @@ def test_a_study_whose_objective_edited_its_choices_opens(tmp_path):
 def test_a_study_that_holds_an_earlier_trust_regions_state_goes_on(tmp_path, name):
     path = shutil.copy(recording_bundles.FOLDER / f"{name}.db", tmp_path)
     before = ecp.read_study(path).result.trials
+    assert format_of(path) == 2
     with recording_bundles.begin(name, path) as opt:
+        assert format_of(path) == 3
         recording_bundles.go_on(opt, recording_bundles.BUDGET)
         result = opt.result()
     assert len(before) == recording_bundles.BREAK

@@ -236,7 +236,7 @@ class DurableLifecycle(Lifecycle[Any]):
             "edition": edition,
             "budget": max(self._progress["budget"], self.budget),
             "requeued": list(self.requeued),
-            "reason": self.shortage(),  # readers work out "converged", which 0.2.0 cannot read
+            "reason": self.shortage(),  # readers work out "converged" by their own patience
             "search": self._search_summary(),
         }
         self._progress = with_enough(self._progress, tolerance, patience)

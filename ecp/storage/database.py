@@ -10,7 +10,7 @@ from typing import Any
 
 from ecp.errors import StorageError
 
-FORMAT = 2
+FORMAT = 3
 APPLICATION_ID = int.from_bytes(b"ECPs")
 PATIENCE = 120  # seconds to wait for another process's transaction
 _NAP = 0.1  # seconds of that at a time: SQLite does not hear Ctrl-C while it waits
@@ -118,9 +118,12 @@ class Database:
         """Whether no study has been written yet."""
         return not self._pragma("application_id")
 
+    def format(self) -> int:
+        return int(self._pragma("user_version"))
+
     def is_outdated(self) -> bool:
         """Whether the study has an earlier format."""
-        return bool(self._pragma("user_version") < FORMAT)
+        return self.format() < FORMAT
 
     def move_to_memory(self) -> None:
         """Go on with a copy, which can be changed while the file stays as it is."""
@@ -171,7 +174,7 @@ class Database:
             return
         if mark != APPLICATION_ID:
             raise StorageError(f"{self.path} {_FOREIGN}.")
-        if (version := self._pragma("user_version")) > FORMAT:
+        if (version := self.format()) > FORMAT:
             raise StorageError(
                 f"{self.path} has format {version}, and this release reads up to format "
                 f"{FORMAT}. Upgrade ecp-optimizer."

@@ -1,8 +1,4 @@
-"""The tolerance and the patience of the last optimizer to write a study, for those who read it.
-
-They are a note in `progress` that an earlier release passes over. It copies the note when it
-writes, perhaps under another goal, so the note holds only for the revision that it names.
-"""
+"""The tolerance and the patience of the last optimizer to write a study, for those who read it."""
 
 import math
 from collections.abc import Mapping
@@ -19,8 +15,7 @@ def with_enough(
     """A study's progress with this note in place of the last. With neither, it has none."""
     noted = {key: entry for key, entry in progress.items() if key != _KEY}
     if tolerance or patience:
-        note = {"revision": progress["revision"], "tolerance": tolerance, "patience": patience}
-        noted[_KEY] = note
+        noted[_KEY] = {"tolerance": tolerance, "patience": patience}
     return noted
 
 
@@ -28,8 +23,6 @@ def read_enough(database: Database, progress: Mapping[str, Any]) -> tuple[float,
     """The tolerance and the patience."""
     match progress.get(_KEY):
         case None:
-            return 0.0, None
-        case {"revision": revision} if revision != progress["revision"]:
             return 0.0, None
         case {"tolerance": float(tolerance), "patience": int() | None as patience} if (
             0 <= tolerance < math.inf and (patience is None or patience > 0)

@@ -1,4 +1,8 @@
-"""From format 1 to format 2, within the caller's transaction."""
+"""From an earlier format to the present one, within the caller's transaction.
+
+Format 3 only allows more in a definition. Its number keeps out the earlier releases, which would
+pass over a fit's axis or reported errors, and score the trials wrongly.
+"""
 
 import contextlib
 import json
@@ -13,14 +17,19 @@ _COLUMNS = "id, x, value, status, info, reason, source, epsilon, candidates, ste
 
 
 def migrate(database: Database) -> None:
-    """Rewrite a study of format 1. No trial changes, except that edited choices are mended."""
+    if database.format() == 1:
+        _from_format_1(database)
+    database.execute(f"PRAGMA user_version = {FORMAT}")
+
+
+def _from_format_1(database: Database) -> None:
+    """No trial changes, except that edited choices are mended."""
     database.execute("DROP INDEX held")
     database.execute("ALTER TABLE trials RENAME TO old_trials")
     for statement in TRIALS_SCHEMA:
         database.execute(statement)
     database.execute(f"INSERT INTO trials ({_COLUMNS}) SELECT {_COLUMNS} FROM old_trials")
     database.execute("DROP TABLE old_trials")
-    database.execute(f"PRAGMA user_version = {FORMAT}")
     try:
         definition = _add(database, "definition", {"goal": PLAIN} | UNREVISED)
         _add(database, "progress", {"edition": definition["owner"]})

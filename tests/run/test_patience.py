@@ -1,12 +1,9 @@
 """`patience` ends a run that has stopped gaining, at the same trial however often it is broken."""
 
-import json
 import math
-import sqlite3
 import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -190,14 +187,3 @@ def test_a_bad_value_is_refused_before_a_file_is_made(bad, tmp_path):
     with pytest.raises((TypeError, ValueError), match=r"leave it out|Drop patience"):
         ecp.minimize(pytest.fail, BOX, budget=5, storage=tmp_path / "s.db", **bad)
     assert not list(tmp_path.iterdir())
-
-
-def test_the_file_suits_an_earlier_release_whose_writing_voids_the_note(tmp_path):
-    play([1.0] * 9, patience=2, storage=(path := tmp_path / "s.db"))
-    with closing(sqlite3.connect(path)) as file, file:
-        (text,) = file.execute("SELECT value FROM study WHERE key = 'progress'").fetchone()
-        progress = json.loads(text)
-        assert progress["reason"] == "running"
-        progress["revision"] += 1
-        file.execute("UPDATE study SET value = ? WHERE key = 'progress'", [json.dumps(progress)])
-    assert ecp.read_study(path).result.reason == "running"

@@ -61,7 +61,7 @@ def scribble(path):
         (lambda path: sql(path, BAD_GOAL), "damaged"),
         (lambda path: sql(path, "DELETE FROM study WHERE key = 'progress'"), "damaged"),
         (lambda path: sql(path, "UPDATE study SET value = '{}'"), "damaged"),
-        (lambda path: sql(path, "PRAGMA user_version = 3"), "format 3.*Upgrade"),
+        (lambda path: sql(path, "PRAGMA user_version = 4"), "format 4.*Upgrade"),
     ],
 )
 def test_a_spoilt_file_is_refused_and_left_alone(path, spoil, message):

@@ -11,6 +11,7 @@ import pytest
 
 import ecp
 from ecp.storage.database import Database
+from tests.storage import recording_bundles
 from tests.storage.recording import FOLDER, SPACES
 
 resource = pytest.importorskip("resource")
@@ -24,6 +25,10 @@ def join(path, space=SPACES["named"], **options):
 
 def revise(path):
     join(path, REVISED, revise={"new": 0.5})
+
+
+def go_on(path):
+    recording_bundles.begin("fit", path).close()
 
 
 def before_statement(count):
@@ -59,10 +64,11 @@ def contents(path):
 
 
 @pytest.mark.parametrize("die", [before_statement, on_writing_past])
-@pytest.mark.parametrize(("migrated", "change"), [(False, join), (True, revise), (False, revise)])
-def test_a_death_at_any_moment_leaves_one_study_whole(tmp_path, migrated, change, die):
-    start = shutil.copy(FOLDER / "ecpv2-named.db", tmp_path / "start.db")
-    if migrated:
+@pytest.mark.parametrize(("format", "change"), [(1, join), (2, go_on), (3, revise), (1, revise)])
+def test_a_death_at_any_moment_leaves_one_study_whole(tmp_path, format, change, die):
+    old = recording_bundles.FOLDER / "fit.db" if format == 2 else FOLDER / "ecpv2-named.db"
+    start = shutil.copy(old, tmp_path / "start.db")
+    if format == 3:
         join(start)
     change(end := shutil.copy(start, tmp_path / "end.db"))
     old, new = contents(start), contents(end)
