@@ -14,6 +14,7 @@ from ecp.strategies.shared.state import kept
 
 INTERACTION = 1e-6  # beside the main effects, the most that counts as none
 TEST_AFTER = 4.5  # trials for each axis that a descent gets first, since the test rarely passes
+LATEST_TEST = 24  # but no more than these: a sum of many terms needs the budget
 TEST_SPACING = 2.5  # each that passes puts off the next by this factor
 SHORTEST = 4  # the fewest trials for each axis with which the search pays
 
@@ -61,7 +62,7 @@ class SeparableSearch(Part):
         history, d = context.history, context.domain.dimension
         with kept(context, _State) as state:
             # A descent has its chance first: on a smooth sum, it is the quicker.
-            state.test_at = state.test_at or history.next_id + int(TEST_AFTER * d)
+            state.test_at = state.test_at or history.next_id + int(min(TEST_AFTER * d, LATEST_TEST))
             due = history.next_id >= state.test_at and history.remaining > SHORTEST * d
             if not (due or state.test or state.lines):
                 return None
