@@ -66,6 +66,20 @@ def test_the_parts_of_auto_are_ablated_on_a_simulator(tmp_path, monkeypatch, cap
     assert (tmp_path / "ablation" / "parts.png").exists()
 
 
+def test_the_coarse_mesh_finds_the_bracket_and_the_fine_one_vouches_for_it(capsys):
+    example = runpy.run_path(str(EXAMPLES / "bracket.py"))
+    example["main"].__globals__["measure"] = {4: 1.0, 8: 8.0}.get  # a clock would pick the points
+    both, alone = example["main"](budget=12, fine=8).values()
+    assert both.x["mesh"] == 8
+    assert example["solve"](both.x)["sag"] <= 2
+    assert example["solve"](both.x | {"mesh": 4})["sag"] < 0.9 * both.outputs["sag"]
+    assert both.fun < alone.fun
+    # The coarse trials' time counts, up to the full trial that shows the design.
+    seconds = sum(trial.outputs["seconds"] for trial in both.trials[: both.best.id + 1])
+    assert example["seconds_to"](both.fun, both) == pytest.approx(seconds)
+    assert "fine only" in capsys.readouterr().out
+
+
 def test_the_advice_for_each_catalyst_is_nearly_the_best(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
