@@ -2,7 +2,8 @@
 
     python -m benchmarks.explain [--seeds N]
 
-The settings of `ecp.explain` were not tuned on these problems. docs/explain.md has the figures.
+The settings of `ecp.explain` were tuned on other problems. Three rules for withholding an answer
+came from these, with other seeds and without the last four. docs/explain.md has the figures.
 """
 
 import argparse
@@ -20,7 +21,7 @@ from ecp.explain.record import Record
 from ecp.problems import Problem
 
 RUNS = [("auto", 8), ("auto", 16), ("auto", 32), ("ecpv2", 24)]  # trials for each parameter
-FIRST_SEED = 100
+FIRST_SEED = 300
 NOISE = 0.05  # the deviation that is added to a noisy problem's value
 SHARE_ERROR = 0.1  # the most that a right share is off
 RELATIVE_ERROR = 0.25  # and a right price, standard error or end of a range, as a share of it
@@ -88,6 +89,14 @@ def problems() -> Iterator[Problem]:
     bounds = [(0.5, 5), (3, 7), (0.5, 3), (-1, 1)]
     peak = lambda p: p[0] / (1 + ((t - p[1]) / p[2]) ** 2) + p[3]  # noqa: E731
     yield fit("peak", peak, [2, 5.5, 1.2, 0.2], bounds, 0.05, weighted=True)
+    yield plain("cantilever", lambda x: 4 / x[0] / x[1] ** 3 + x[2] * x[0] * x[1], [(0.5, 2)] * 3)
+    yield plain("log-sum", lambda x: np.log(np.exp([*(2 * x), -3 * x.sum()]).sum()), [(-1, 1)] * 4)
+    tank = lambda x: {"steel": x[0] * (x[0] + x[1]), "room": x[0] ** 2 * (x[1] + x[0])}  # noqa: E731
+    limits = {"room": ecp.AtLeast(9)}
+    yield plain("tank", tank, [(0.5, 1.8), (0.5, 5)], objective="steel", constraints=limits)
+    bounds = [(1, 6), (0.1, 1), (1, 4)]
+    dose = lambda p: p[0] * (np.exp(-p[1] * t) - np.exp(-p[2] * t))  # noqa: E731
+    yield fit("dose", dose, [3, 0.4, 2], bounds, 0.04, weighted=False)
 
 
 _SIX = [(-1, 0.5)] * 6

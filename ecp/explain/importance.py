@@ -14,6 +14,7 @@ from ecp.explain.restraints import binding
 
 _MOST_OBJECTIVES = 6
 _REPAIRS = 2400  # the most points that are moved inside linear limits, which is slow
+_CHECKED = 256  # points at which the model's errors are looked at
 _MINOR = 0.01  # a smaller share is hardly any
 _TOO_FEW = "too few trials lie away from the best to model the whole space"
 
@@ -27,9 +28,7 @@ def importance(local: Neighbourhood) -> Finding[dict[str, float]]:
     if not np.ptp(record.costs, axis=0).all():
         raise Unanswered("the objective has had the same value everywhere")
     domain, names = record.domain, [name for name, _ in record.axes]
-    features = record.emulator.table.features
-    needed = int(min(settings.DISTANT * features.shape[1] + 2, domain.size))
-    if len(spread_out(features, 0, needed, settings.CELL * min(1, domain.dimension / 3))) < needed:
+    if not _are_apart(record, *settings.LEAST_COVER):
         raise Unanswered(_TOO_FEW)
     draws = _draws(record)
     table = np.array([_shares(local, number, draws) for number in range(len(record.labels))])
@@ -46,6 +45,13 @@ def importance(local: Neighbourhood) -> Finding[dict[str, float]]:
     shares = dict.fromkeys(record.space.dimensions, 0.0)
     shares |= zip(names, table.mean(axis=0).tolist(), strict=True)
     return Finding(dict(sorted(shares.items(), key=lambda item: -item[1])), " ".join(sentences))
+
+
+def _are_apart(record: Record, each: int, gap: float) -> bool:
+    """Whether so many trials for each axis lie so far apart. Few axes have room for fewer."""
+    domain, features = record.domain, record.emulator.table.features
+    needed = int(min(each * features.shape[1] + 2, domain.size))
+    return len(spread_out(features, 0, needed, gap * min(1, domain.dimension / 2.5))) >= needed
 
 
 def _describe(names: list[str], shares: Array, indirect: set[int]) -> str:
@@ -79,12 +85,14 @@ def _shares(local: Neighbourhood, number: int, draws: Array) -> Array:
     way = int(np.argmin([missed for missed, _ in forms[0]]))
     missed, cost = forms[0][way]
     own, few = _values(cost, draws), draws[:, : draws.shape[1] // 4]
-    errors = local.fits[0].costs(few[0])[1][:, number]
-    unknown = np.square(errors / np.ptp(own)).mean() / np.var(own / np.ptp(own))
+    unit = np.ptp(own)
+    costs, errors = (part[:, number] / unit for part in local.fits[0].costs(few[0, :_CHECKED]))
+    unknown = np.square(errors).mean() / min(np.var(own / unit), np.var(costs))
+    allowed = settings.UNKNOWN[_are_apart(local.record, *settings.GOOD_COVER)]
     shares = _total_indices(own[:, : few.shape[1]])
     others = [_total_indices(_values(rival[way][1], few)) for rival in forms[1:]]
     doubt = max((abs(other - shares).max() for other in others), default=0)
-    if missed <= settings.MISSED and unknown <= settings.UNKNOWN and doubt <= settings.SHARE_DOUBT:
+    if missed <= settings.MISSED and unknown <= allowed and doubt <= settings.SHARE_DOUBT:
         return _total_indices(own)
     raise Unanswered(_TOO_FEW)
 

@@ -47,6 +47,11 @@ def binding(local: Neighbourhood) -> Finding[dict[str, float]]:
     prices, *others = (_prices(local, optimum) for optimum in local.optima)
     if any(other.keys() != prices.keys() for other in others):
         raise Unanswered("the trials leave it open which constraints bind")
+    optimum, cost = local.optima[0], local.layout.costs[0].columns
+    steepest = np.abs(optimum.slopes[:, cost] @ optimum.weights[cost]).max()
+    far = np.linalg.norm(optimum.point - local.centre) > settings.RADII[0]
+    if prices and far and _doubts(local)[local.real].max() > settings.SLOPE_DOUBT * steepest:
+        raise Unanswered(_UNSETTLED)
     for name, price in prices.items():
         if np.mean([abs(other[name] / price - 1) for other in others]) > settings.PRICE_DOUBT:
             raise Unanswered(f"the trials show that {_binds(list(prices))}, but not at what price")

@@ -32,17 +32,19 @@ PINCHED = 0.25  # of the objective's own range: the least width by which the dou
 # How far the models may differ, before an answer is withheld: fewer wrong against more given
 PULL_DOUBT = 1.2  # the range of their pulls on a bound, over the pull
 PRICE_DOUBT = 0.15  # of a limit's price, on average
+SLOPE_DOUBT = 0.2  # the first one's error in the slopes that set a price, over the steepest
+RANGE_MISSED = 0.01  # of the nearest trials' variance, that it may miss and still give ranges
 ERROR_DOUBT = 0.12  # of a standard error
 RANGE_DOUBT = 0.2  # of a tolerance's width, at either end
 SHARE_DOUBT = 0.06  # in any parameter's share
 UNFITTED = 0.2  # the share of a fit's sum of squares that a further step may still remove
 
 # Over the whole space
-DISTANT = 2  # times the axes: the fewest trials that must lie apart
-CELL = 0.05  # points nearer each other than this tell the same of the whole space
+LEAST_COVER = 2, 0.05  # trials for each axis that lie so far apart: with fewer, nothing is said
+GOOD_COVER = 5, 0.15  # and with fewer of these, the model is mostly guessing from its trend
 SOBOL_DRAWS = 2048, 16_000  # at most, and the most points that they may come to over all axes
 MISSED = 0.5  # the most of the variance that the model may miss, each trial left out in turn
-UNKNOWN = 0.08  # and the most that it may be unsure of, over the whole space
+UNKNOWN = {False: 0.005, True: 0.08}  # the most that it may be unsure of, without that and with it
 
 # Progress
 LATE = 1 / 3  # the last share of the trials, whose gain speaks for the next

@@ -104,7 +104,7 @@ def tolerances(local: Neighbourhood) -> Finding[dict[str, tuple[Any, Any]]]:
         raise Unanswered("the best value is as good as 0, and 1% of that leaves no room")
     found = {record.axes[axis][0]: _range(local, axis) for axis in axes}
     ranges = {name: ends for name, ends in found.items() if ends is not None}
-    if not ranges:
+    if not ranges or (local.fits[0].missed_nearby() > settings.RANGE_MISSED and not record.noisy):
         if record.noisy:
             raise Unanswered(f"the noise hides a change of {record.leeway_in_words}")
         raise Unanswered("too few trials lie around the best to show how the objective bends")
