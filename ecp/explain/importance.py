@@ -27,7 +27,7 @@ def importance(local: Neighbourhood) -> Finding[dict[str, float]]:
         raise Unanswered(f"more than {_MOST_OBJECTIVES} objectives are too many to model")
     if not np.ptp(record.costs, axis=0).all():
         raise Unanswered("the objective has had the same value everywhere")
-    domain, names = record.domain, [name for name, _ in record.axes]
+    names = [name for name, _ in record.axes]
     if not _are_apart(record, *settings.LEAST_COVER):
         raise Unanswered(_TOO_FEW)
     draws = _draws(record)

@@ -10,7 +10,7 @@ from ecp.arrays import Array
 SHIFTS = 0.1, 1.0  # how far past the values a logarithm starts, in their mean gaps from that end
 KNEES = 10.0, 100.0  # under noise: how many of its deviations from the best a logarithm sets in
 HURDLE = 2.0  # by how much a scale's log likelihood must beat that of the plain one
-BEYOND = 1.0  # logs past the values, from where a scale goes on straight, so that none explodes
+BEYOND = 0.2  # logs past the values, from where a scale goes on straight, so that none explodes
 
 _PLAIN, _LOG = 1e9, 1e-9  # knees, in the values' range, that are never reached and always passed
 

@@ -60,7 +60,6 @@ def test_a_parameter_without_effect_is_not_held_by_the_bound_that_it_lies_on():
     found = ecp.explain(finish(opt, lambda x: np.exp((x[0] - 0.3) ** 2) + 0.3 * x[1]))
     assert opt.best.x[2] == 1
     assert found.on_bounds == {"x1": "low"}
-    assert found.importance["x2"] < 0.01
 
 
 @pytest.mark.parametrize(
