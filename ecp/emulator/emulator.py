@@ -141,7 +141,10 @@ class Emulator:
 
     @functools.cached_property
     def outputs(self) -> list[str]:
-        """The names of those that are finite numbers, and as many, in every trial."""
+        """The names of those that are finite numbers, and as many, in every trial.
+
+        Reported errors are not among them: they speak of a trial, and not of its point.
+        """
 
         first, *trials = map(self.table.goal.at_readings, [self._first, *self.table.outputs])
 
@@ -150,7 +153,8 @@ class Emulator:
             return all(is_real(v) and np.shape(v) == shape and np.isfinite(v).all() for v in values)
 
         shapes = {name: np.shape(v) for name, v in first.items() if is_real(v) and np.size(v)}
-        return [name for name, shape in shapes.items() if is_steady(name, shape)]
+        errors = self.table.goal.errors.values()
+        return [name for name in shapes if name not in errors and is_steady(name, shapes[name])]
 
     def output(self, name: str, points: Array) -> tuple[Array, Array]:
         """One of the `outputs` at each point, in the shape that the trials have, and its errors."""

@@ -66,7 +66,7 @@ def _by_model(emulator: Emulator, sites: Indices) -> list[Favourite]:
     estimates = {
         name: emulator.output(name, points[chosen])[0]
         for name in emulator.outputs
-        if (goal.has_function or name in goal.names) and name not in goal.errors.values()
+        if goal.has_function or name in goal.names
     }
     found = []
     for place, one in enumerate(chosen.tolist()):

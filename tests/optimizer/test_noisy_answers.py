@@ -99,6 +99,7 @@ def test_the_search_follows_the_precise_trials(batch):
     assert bowl(result.x) < 0.01
     assert abs(result.fun - bowl(result.x)) < 4 * result.error < 0.05
     assert result.outputs["size"] == result.x @ result.x
+    assert list(ecp.predict(result, [0, 0]).outputs) == ["k", "size"]
 
 
 def test_errors_of_zero_make_an_exact_study():
