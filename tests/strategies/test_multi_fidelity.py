@@ -1,5 +1,6 @@
 """With a `Fidelity`, "auto" uses a coarse level that helps, and leaves one that does not."""
 
+import itertools
 import zlib
 
 import numpy as np
@@ -132,3 +133,23 @@ def test_whole_numbers():
 def test_ground_that_fails_only_at_the_full_level_is_left():
     result = run(lambda x: np.nan if x["level"] == "full" and x["a"] < 0.35 else bowl(x), budget=30)
     assert result.fun < 0.05
+
+
+def test_a_level_that_stops_working_does_not_go_on_taking_the_budget():
+    calls = itertools.count()
+    result = run(lambda x: np.nan if x["level"] != "full" and next(calls) > 5 else bowl(x), 40)
+    assert count(result) >= 7
+
+
+def test_trials_that_never_come_back_do_not_hold_the_search_at_the_coarse_level():
+    space = dict.fromkeys("abc", (0, 1)) | {"level": LEVELS}
+    opt = ecp.Optimizer(space, budget=16, direction="minimize", strategies="auto", seed=0)
+    opt.ask(2)
+    while not opt.done:
+        opt.tell(trial := opt.ask(), bowl(trial.x))
+    assert count(opt.result()) >= 6
+
+
+def test_a_coarse_level_that_feasible_rules_out_is_not_waited_for():
+    result = run(bowl, budget=12, feasible=lambda x: x["level"] == "full")
+    assert count(result) == result.nfev == 12

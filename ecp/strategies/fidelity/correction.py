@@ -11,6 +11,7 @@ from ecp.strategies.shared.evidence import DISTRICT, Evidence
 
 RIDGE = 0.1  # how strongly the factor between the levels is drawn toward 1
 FACTORS = 0.2, 50.0  # its range: the coarse level must go on showing the way
+MARGIN = 1.0  # deviations by which the coarse search keeps inside a limit
 FIRST_DOUBT = 1.0  # of a change: the difference that is expected before any has been seen
 
 
@@ -54,3 +55,9 @@ class Correction:
         if not observations.goal.noisy:
             responses[rows], doubts[rows] = truth, 0
         return cls(responses, doubts)
+
+    def wary(self, limits: slice) -> Array:
+        """The responses, with the limits tightened by their doubts."""
+        responses = np.array(self.responses)
+        responses[:, limits] += MARGIN * self.doubts[:, limits]
+        return responses

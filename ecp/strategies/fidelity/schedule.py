@@ -27,7 +27,6 @@ STALL = 0.01  # it is long again once d + 2 full trials gain under this share of
 MOST_WAIT = 5  # coarse trials for each axis, however cheap they are
 OVERDUE = 3  # long waits, after which a point is promoted even if it promises nothing
 HANDOVER = 0.35  # of the budget, after which a level that cannot be corrected exactly is left
-MARGIN = 1.0  # deviations by which the coarse search keeps inside a limit
 
 
 @attrs.frozen
@@ -131,12 +130,17 @@ class _Turn:
             return bool(needed)
         return FIRST_PAIRS <= len(pairs.rows) < SURE and pairs.agreement < TRUST
 
-    def unpaired(self) -> Array | None:
-        """A full trial that the coarse level lacks: one of the best, or one that is under way."""
-        none = np.empty((0, self.context.domain.dimension))
+    def repeat(self) -> Array | None:
+        """Run a full trial at the coarse level too: one of the best, or one that is under way."""
+        none, levels = np.empty((0, self.context.domain.dimension)), self.levels
         best = none if self.full is None else self.full.points[:SURE]
         points = np.vstack([best, *self.context.history.pending.values()])
-        return next(iter(points[~is_among(points, self.history.tried())]), None)
+        levels.choose(self.level)
+        for point in points[~is_among(points, self.history.tried())]:
+            if self.context.admits(point):
+                return np.array(point)
+        levels.choose(levels.allowed[-1])
+        return None
 
 
 @attrs.define(eq=False)
@@ -145,40 +149,44 @@ class _Schedule:
 
     Attributes:
         level: The one at which the search works.
-        checked: How many trials it had at the last promotion.
+        checked: How many trials it had when the last full one was asked.
     """
 
     level: int = 0
     checked: int = 0
 
     def take(self, turn: _Turn) -> Array | None:
-        context, levels, coarse = turn.context, turn.levels, turn.coarse
-        if turn.may_be_coarse and (point := turn.unpaired()) is not None:
-            levels.choose(self.level)
-            return np.array(point)
-        if (probation := turn.is_on_probation()) and turn.may_be_full:
-            awaited = context.history.pending or turn.history.pending
-            if context.history.asked < turn.needed_pairs or not awaited:
-                return None
-        shown = turn.history
-        if coarse is not None:
-            correction = Correction.of(context.domain, coarse, turn.pairs)
-            due = turn.may_be_full and not (probation and turn.may_be_coarse)
-            if due and (point := self._promoted(turn, correction)) is not None:
+        """To pass without choosing a level leaves the trial to the search at the full one."""
+        if turn.may_be_coarse and (point := turn.repeat()) is not None:
+            return point
+        coarse, waited = turn.coarse, turn.history.asked - self.checked
+        correction = Correction.of(turn.context.domain, coarse, turn.pairs) if coarse else None
+        if turn.may_be_full:
+            is_due, point = _full_trial(turn, correction, waited)
+            if is_due:
                 self.checked = turn.history.asked
                 return point
-            margins = np.zeros_like(correction.doubts)
-            margins[:, coarse.layout.limits] = MARGIN * correction.doubts[:, coarse.layout.limits]
-            shown = shown.with_responses(correction.responses + margins)
         if turn.may_be_coarse:
-            levels.choose(self.level, shown)
+            shown = turn.history
+            if coarse and correction:
+                shown = shown.with_responses(correction.wary(coarse.layout.limits))
+            turn.levels.choose(self.level, shown)
         return None
 
-    def _promoted(self, turn: _Turn, correction: Correction) -> Array | None:
-        waited = turn.history.asked - self.checked
-        if turn.may_be_coarse and waited < turn.wait():
-            return None
+
+def _full_trial(
+    turn: _Turn, correction: Correction | None, waited: int
+) -> tuple[bool, Array | None]:
+    """Whether one is due, and its point if that is a promotion."""
+    full, waiting = turn.context.history, turn.may_be_coarse and waited < turn.wait()
+    is_last = turn.levels.left < 2 and not turn.may_be_coarse
+    if turn.is_on_probation() and not is_last:
+        awaited = full.pending or turn.history.pending
+        return full.asked < turn.needed_pairs or not (awaited and waiting), None
+    if waiting:
+        return False, None
+    insist, point = is_last or waited > OVERDUE * turn.wait(long=True), None
+    if correction is not None:
         corrected = Evidence.of(turn.history.with_responses(correction.responses))
-        last = turn.levels.left < 2 and not turn.may_be_coarse
-        insist = last or waited > OVERDUE * turn.wait(long=True)
-        return most_promising(turn.context, corrected, correction, turn.pairs, insist=insist)
+        point = most_promising(turn.context, corrected, correction, turn.pairs, insist=insist)
+    return insist or point is not None, point
