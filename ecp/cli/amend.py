@@ -35,7 +35,8 @@ def revise(arguments: argparse.Namespace) -> None:
     from ecp.cli.studyfile import read_study_file
     from ecp.optimizer.saved import preview_revision
 
-    study, values = read_study_file(arguments.study), read_named(arguments.values, "A value")
+    study = read_study_file(arguments.study)
+    values = read_named(arguments.values, "A value", study.space)
     if not study.has_begun:
         print("The study has not begun, so there is nothing to revise.")
         return

@@ -4,9 +4,10 @@ import argparse
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ecp.checks import whole_number
+from ecp.cli.sheets.points import Point
 from ecp.cli.text import blaming, command_line, counted, remedied
 from ecp.cli.words import read_json, read_named, read_result
 from ecp.errors import BudgetExhausted
@@ -15,6 +16,9 @@ from ecp.optimizer import Optimizer
 from ecp.optimizer.convergence import CONVERGED
 from ecp.run.starts import enqueue_new
 from ecp.trial import Trial
+
+if TYPE_CHECKING:
+    from ecp.cli.studyfile import StudyFile
 
 NOTHING_LEFT = 3  # an exit status of its own, so that a script can tell it from a mistake
 
@@ -25,6 +29,14 @@ def register(subparsers: Any) -> None:
     parser.add_argument("study", help="the study's .toml file")
     parser.add_argument("-n", type=int, default=1, help="ask for up to this many")
     parser.add_argument("--sheet", type=Path, metavar="FILE", help="a .xlsx or .csv to fill in")
+    parser.add_argument(
+        "--fixed",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=VALUE",
+        help="values that the search does not choose, such as today's humidity or a level",
+    )
     parser.set_defaults(run=ask)
 
     summary = "record what came of a trial"
@@ -47,22 +59,22 @@ def register(subparsers: Any) -> None:
 
 
 def ask(arguments: argparse.Namespace) -> int:
-    from ecp.cli.sheets.blank import check_imported, check_name, write_blank
+    from ecp.cli.sheets.blank import check_name
     from ecp.cli.studyfile import read_study_file
 
-    sheet, written = arguments.sheet, 0
+    sheet = arguments.sheet
     count = whole_number(arguments.n, "-n", least=0 if sheet else 1)
     study = read_study_file(arguments.study)
+    fixed = read_named(arguments.fixed, "--fixed", study.space) or None
     if sheet:
         check_name(sheet)
-    # If the sheet cannot be written, nothing has been asked.
-    with study.optimizer() as optimizer, optimizer.transaction():
-        if sheet:
-            check_imported(sheet, study, optimizer)
-        enqueue_new(optimizer, study.x0)
-        trials = _new_trials(optimizer, count)
-        if sheet:
-            written = write_blank(sheet, study, optimizer)
+    try:
+        if fixed and not study.has_begun:  # or a refusal would leave a database behind
+            _new_trials(study.optimizer(stored=False), min(count, 1), fixed)
+        trials, written = _hand_out(study, study.x0, count, fixed, sheet)
+    except BudgetExhausted as refusal:
+        print(f"ecp: {refusal}", file=sys.stderr)
+        trials, written = _hand_out(study, [], 0, None, sheet) if sheet and not fixed else ([], 0)
     for trial in trials:
         print(json.dumps({"id": trial.id, "x": trial.x}))
     if written:
@@ -73,17 +85,35 @@ def ask(arguments: argparse.Namespace) -> int:
     return 0 if trials or written else NOTHING_LEFT
 
 
-def _new_trials(optimizer: Optimizer[Any], count: int) -> list[Trial[Any]]:
+def _hand_out(
+    study: "StudyFile", starts: list[Point], count: int, fixed: Point | None, sheet: Path | None
+) -> tuple[list[Trial[Any]], int]:
+    """The new trials, and how many the sheet has. If any step is refused, nothing has changed."""
+    from ecp.cli.sheets.blank import check_imported, write_blank
+
+    with study.optimizer() as optimizer, optimizer.transaction():
+        if sheet:
+            check_imported(sheet, study, optimizer)
+        enqueue_new(optimizer, starts)
+        trials = _new_trials(optimizer, count, fixed)
+        return trials, write_blank(sheet, study, optimizer) if sheet else 0
+
+
+def _new_trials(optimizer: Optimizer[Any], count: int, fixed: Point | None) -> list[Trial[Any]]:
+    """A refusal is in the shell's words."""
     try:
-        return optimizer.ask(count, detach=True)
+        return optimizer.ask(count, detach=True, fixed=fixed)
     except BudgetExhausted as refusal:
-        remedy = "Every possible point has been asked"
+        more = f"raise the budget above {optimizer.budget:,}"
         if str(refusal) == CONVERGED:
-            remedy = CONVERGED.removesuffix(".")
+            reason = f"Nothing is left to ask. {CONVERGED}"
         elif not optimizer.remaining:
-            remedy = f"To go on, raise the budget above {optimizer.budget:,}"
-        print(f"ecp: Nothing is left to ask. {remedy}.", file=sys.stderr)
-        return []
+            reason = f"Nothing is left to ask. To go on, {more}."
+        elif optimizer.done:
+            reason = "Nothing is left to ask. Every possible point has been asked."
+        else:  # but not with these values
+            reason = str(refusal).replace("call extend(n) for more", more)
+        raise BudgetExhausted(reason) from None
 
 
 def tell(arguments: argparse.Namespace) -> None:
@@ -97,7 +127,7 @@ def tell(arguments: argparse.Namespace) -> None:
     study, number = read_study_file(arguments.study), arguments.id
     told = read_result(arguments.value, study.goal) if arguments.value else None
     info = None if arguments.info is None else read_json(arguments.info, "--info", '{"job": 7}')
-    x = None if arguments.x is None else read_named([arguments.x], "--x")
+    x = None if arguments.x is None else read_named([arguments.x], "--x", study.space)
     if x is not None and told is None:
         raise ValueError("--x goes with a result. If there was none, give nan.")
     with study.reopen() as optimizer, optimizer.transaction():

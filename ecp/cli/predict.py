@@ -9,6 +9,7 @@ import attrs
 from ecp.cli.show import strict
 from ecp.cli.words import read_named
 from ecp.explain import predict
+from ecp.result import space_of
 
 SUMMARY = "say what a point would give; parameters that are left out get their best values"
 
@@ -24,5 +25,6 @@ def register(subparsers: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from ecp.cli.studyfile import look_at
 
-    guess = predict(look_at(arguments.study), read_named(arguments.values, "A point"))
+    result = look_at(arguments.study).result
+    guess = predict(result, read_named(arguments.values, "A point", space_of(result).dimensions))
     print(json.dumps(strict(attrs.asdict(guess))) if arguments.json else guess)

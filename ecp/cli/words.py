@@ -4,9 +4,11 @@ import json
 import math
 import re
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 from ecp.goal import Goal
+from ecp.space import Dimension, Options
 from ecp.tables.cells import parse_number
 
 MAX_DEPTH = 100
@@ -28,8 +30,13 @@ def read_json(text: str, what: str, example: str) -> Any:
     return data
 
 
-def read_named(words: list[str], what: str) -> dict[str, Any]:
-    """One JSON object, or words such as `gain=41.2`, `stress=[180,242]` and `alloy=steel`."""
+def read_named(
+    words: list[str], what: str, dimensions: Mapping[str, Dimension] | None = None
+) -> dict[str, Any]:
+    """One JSON object, or words such as `gain=41.2`, `stress=[180,242]` and `alloy=steel`.
+
+    Given the `dimensions`, `alloy=7075` is text if that is how the option is listed.
+    """
     if words and words[0].lstrip().startswith("{"):
         return dict(read_json(" ".join(words), what, '{"name": 1.5}'))
     named = {}
@@ -40,7 +47,8 @@ def read_named(words: list[str], what: str) -> dict[str, Any]:
                 f"{what} must be a JSON object, or name=value once for each name, "
                 f"not {word.strip()[:80]!r}."
             )
-        named[name] = _read_entry(name, text)
+        is_text = _is_text_option((dimensions or {}).get(name), text)
+        named[name] = text if is_text else _read_entry(name, text)
     return named
 
 
@@ -74,6 +82,13 @@ def read_ids(words: list[str], count: int) -> list[int]:
             raise ValueError(f"There is no trial {last}: ids count from 0, and there are {count}.")
         ids += range(first, last + 1)
     return ids
+
+
+def _is_text_option(kind: Dimension | None, text: str) -> bool:
+    """Where both 1 and "1" are options, the text needs its quotes."""
+    options = kind.values if isinstance(kind, Options) else ()
+    others = (json.dumps(option) for option in options if not isinstance(option, str))
+    return text in options and text not in others
 
 
 def _read_entry(name: str, text: str) -> Any:
