@@ -10,9 +10,10 @@ from typing import Any, Generic, Literal
 import attrs
 import numpy as np
 
+from ecp.costs import Costs, show_cost
 from ecp.goal import Goal
 from ecp.space import Space
-from ecp.trial import Trial, X
+from ecp.trial import EVALUATED, Trial, X
 
 Reason = Literal[
     "running",
@@ -129,7 +130,7 @@ class Result(Generic[X]):
 
     Attributes:
         best: The best trial that meets the constraints. `None` if none does, and in a trade-off.
-        nfev: Evaluations finished, failed ones included and added ones not.
+        nfev: Evaluations finished, at any level, failed ones included and added ones not.
         trials: Every trial, by id.
         direction: `"minimize"` or `"maximize"`.
         reason: Why it stopped, in a word. `message` says it in a sentence.
@@ -190,7 +191,9 @@ class Result(Generic[X]):
         """Why it stopped, and anything about the run that should not go unnoticed."""
         sentences = [why_it_stopped(self)]
         if self.closest is not None:
-            sentences.append(_describe_closest(self.closest))
+            sentences.append(_describe_closest(self.closest, costs_of(self).noun))
+        elif not self.success and _may_have_coarse_values(self):
+            sentences.append("No full trial has a value, and a coarse one cannot be the best.")
         elif not self.success and any(trial.outside for trial in self.trials):
             sentences.append("No trial inside the revised study has a value yet.")
         elif not self.success and self.diagnostics.failed:
@@ -233,11 +236,20 @@ class Result(Generic[X]):
         failed = f" ({diagnostics.failed:,} failed)" if diagnostics.failed else ""
         rows = self._best_rows()
         rows["evaluations"] = f"{self.nfev:,}{failed}"
+        rows |= self._cost_rows(width)
         rows["algorithm"] = _wrap([origin.algorithm + _TRY_AUTO * origin.by_default], width)
         rows["chosen by"] = ", ".join(f"{name} {n:,}" for name, n in diagnostics.sources.items())
         rows["candidates"] = f"{diagnostics.candidates:,} drawn, {diagnostics.rejected:,} rejected"
         rows["findings"] = _wrap(origin.advise(self) if origin.advise else [], width)
         return {name: text for name, text in rows.items() if text}
+
+    def _cost_rows(self, width: int | None) -> dict[str, str]:
+        if not (costs := costs_of(self)).has_levels:
+            return {}
+        if has_dropped_trials(self):
+            return {"levels": "not known, with keep_history=False"}
+        cost = f"{show_cost(costs.spent)}, in full evaluations"
+        return {"levels": _wrap([costs.tally()], width), "cost": cost}
 
     def _best_rows(self) -> dict[str, str]:
         if self.best is not None:
@@ -267,6 +279,16 @@ def space_of(result: Result[Any]) -> Space[Any]:
     return space
 
 
+def costs_of(result: Result[Any]) -> Costs:
+    """A result's trials by their levels."""
+    return Costs(result._origin.space, result.trials)
+
+
+def has_dropped_trials(result: Result[Any]) -> bool:
+    """Whether some are missing, as with `keep_history=False`."""
+    return sum(trial.status in EVALUATED for trial in result.trials) < result.nfev
+
+
 def is_screened(result: Result[Any]) -> bool:
     """Whether a function of the user's chose which points were allowed."""
     return result._origin.screens is not None
@@ -287,7 +309,8 @@ def why_it_stopped(result: Result[Any]) -> str:
     tolerance, patience = result._origin.tolerance, result._origin.patience
     if result.reason != "converged" or patience is None:
         return _MESSAGES[result.reason]
-    trials = "trial" if patience == 1 else f"{patience:,} trials"
+    noun = costs_of(result).noun
+    trials = noun if patience == 1 else f"{patience:,} {noun}s"
     gain = f"no more than {tolerance:g}" if tolerance else "nothing"
     return f"The search has converged: the last {trials} gained {gain}."
 
@@ -315,11 +338,17 @@ def _wrap(sentences: list[str], width: int | None) -> str:
     return "\n".join(textwrap.fill(text, width) if width else text for text in sentences)
 
 
-def _describe_closest(trial: Trial[X], most: int = 5) -> str:
+def _may_have_coarse_values(result: Result[Any]) -> bool:
+    costs = costs_of(result)
+    has_one = any(trial.value is not None for trial in costs.coarse)
+    return has_one or (costs.has_levels and has_dropped_trials(result))
+
+
+def _describe_closest(trial: Trial[X], noun: str, most: int = 5) -> str:
     broken = [f"{name!r} by {excess:.3g}" for name, excess in trial.violations.items()]
     broken[most:] = [f"{len(broken) - most:,} more"] * (len(broken) > most)
     return (
-        f"No trial meets the constraints. The closest, trial {trial.id}, "
+        f"No {noun} meets the constraints. The closest, trial {trial.id}, "
         f"breaks {' and '.join(broken)}."
     )
 

@@ -34,6 +34,7 @@ LAYERS = [
         "space",
         "trial",
         "result",
+        "costs",
         "problems",
     },
     {"arrays", "checks", "errors", "tables", "version"},

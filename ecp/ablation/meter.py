@@ -14,6 +14,7 @@ from ecp.goal.outputs import MissingOutput
 from ecp.optimizer.scoring import Scorer
 from ecp.problems import Problem
 from ecp.space import as_space, split_feasible
+from ecp.space.fidelity import Cost
 from ecp.trial import Trial
 
 
@@ -27,12 +28,15 @@ def evaluate(problem: Problem, x: Any) -> Any:
 class Meter:
     """Judges every optimizer alike, by the evaluations that it makes.
 
+    With a `Fidelity` it counts full evaluations' worth, and only full ones fail or lead.
+
     Attributes:
         advances: Each feasible trial that no earlier one matched or beat, as (count, value).
     """
 
     def __init__(self, problem: Problem, budget: int) -> None:
-        self.evaluations = self.failed = 0
+        self.failed = self._made = 0
+        self._spent: Cost = 0
         self.cpu_time = self.objective_time = 0.0
         self.advances: list[tuple[int, Any]] = []
         self.path = hashlib.blake2b(digest_size=8)
@@ -42,6 +46,11 @@ class Meter:
         self._scorer, self._signs = Scorer(self._goal), self._goal.signs
         self._front: Front[Trial[Any]] = Front(len(self._signs))
         self._best: Trial[Any] | None = None
+
+    @property
+    def evaluations(self) -> int:
+        """The budget that is used, rounded up."""
+        return math.ceil(self._spent)
 
     @property
     def leaders(self) -> list[Trial[Any]]:
@@ -67,17 +76,28 @@ class Meter:
         return losses if self._goal.is_trade_off else float(losses[0])
 
     def _measure(self, x: Any) -> tuple[Any, Trial[Any]]:
-        if self.evaluations == self._budget:
+        fidelities = self._space.fidelities
+        if self._spent + (cost := fidelities.cost(x)) > self._budget:
             raise BudgetExhausted(f"All {self._budget} evaluations have been made.")
         cpu_start = time.process_time()
-        self.path.update(self._space.encode(x).tobytes())
+        # A byte for each step up in level, since a design at another level is another point.
+        self.path.update(self._space.encode(x).tobytes() + bytes(fidelities.level(x)))
         # A copy, since the objective or the optimizer may go on to change the point.
-        asked: Trial[Any] = Trial(self.evaluations, dict(x) if hasattr(x, "keys") else np.array(x))
+        asked: Trial[Any] = Trial(self._made, dict(x) if hasattr(x, "keys") else np.array(x))
         allowed, start = self._allows(asked), time.perf_counter()
         answer = evaluate(self._problem, x) if allowed else None
         self.objective_time += time.perf_counter() - start
-        trial = self._scorer.evaluated(asked, answer, None)
-        self.evaluations += 1
+        self._made += 1
+        self._spent += cost
+        # A coarse curve need not be as long as a full one.
+        scorer = self._scorer if fidelities.is_full(x) else Scorer(self._goal)
+        trial = scorer.evaluated(asked, answer, None)
+        if fidelities.is_full(x):
+            self._enter(trial)
+        self.cpu_time += time.process_time() - cpu_start
+        return answer, trial
+
+    def _enter(self, trial: Trial[Any]) -> None:
         if trial.value is None:
             self.failed += 1
             # If no evaluation has the output, its name is misspelt, and every run would be lost.
@@ -87,8 +107,6 @@ class Meter:
             self._scorer.learn(trial)
             if not trial.violations and self._leads(trial):
                 self.advances.append((self.evaluations, trial.value))
-        self.cpu_time += time.process_time() - cpu_start
-        return answer, trial
 
     def _allows(self, trial: Trial[Any]) -> bool:
         """Another optimizer may ask where `feasible` forbids. That is a failed evaluation."""

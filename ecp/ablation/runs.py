@@ -52,7 +52,8 @@ class Run:
         variant: The variant's name.
         run: Its number, from 0. Runs with the same number have the same seed.
         seed: Give it to `Optimizer` to repeat the run.
-        evaluations: How many were made, failed ones included.
+        evaluations: How many were made, failed ones included. With a `Fidelity`, it is their cost
+            in full ones, rounded up, and only full ones fail or improve.
         failed: How many gave no value.
         candidates: Uniform candidates drawn, or `None` for an optimizer other than ecp.
         optimizer_time: Seconds of this process's CPU time, outside the objective.
@@ -182,7 +183,8 @@ class Job:
         space = as_space(problem.bounds)
         if problem.noisy and not (problem.goal.is_trade_off or isinstance(returned, float | None)):
             with contextlib.suppress(TypeError, ValueError):
-                return [space.check(getattr(returned, "x", returned))]
+                x = space.check(getattr(returned, "x", returned))
+                return [space.fidelities.at(x, space.fidelities.top)]
         return [trial.x for trial in meter.leaders]
 
     def _findings(self, meter: Meter, answers: list[Any]) -> dict[str, Any]:

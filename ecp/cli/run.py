@@ -11,10 +11,11 @@ import numpy as np
 
 from ecp.cli.show import FRONT_ROWS, failure, findings, outdated_note
 from ecp.cli.text import blaming, command_line
+from ecp.costs import show_cost
 from ecp.optimizer import Optimizer
 from ecp.outcome import NotStarted
 from ecp.programs.versions import predating
-from ecp.result import Result
+from ecp.result import Result, costs_of
 from ecp.run.loop import RESULT_NOTE, Loop
 from ecp.run.plan import Plan
 from ecp.run.progress import standing
@@ -48,10 +49,11 @@ def run(arguments: argparse.Namespace) -> int:
         ).serving(study.goal)
     with study.optimizer() as optimizer:
         enqueue_new(optimizer, study.x0)
-        evaluated = optimizer.result().nfev
-        start = f"Resuming after {evaluated:,} of" if evaluated else "Starting"
+        evaluated, costs = (result := optimizer.result()).nfev, costs_of(result)
+        start = f"Resuming after {show_cost(costs.spent)} of" if evaluated else "Starting"
+        unit = "full evaluations' worth of trials" if costs.has_levels else "trials"
         where = study.path.with_name(command.folder.name)
-        print(f"{start} {optimizer.budget:,} trials, {plan.workers} at a time, in {where}")
+        print(f"{start} {optimizer.budget:,} {unit}, {plan.workers} at a time, in {where}")
         _note_outdated(optimizer.trials, command.version, study.path)
         try:
             result = Loop(plan, optimizer).run()
@@ -75,12 +77,17 @@ def _note_outdated(trials: Sequence[Trial[Any]], version: str, path: Path) -> No
 
 def _report(trial: Trial[Any], optimizer: Optimizer[Any]) -> None:
     budget, result = optimizer.budget, optimizer.result()
-    line = f"[{result.nfev:>{len(str(budget))}}/{budget}] trial {trial.id:<4}"
+    costs, width = costs_of(result), len(str(budget))
+    spent = f"{float(costs.spent):{width + 3}.2f}" if costs.has_levels else f"{result.nfev:{width}}"
+    line, remark = f"[{spent}/{budget}] trial {trial.id:<4}", costs.remark(trial)
     if trial.value is None:
         cause = trial.info.get("unread", trial.reason).partition("\n")[0]
-        print(f"{line} failed: {cause}", flush=True)
+        print(f"{line} failed{f' ({remark})' * bool(remark)}: {cause}", flush=True)
         return
     line += "".join(f" {value:<13.6g}" for value in np.atleast_1d(trial.value))
+    if remark:
+        print(f"{line} ({remark})", flush=True)
+        return
     line += f" {standing(result).replace('=', ' ')}"
     if any(leader.id == trial.id for leader in ([result.best] if result.best else result.front)):
         line += "  (new)"

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import sys
 from collections import Counter
 from typing import Any
@@ -16,11 +17,12 @@ from ecp.cli.show import (
     front_as_json,
     outdated_note,
 )
-from ecp.cli.text import command_line
+from ecp.cli.text import command_line, counted
 from ecp.cli.words import read_ids
+from ecp.costs import as_number, show_cost
 from ecp.explain import advise
 from ecp.programs.versions import predating
-from ecp.result import Result, why_it_stopped
+from ecp.result import Result, costs_of, why_it_stopped
 from ecp.trial import EVALUATED
 
 
@@ -43,13 +45,14 @@ def status(arguments: argparse.Namespace) -> None:
 
     study = look_at(arguments.study)
     result, goal = study.result, study.result.goal
-    counts = Counter(trial.status for trial in result.trials)
+    counts, costs = Counter(trial.status for trial in result.trials), costs_of(result)
+    pending = [trial for trial in result.trials if trial.status == "pending"]
     outdated, note = _outdated(result, arguments.study)
     occasional = {
         "retracted": counts["retracted"],
         "retried": counts["retried"],
         "outside": sum(t.outside for t in result.trials if t.status in EVALUATED),
-        "infeasible": sum(bool(trial.violations) for trial in result.trials),
+        "infeasible": sum(bool(t.violations) for t in result.trials if costs.is_full(t)),
         "outdated": outdated,
         "reason": result.reason == "converged" and result.reason,
         "closest": result.closest and as_json(result.closest),
@@ -59,21 +62,30 @@ def status(arguments: argparse.Namespace) -> None:
         "direction": study.direction,
         "budget": study.budget,
         "evaluated": result.nfev,
-        "remaining": max(study.budget - result.nfev - counts["pending"], 0),
+        "remaining": max(math.floor(study.budget - costs.spent - costs.of(pending)), 0),
         **{state: counts[state] for state in ("complete", "failed", "pending", "cancelled")},
         "added": result.diagnostics.sources.get("added", 0),
         "best": best_as_json(result),
         **{key: entry for key, entry in occasional.items() if entry},
     }
+    progress = f"{result.nfev:,} of {study.budget:,} evaluated"
+    if costs.has_levels:
+        summary |= {"cost": as_number(costs.spent), "coarse": len(costs.coarse)}
+        progress = (
+            f"{show_cost(costs.spent)} of {study.budget:,} full evaluations spent, "
+            f"on {counted(result.nfev, 'trial')}"
+        )
     if arguments.json:
         print(json.dumps(summary))
         return
     aims = [f"{'minimize' if aim.sign < 0 else 'maximize'} {aim.label}" for aim in goal.aims]
-    print(f"{', '.join(aims) or study.direction}: {result.nfev:,} of {study.budget:,} evaluated")
+    print(f"{', '.join(aims) or study.direction}: {progress}")
     kinds = ("infeasible", "failed", "cancelled", "retracted", "retried", "outside", "added")
     print(", ".join(f"{summary[key]:,} {key}" for key in ["complete", *filter(summary.get, kinds)]))
-    if pending := [str(trial.id) for trial in result.trials if trial.status == "pending"]:
-        print(f"pending: {', '.join(pending[:20])}{', ...' * (len(pending) > 20)}")
+    if costs.has_levels:
+        print(f"levels: {costs.tally()}")
+    if ids := [str(trial.id) for trial in pending]:
+        print(f"pending: {', '.join(ids[:20])}{', ...' * (len(ids) > 20)}")
     if result.reason == "converged":
         print(why_it_stopped(result))
     print(findings(result, FRONT_ROWS) or "best: none yet")
@@ -81,7 +93,8 @@ def status(arguments: argparse.Namespace) -> None:
         print(*(f"finding: {sentence}" for sentence in advice), sep="\n")
         print(f"  For more: {command_line('explain', arguments.study)}")
     if failed := [trial for trial in result.trials if trial.status == "failed" and trial.reason]:
-        print(f"last failure (trial {failed[-1].id}): {failure(failed[-1])}")
+        which = ", ".join(filter(None, [f"trial {failed[-1].id}", costs.remark(failed[-1])]))
+        print(f"last failure ({which}): {failure(failed[-1])}")
     if result.diagnostics.noise_seen and not goal.noisy:
         print("note: The results look noisy. Set noisy = true for an honest estimate.")
     if note:
@@ -92,10 +105,10 @@ def best(arguments: argparse.Namespace) -> int:
     from ecp.cli.studyfile import look_at
 
     result = look_at(arguments.study).result
+    noun = costs_of(result).noun
     if not (text := findings(result)):
-        raise ValueError(
-            f"No trial has a value yet. See `{command_line('status', arguments.study)}`."
-        )
+        more = command_line("status", arguments.study)
+        raise ValueError(f"No {noun} has a value yet. See `{more}`.")
     if not arguments.json:
         print(text)
     elif result.closest is not None:
@@ -105,19 +118,23 @@ def best(arguments: argparse.Namespace) -> int:
     if note := _outdated(result, arguments.study)[1]:
         print(note, file=sys.stderr)
     if not result.success:
-        print("ecp: No trial meets the constraints yet. This one is the closest.", file=sys.stderr)
+        print(
+            f"ecp: No {noun} meets the constraints yet. This one is the closest.", file=sys.stderr
+        )
     return int(not result.success)
 
 
 def show(arguments: argparse.Namespace) -> None:
     from ecp.cli.studyfile import look_at
 
-    trials = look_at(arguments.study).result.trials
-    trial = trials[read_ids([str(arguments.id)], len(trials))[0]]
+    result = look_at(arguments.study).result
+    trial = result.trials[read_ids([str(arguments.id)], len(result.trials))[0]]
+    remark = costs_of(result).remark(trial)
     if arguments.json:
-        print(json.dumps(as_json(trial)))
+        print(json.dumps(as_json(trial) | ({"coarse": True} if remark else {})))
         return
     value = "" if trial.value is None else f", {trial.value!r}"
+    value += f" ({remark})" * bool(remark)
     print(f"trial {trial.id}: {trial.status}{value}{', outside the study' * trial.outside}")
     print("\n".join(details(trial)))
     if trial.reason:

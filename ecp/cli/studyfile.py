@@ -18,7 +18,7 @@ from ecp.optimizer.arguments import Revise, read_patience, read_tolerance
 from ecp.optimizer.calls import set_patience
 from ecp.optimizer.saved import SavedStudy, read_study, read_study_as
 from ecp.programs.command import Command
-from ecp.result import with_origin
+from ecp.result import costs_of, with_origin
 from ecp.run.starts import enqueue_new, read_starts
 from ecp.space import Dimension, Linear
 from ecp.storage.codec import dump_space
@@ -186,7 +186,7 @@ def look_at(path: str | Path) -> SavedStudy:
             study.database, study.space, study.goal, study.tolerance, study.patience
         )
     result = with_origin(saved.result, space=blank.space)  # a database lacks the linear limits
-    if result.reason == "budget" and result.nfev < blank.budget:
+    if result.reason == "budget" and costs_of(result).spent + 1 <= blank.budget:
         result = attrs.evolve(result, reason="running")
     return attrs.evolve(saved, budget=blank.budget, result=result)
 

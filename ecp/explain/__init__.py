@@ -60,7 +60,7 @@ def predict(run: Result[Any] | _HasResult, x: Any) -> Any:
         run: An `Optimizer`, a `Result`, or what `ecp.read_study` returns.
         x: A point, or a list of them for a list of predictions from one fit. The parameters that a
             dict leaves out get their best values, by the model and within the constraints. A
-            box's names are `x0`, `x1` and so on.
+            box's names are `x0`, `x1` and so on. A `Fidelity` is at its full level.
 
     Raises:
         ValueError: If a point is not in the space, or the trials are too few.

@@ -42,7 +42,8 @@ def importance(local: Neighbourhood) -> Finding[dict[str, float]]:
         f"{names[axis]} matters through the limit{'s' * bool(limits[1:])} on {listed(limits)}."
         for axis, limits in indirect.items()
     ]
-    shares = dict.fromkeys(record.space.dimensions, 0.0)
+    level = record.space.fidelities.name
+    shares = {name: 0.0 for name in record.space.dimensions if name != level}
     shares |= zip(names, table.mean(axis=0).tolist(), strict=True)
     return Finding(dict(sorted(shares.items(), key=lambda item: -item[1])), " ".join(sentences))
 

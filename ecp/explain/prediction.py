@@ -94,7 +94,8 @@ def _checked(record: Record, point: Any) -> Any:
     space, interior = record.space, record.domain.interior
     if isinstance(point := without_pandas(point), Mapping):
         given = _checked_values(record, point)
-        filled = {name: kind.decode(0.0) for name, kind in space.dimensions.items()} | given
+        filled = {name: kind.decode(0.0) for name, kind in space.dimensions.items()}
+        filled = space.fidelities.at(filled, space.fidelities.top) | given
         x = space.check([*filled.values()] if isinstance(space, Box) else filled)
         if missing := [
             name for name in space.axes if name in record.named(x) and name not in given
@@ -127,6 +128,11 @@ def _checked_values(record: Record, point: Mapping[str, Any]) -> dict[str, Any]:
             raise ValueError(f"There is no dimension {name!r}. {suggest(name, dimensions)}")
         with naming(name):
             given[name] = dimensions[name].check(value)
+    if not (levels := record.space.fidelities).is_full(given):
+        raise ValueError(
+            f"Predictions are for the full level, {levels.name} = {levels.values[-1]!r}, and rest "
+            f"on the full trials alone. Leave {levels.name} out."
+        )
     return given
 
 

@@ -9,7 +9,6 @@ from ecp.emulator import Emulator
 from ecp.explain import settings
 from ecp.explain.local import Neighbourhood
 from ecp.explain.record import Finding, Record, Unanswered, apart
-from ecp.trial import EVALUATED
 
 _LIKELY, _UNLIKELY = "More budget is likely to pay", "More budget is unlikely to pay"
 _RAYS = 64  # along which a front's advance is measured
@@ -39,7 +38,7 @@ def _prospect(local: Neighbourhood) -> Finding[bool]:
     late = f"in {_since(record, start)}"
     if (closest := record.result.closest) is not None:
         if closest.id < record.trials[start].id:
-            raise Unanswered(f"no trial meets the constraints, and none came closer {late}")
+            raise Unanswered(f"no {record.noun} meets the constraints, and none came closer {late}")
         return Finding(True, f"{_LIKELY}: the search came closer to the constraints {late}.")
     if record.goal.is_trade_off:
         return _front_advances(record, start, late)
@@ -152,5 +151,5 @@ def _front_advances(record: Record, start: int, late: str) -> Finding[bool]:
 def _since(record: Record, row: int) -> str:
     """Failed trials count too."""
     first = record.trials[row].id
-    count = sum(t.id >= first and t.status in EVALUATED for t in record.result.trials)
-    return f"the last {count:,} trials"
+    count = sum(trial.id >= first for trial in record.evaluated)
+    return f"the last {count:,} {record.noun}s"

@@ -13,9 +13,9 @@ from ecp.emulator.sampling import Samples
 from ecp.explain import settings
 from ecp.goal.outputs import is_real
 from ecp.models.algebra import squared_distances
-from ecp.result import Result, space_of, tolerance_of
+from ecp.result import Result, costs_of, has_dropped_trials, space_of, tolerance_of
 from ecp.space import Dimension, Domain
-from ecp.trial import EVALUATED, Trial, own_point, told_outputs
+from ecp.trial import Trial, own_point, told_outputs
 
 T = TypeVar("T")
 
@@ -36,13 +36,15 @@ class Unanswered(Exception):
 
 
 class Record:
-    """The complete trials that count, by id. A cost is an objective turned so that less is better.
+    """The complete, full trials, by id. A cost is an objective turned so that less is better.
 
     Args:
         most_numbers: Past so many in the outputs that the goal uses, nothing is modelled.
 
     Attributes:
         axes: The name and the dimension of each axis of the unit cube.
+        evaluated: The full trials, with those that failed.
+        noun: What to call one of them.
         noisy: Whether the study was declared noisy, or found to be.
         guided: Whether the search follows a model, and so finds the gains that one can see.
         by_chance: Whether it draws candidates instead.
@@ -54,13 +56,14 @@ class Record:
         self.result, self.goal, self.space = result, result.goal, space_of(result)
         self.domain: Domain = self.space.domain
         self.axes: list[tuple[str, Dimension]] = [
-            (name, kind) for name, kind in self.space.dimensions.items() if kind.count > 1
+            (name, self.space.dimensions[name]) for name in self.space.axes
         ]
         self.noisy = result.goal.noisy or result.diagnostics.noise_seen
         self.tolerance = tolerance_of(result)
         self.guided = not _GUIDED.isdisjoint(result.diagnostics.sources)
         self.by_chance = not self.guided and result.diagnostics.candidates > 0
-        self.trials = [t for t in result.trials if t.status == "complete" and not t.outside]
+        self.evaluated, self.noun = (levels := costs_of(result)).full, levels.noun
+        self.trials = [trial for trial in self.evaluated if trial.status == "complete"]
         self.labels = [
             label if isinstance(aim.objective, str) else f"the {label}"
             for aim, label in zip(self.goal.aims, self.goal.labels, strict=False)
@@ -69,10 +72,12 @@ class Record:
 
     def require_trials(self, fewest: int) -> None:
         """Give up on a question unless there are so many."""
-        if sum(trial.status in EVALUATED for trial in self.result.trials) < self.result.nfev:
+        if has_dropped_trials(self.result):
             raise Unanswered("the run has dropped its trials (keep_history=False)")
         if len(self.trials) < fewest:
-            raise Unanswered(f"too few trials ({len(self.trials):,}, and it takes {fewest:,})")
+            raise Unanswered(
+                f"too few {self.noun}s ({len(self.trials):,}, and it takes {fewest:,})"
+            )
 
     def require_model(self) -> None:
         """Give up on a question unless a model of the trials stands a chance."""
@@ -97,7 +102,7 @@ class Record:
     @functools.cached_property
     def failures(self) -> Array:
         """The points of the latest failed trials, in the unit cube."""
-        failed = [t for t in self.result.trials if t.status == "failed" and not t.outside]
+        failed = [trial for trial in self.evaluated if trial.status == "failed"]
         return np.reshape([*map(self.place, failed[-_FAILURES:])], (-1, self.domain.dimension))
 
     def near_failures(self, points: Array) -> Mask:
@@ -139,7 +144,8 @@ class Record:
         if self.goal.is_trade_off:
             raise Unanswered("a trade-off has a front, and no one best point")
         if self.result.best is None:
-            raise Unanswered("no trial meets the constraints" if self.trials else "no trials yet")
+            lack = " meets the constraints" if self.trials else "s yet"
+            raise Unanswered(f"no {self.noun}{lack}")
         return [trial.id for trial in self.trials].index(self.result.best.id)
 
     @functools.cached_property

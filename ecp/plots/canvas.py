@@ -1,6 +1,7 @@
 """What the pictures share: axes, colours, text, and the reading of a run."""
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +12,8 @@ from ecp.errors import require
 from ecp.explain import result_of as result_of
 from ecp.optimizer import Optimizer
 from ecp.optimizer.saved import SavedStudy
-from ecp.result import Result
-from ecp.trial import EVALUATED, Trial
+from ecp.result import Result, costs_of, has_dropped_trials
+from ecp.trial import Trial
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -130,8 +131,21 @@ def value_of(trial: Trial[Any], column: int) -> Any:
 
 
 def evaluated(result: Result[Any]) -> Sequence[Trial[Any]]:
-    """The trials that were evaluated, with a value or without, and that count."""
-    trials = [trial for trial in result.trials if trial.status in EVALUATED]
-    if len(trials) < result.nfev:
+    """The full trials that were evaluated, with a value or without, and that count."""
+    if has_dropped_trials(result):
         raise ValueError("The run has dropped its trials. To draw it, run with keep_history=True.")
-    return [trial for trial in trials if not trial.outside]
+    return costs_of(result).full
+
+
+def spent_at(result: Result[Any]) -> Array:
+    """The cost up to each of those, with the coarse trials on the way. As a rule: 1, 2, 3, …"""
+    costs = costs_of(result)
+    trials, shares = costs.evaluated, costs.fidelities.costs
+    totals = np.array([*accumulate(shares[costs.level(trial)] for trial in trials)], dtype=float)
+    return totals[[costs.is_full(trial) for trial in trials]]
+
+
+def spending_label(*results: Result[Any]) -> str:
+    """For the axis on which those lie."""
+    has_levels = any(costs_of(result).has_levels for result in results)
+    return "cost, in full evaluations" if has_levels else "evaluations"

@@ -24,6 +24,8 @@ from ecp.plots.canvas import (
     literal,
     mark,
     result_of,
+    spending_label,
+    spent_at,
     whole_ticks,
 )
 from ecp.plots.comparisons import choose_problem, shortfall
@@ -31,6 +33,9 @@ from ecp.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Curve = tuple[Array, Array]
+"""What a run had spent at each of its evaluations, and how good it was then."""
 
 _LOG_SPAN = 10
 """Once a value has shrunk so many times, a linear scale hides that it still halves."""
@@ -50,7 +55,7 @@ def convergence(
 
     Only trials that meet the constraints count. If there are none, it draws how near the closest
     came. For a trade-off it draws the hypervolume. With noise the line is the luckiest draw, and
-    a star is the honest figure.
+    a star is the honest figure. With a `Fidelity`, it draws the full trials against the cost.
 
     Args:
         runs: An ablation, a run, a list of runs, or a dict of names to either.
@@ -79,8 +84,8 @@ def _converge_variants(
     length = max(run.evaluations for run in ablation.runs if run.problem == name)
     for label, place, row in _distinct(ablation, name):
         runs = ablation.select(name, row.variant)
-        table = _padded([run.curve(length) for run in runs])
-        lines[label] = _draw_median(ax, table, sign, optimum, label, place)
+        curves = [(np.arange(1.0, length + 1), run.curve(length)) for run in runs]
+        lines[label] = _draw_median(ax, curves, sign, optimum, label, place)
         if goal.noisy:
             height = drawable(row.median if optimum is None else abs(row.median - optimum))
             marks["median answer, rechecked"] = mark(ax, length, height, STAR, c=f"C{place}")
@@ -109,16 +114,17 @@ def _converge_runs(
     ax, lines = axes(ax), {}
     marks: dict[str, Any] = {}
     for place, (name, group) in enumerate(groups.items()):
-        curves = [curve(result) for result in group]
+        curves = [(spent_at(result), curve(result)) for result in group]
         if not any(result.goal.constraints for result in group):
             # To find nothing feasible is a poor result, but to fail throughout says nothing.
-            curves = [one for one in curves if np.isfinite(one).any()] or curves
+            curves = [one for one in curves if np.isfinite(one[1]).any()] or curves
         better = sign or group[0].goal.signs[0]
-        lines[name] = _draw_median(ax, _padded(curves), better, optimum, name, place, own=False)
+        lines[name] = _draw_median(ax, curves, better, optimum, name, place, own=False)
         marks |= progress.mark_estimate(ax, group, optimum, lines[name].get_color())
     _dress(ax, quantity, [*lines.values(), *marks.values()], optimum)
+    ax.set_xlabel(spending_label(*results))
     if len(results) == 1:
-        marks |= progress.mark_trials(ax, results[0], curves[0])
+        marks |= progress.mark_trials(ax, results[0], curves[0][1])
     legend(ax, {name: line for name, line in lines.items() if name} | marks)
     return ax
 
@@ -134,7 +140,7 @@ def _quantity(goal: Goal, optimum: float | None) -> str:
 
 def _draw_median(
     ax: "Axes",
-    table: Array,
+    curves: Sequence[Curve],
     sign: float,
     optimum: float | None,
     name: str,
@@ -142,9 +148,9 @@ def _draw_median(
     own: bool = True,
 ) -> Any:
     """A line and its band. `own` gives it the colour of its place, and not the axes' next."""
+    steps, table = _aligned(curves)
     if optimum is not None:
         table, sign = np.abs(table - optimum), -1.0
-    steps = np.arange(1, table.shape[1] + 1)
     best, middle, worst = _quartiles(table, sign)
     dashes = "-" if place < 10 else "--"  # the colours start over
     colour = f"C{place}" if own else None
@@ -211,10 +217,8 @@ def _several(runs: object) -> list[object]:
     return listed
 
 
-def _padded(curves: Sequence[Array]) -> Array:
-    """A row for each run. One that stopped early keeps its last value."""
-    table = np.full((len(curves), max(map(len, curves))), math.nan)
-    for row, curve in zip(table, curves, strict=True):
-        if len(curve):
-            row[: len(curve)], row[len(curve) :] = curve, curve[-1]
-    return drawable(table)
+def _aligned(curves: Sequence[Curve]) -> tuple[Array, Array]:
+    """The places at which any run has a value, and a row for each run, of its latest there."""
+    steps = np.unique(np.concatenate([spent for spent, _ in curves]))
+    rows = [np.r_[math.nan, values][spent.searchsorted(steps, "right")] for spent, values in curves]
+    return steps, drawable(rows)

@@ -7,7 +7,17 @@ import numpy as np
 
 from ecp.ablation.hypervolume import Frame
 from ecp.arrays import Array
-from ecp.plots.canvas import CLOSEST, INFEASIBLE, INK, STAR, drawable, evaluated, feasible, mark
+from ecp.plots.canvas import (
+    CLOSEST,
+    INFEASIBLE,
+    INK,
+    STAR,
+    drawable,
+    evaluated,
+    feasible,
+    mark,
+    spent_at,
+)
 from ecp.result import Result
 from ecp.trial import told_outputs
 
@@ -63,13 +73,12 @@ def hypervolume_so_far(result: Result[Any], frame: Frame) -> Array:
 
 def mark_trials(ax: "Axes", result: Result[Any], curve: Array) -> dict[str, Any]:
     """On a single run's curve, tick the infeasible trials, or ring the closest."""
-    trials = evaluated(result)
+    trials, spent = evaluated(result), spent_at(result)
     if result.closest is not None:
         place = [trial.id for trial in trials].index(result.closest.id)
-        return {
-            f"closest: trial {result.closest.id}": ax.plot(place + 1, curve[place], **CLOSEST)[0]
-        }
-    if not (counts := [count for count, t in enumerate(trials, start=1) if t.violations]):
+        ring = ax.plot(spent[place], curve[place], **CLOSEST)[0]
+        return {f"closest: trial {result.closest.id}": ring}
+    if not (counts := [at for at, t in zip(spent, trials, strict=True) if t.violations]):
         return {}
     heights, floor = np.full(len(counts), 0.02), ax.get_xaxis_transform()
     return {"infeasible trial": ax.plot(counts, heights, "|", c=INFEASIBLE, transform=floor)[0]}
@@ -83,7 +92,7 @@ def mark_estimate(
         return {}
     values = drawable([result.fun for result in known])
     height = np.median(values if optimum is None else np.abs(values - optimum))
-    end = max(len(evaluated(result)) for result in known)
+    end = max(spent_at(result)[-1] for result in known)
     if len(results) > 1:
         return {"median estimate": mark(ax, end, height, STAR, c=colour)}
     return draw_estimate(ax, end, height, known[0].error)

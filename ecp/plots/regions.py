@@ -56,7 +56,7 @@ def accepted(
     [False, True]
     """
     space = _checked(optimizer).space
-    units = [space.encode(space.check(x)) for x in points]
+    units = [space.encode(space.check(space.fidelities.full_unless_said(x))) for x in points]
     return _verdicts(optimizer, np.reshape(units, (len(units), space.domain.dimension)), epsilon)
 
 
@@ -76,8 +76,8 @@ def region(
         epsilon: The slope to test at. By default, the optimizer's present ε.
         ax: Where to draw.
     """
-    dimensions = _checked(optimizer).space.dimensions
-    scales = [Scale(name, kind) for name, kind in dimensions.items() if kind.count > 1]
+    space = _checked(optimizer).space
+    scales = [Scale(name, space.dimensions[name]) for name in space.axes]
     if len(scales) != 2:
         raise ValueError(
             f"The region is drawn for two parameters, and {len(scales)} vary here. "
@@ -88,7 +88,7 @@ def region(
     mesh = np.stack(np.meshgrid(*units), axis=-1)
     passed = _verdicts(optimizer, mesh.reshape(-1, 2), epsilon).reshape(mesh.shape[:2])
 
-    if (inside := optimizer.space.domain.interior) is not None:
+    if (inside := space.domain.interior) is not None:
         passed &= inside.hold(mesh.reshape(-1, 2)).reshape(passed.shape)
 
     ax = axes(ax)

@@ -28,8 +28,8 @@ from ecp.plots.canvas import (
 from ecp.plots.fronts import column_of
 from ecp.plots.progress import draw_estimate
 from ecp.plots.scales import ABSENT, Scale, columns, dimensions_of
-from ecp.result import Result
-from ecp.space import Dimension
+from ecp.result import Result, costs_of
+from ecp.space import Dimension, Fidelity
 from ecp.trial import Trial
 
 if TYPE_CHECKING:
@@ -78,7 +78,8 @@ def parameters(
     """The value against each parameter.
 
     A star is the best trial, a grey cross an infeasible one, and a red tick a failed one. Gold
-    dots are the front of a trade-off. If no trial is feasible, a ring is the closest.
+    dots are the front of a trade-off. If no trial is feasible, a ring is the closest. Coarse
+    trials are left out.
 
     Args:
         run: The run to draw.
@@ -88,7 +89,7 @@ def parameters(
     """
     result = result_of(run)
     if not evaluated(result):
-        raise ValueError("There is nothing to draw yet. Evaluate a trial first.")
+        raise ValueError(f"There is nothing to draw yet. Evaluate a {costs_of(result).noun} first.")
     column = 0 if objective is None else column_of(objective, result.goal)
     dimensions = dimensions_of(run)
     scales = [Scale(name, dimensions[name]) for name in pick(names, dimensions)]
@@ -132,7 +133,7 @@ def draw_parameters(
 def pick(names: str | Iterable[str] | None, dimensions: Mapping[str, Dimension]) -> list[str]:
     """The parameters to draw: those named, or else the first that vary."""
     if names is None:
-        varying = [name for name, dimension in dimensions.items() if dimension.count > 1]
+        varying = [n for n, d in dimensions.items() if d.count > 1 and not isinstance(d, Fidelity)]
         return (varying or list(dimensions))[:MOST_PANELS]
     picked = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     for name in picked or [""]:

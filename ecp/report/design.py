@@ -23,16 +23,16 @@ ON_A_BOUND = 1e-3
 
 
 def best(subject: Subject) -> Iterator[str]:
-    result = subject.result
+    result, noun = subject.result, subject.local.record.noun
     if result.goal.is_trade_off and result.front:
         return
     if (trial := result.best or result.closest) is None:
-        yield "<h2>Best design</h2><p>No trial has a value.</p>"
+        yield f"<h2>Best design</h2><p>No {noun} has a value.</p>"
         return
     outputs = trial.outputs
     if result.best is None:
         yield "<h2>Closest design</h2>"
-        yield f"<p>No trial meets the constraints. Trial {trial.id} comes nearest.</p>"
+        yield f"<p>No {noun} meets the constraints. Trial {trial.id} comes nearest.</p>"
     elif result.error is None:
         yield f"<h2>Best design</h2><p>Trial {trial.id}, with value {trial.value!r}.</p>"
     else:

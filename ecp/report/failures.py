@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from ecp.plots.canvas import evaluated
 from ecp.report.markup import shorten, some_ids, table
 from ecp.report.subject import Subject
+from ecp.result import costs_of
 from ecp.trial import Trial
 
 MOST_CAUSES = 20
@@ -26,7 +26,7 @@ _PARTICULARS = re.compile(
 
 def failures(subject: Subject) -> Iterator[str]:
     groups: dict[str, list[Trial[Any]]] = defaultdict(list)
-    for trial in evaluated(subject.result):
+    for trial in costs_of(subject.result).evaluated:
         if trial.status == "failed":
             groups[cause_of(trial.reason)].append(trial)
     yield "<h2>Failures</h2>"

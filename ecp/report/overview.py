@@ -5,18 +5,25 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
-from ecp.plots.canvas import evaluated
+from ecp.costs import show_cost
+from ecp.plots.canvas import evaluated, spending_label
 from ecp.report.markup import shorten
 from ecp.report.subject import Subject
-from ecp.result import Result, with_error
+from ecp.result import Result, costs_of, with_error
 
 
 def overview(subject: Subject) -> Iterator[str]:
     result = subject.result
+    costs = costs_of(result)
     counts = Counter("outside" if trial.outside else trial.status for trial in result.trials)
-    figures = _headline(result) | {"complete": f"{counts.pop('complete', 0):,}"}
+    coarse = sum(trial.status == "complete" for trial in costs.coarse)
+    complete = "complete and full" if costs.has_levels else "complete"
+    figures = _headline(result) | {complete: f"{counts.pop('complete', 0) - coarse:,}"}
     if result.goal.constraints:
         figures["of them infeasible"] = f"{sum(bool(t.violations) for t in evaluated(result)):,}"
+    if costs.has_levels:
+        figures["complete and coarse"] = f"{coarse:,}"
+        figures[spending_label(result)] = show_cost(costs.of(costs.evaluated))
     figures |= {status: f"{count:,}" for status, count in counts.items()}
     yield f"<p>{escape(shorten(result.message))}</p><dl>"
     for name, figure in figures.items():

@@ -10,6 +10,7 @@ from ecp.report.caveats import caveats
 from ecp.report.design import best
 from ecp.report.failures import failures
 from ecp.report.front import front
+from ecp.report.levels import levels
 from ecp.report.overview import overview
 from ecp.report.pictures import convergence, fits, parameters
 from ecp.report.slices import slices
@@ -23,6 +24,7 @@ SECTIONS: tuple[Section, ...] = (
     best,
     front,
     convergence,
+    levels,
     slices,
     fits,
     failures,

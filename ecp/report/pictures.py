@@ -15,6 +15,8 @@ from ecp.plots.canvas import (
     feasible,
     legend,
     literal,
+    spending_label,
+    spent_at,
     whole_ticks,
 )
 from ecp.plots.fits import draw_fit, fits_of
@@ -23,7 +25,7 @@ from ecp.plots.scales import Scale
 from ecp.plots.trials import MOST_PANELS, draw_parameters, pick
 from ecp.report.markup import NARROW, grid, image, panel
 from ecp.report.subject import Subject
-from ecp.result import Result
+from ecp.result import Result, costs_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,9 +54,11 @@ def convergence(subject: Subject) -> Iterator[str]:
         words = "The luckiest draw flatters a noisy run. Go by the estimate."
         pictures.append(image(_draws(result), "The late draws, and the estimate"))
     else:
-        words = _late_progress(curve, whole.get_ylabel().replace(r"\$", "$"))
+        words = _late_progress(result, curve, whole.get_ylabel().replace(r"\$", "$"))
         if len(curve) >= SHORT_RUN and curve[(len(curve) - 1) // 2] != curve[-1]:
-            pictures.append(image(_enlarged(curve, whole.get_ylabel()), "The late progress"))
+            pictures.append(
+                image(_enlarged(result, curve, whole.get_ylabel()), "The late progress")
+            )
     if result.goal.is_trade_off and result.front:
         words += " It is an estimate of how much of a box around the front the trials dominate."
     yield f"<h2>Convergence</h2><p>{escape(words)}</p>{grid(pictures)}"
@@ -94,36 +98,37 @@ def parameters(subject: Subject) -> Iterator[str]:
 
 def _key(result: Result[Any]) -> str:
     """What the marks of the parameters' pictures mean."""
+    trials = evaluated(result)
     if result.closest is not None:
         marks = ["A red ring is the closest trial."]
     elif result.goal.is_trade_off:
         marks = ["Gold dots are the front."]
     else:
         marks = [f"A star is the {'best trial' if result.error is None else 'estimate'}."]
-    marks += ["Grey crosses break a constraint."] * any(t.violations for t in result.trials)
-    return " ".join(marks + ["Red ticks failed."] * bool(result.diagnostics.failed))
+    marks += ["Grey crosses break a constraint."] * any(t.violations for t in trials)
+    marks += ["Red ticks failed."] * any(trial.status == "failed" for trial in trials)
+    return " ".join(marks + ["Coarse trials are left out."] * costs_of(result).has_levels)
 
 
-def _late_progress(curve: Any, quantity: str) -> str:
+def _late_progress(result: Result[Any], curve: Any, quantity: str) -> str:
+    noun = "full trial" if costs_of(result).has_levels else "evaluation"
     known = np.flatnonzero(np.isfinite(curve))
     start = max(known[0], (len(curve) - 1) // 2)
     before, after = curve[start], curve[-1]
     if before == after:
         last = int(np.argmax(curve == after)) + 1
-        return f"The {quantity} was reached at evaluation {last:,} of {len(curve):,}."
+        return f"The {quantity} was reached at {noun} {last:,} of {len(curve):,}."
     digits = next(n for n in range(4, 18) if f"{before:.{n}g}" != f"{after:.{n}g}")
     return (
-        f"From evaluation {start + 1:,} to {len(curve):,}, the {quantity} went from "
+        f"From {noun} {start + 1:,} to {len(curve):,}, the {quantity} went from "
         f"{before:.{digits}g} to {after:.{digits}g}."
     )
 
 
-def _enlarged(curve: Any, quantity: str) -> "Axes":
+def _enlarged(result: Result[Any], curve: Any, quantity: str) -> "Axes":
     """The second half on a scale of its own, which the early values cannot squash."""
-    start, ax = (len(curve) - 1) // 2, _late_panel(quantity)
-    ax.step(
-        np.arange(start, len(curve)) + 1, curve[start:], where="post", marker="o", markevery=[-1]
-    )
+    start, ax = (len(curve) - 1) // 2, _late_panel(result, quantity)
+    ax.step(spent_at(result)[start:], curve[start:], where="post", marker="o", markevery=[-1])
     ax.ticklabel_format(axis="y", useOffset=False)
     if (late := curve[start:][np.isfinite(curve[start:])]).max() / 10 > late.min() > 0:
         ax.set_yscale("log")
@@ -132,10 +137,10 @@ def _enlarged(curve: Any, quantity: str) -> "Axes":
 
 def _draws(result: Result[Any]) -> "Axes":
     """The second half's draws around the estimate."""
-    trials, ax = evaluated(result), _late_panel(literal(result.goal.labels[0], 40))
+    trials, ax = evaluated(result), _late_panel(result, literal(result.goal.labels[0], 40))
     values = drawable([trial.value if feasible(trial) else None for trial in trials])
     start = (len(trials) - 1) // 2
-    counts = np.arange(start, len(trials)) + 1
+    counts = spent_at(result)[start:]
     # The search goes on trying far places, whose values would squash the rest.
     gaps = np.abs(values[start:] - result.fun)
     usual = np.nanmedian(gaps) if np.isfinite(gaps).any() else 0.0
@@ -145,9 +150,9 @@ def _draws(result: Result[Any]) -> "Axes":
     return ax
 
 
-def _late_panel(quantity: str) -> "Axes":
+def _late_panel(result: Result[Any], quantity: str) -> "Axes":
     ax = panel()
     ax.set_title("The second half, enlarged", fontsize="medium")
-    ax.set(xlabel="evaluations", ylabel=quantity)
+    ax.set(xlabel=spending_label(result), ylabel=quantity)
     whole_ticks(ax.xaxis)
     return ax

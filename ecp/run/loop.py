@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Generic
 import attrs
 import numpy as np
 
+from ecp.costs import as_number
 from ecp.errors import BudgetExhausted, StorageError
 from ecp.goal import SIGNS
 from ecp.optimizer import Optimizer
 from ecp.outcome import Outcome
 from ecp.programs.command import Command
-from ecp.result import Reason, Result
+from ecp.result import Reason, Result, costs_of
 from ecp.run.accounts import Accounts
 from ecp.run.interrupts import Shield
 from ecp.run.plan import Plan
 from ecp.run.progress import open_bar, standing
-from ecp.trial import Trial, X
+from ecp.trial import Trial, X, own_point
 
 if TYPE_CHECKING:
     from ecp.run.pools import Pool
@@ -59,7 +60,7 @@ class Loop(Generic[X]):
                 self._reason = "target"
             else:
                 self._accounts.open()
-            self._bar = open_bar(self._plan.progress, budget, budget - optimizer.remaining)
+            self._open_bar()
             if self._bar is not None:
                 stack.callback(self._bar.close)
                 stack.callback(self._label_bar)
@@ -72,6 +73,13 @@ class Loop(Generic[X]):
             except BaseException as error:  # such as `sys.exit` in the objective
                 self._stop_for(error)
         return self._conclude()
+
+    def _open_bar(self) -> None:
+        """It counts full evaluations, as the budget does."""
+        optimizer, progress = self._optimizer, self._plan.progress
+        budget, costs = optimizer.budget, costs_of(optimizer.result())
+        self._spent = costs.spent if costs.has_levels else budget - optimizer.remaining
+        self._bar = open_bar(progress, budget, as_number(self._spent), fractions=costs.has_levels)
 
     def _iterate(self, pool: "Pool | Serial") -> None:
         while True:
@@ -107,7 +115,8 @@ class Loop(Generic[X]):
 
     def _report(self, trial: Trial[X]) -> None:
         if self._bar is not None:
-            self._bar.update()
+            self._spent += self._optimizer.space.fidelities.cost(own_point(trial))
+            self._bar.update(as_number(self._spent) - self._bar.n)
             if time.monotonic() >= self._next_label:
                 self._label_bar()
         if self._callback_stops(trial):

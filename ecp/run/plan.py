@@ -83,5 +83,6 @@ class Plan:
 
         from ecp.run.pools import Pool  # here, so that `import ecp` leaves out concurrent.futures
 
-        workers = self.workers if self.executor else min(self.workers, budget)
+        most_trials = budget // space.fidelities.costs[0]
+        workers = self.workers if self.executor else min(self.workers, most_trials)
         return Pool(task, workers, self.executor)

@@ -5,10 +5,17 @@ import sys
 from typing import Any
 
 from ecp.errors import require
-from ecp.result import Result
+from ecp.result import Result, costs_of
 
 
-def open_bar(progress: bool | None, total: int, initial: int = 0, unit: str = "eval") -> Any:
+def open_bar(
+    progress: bool | None,
+    total: int,
+    initial: float = 0,
+    unit: str = "eval",
+    *,
+    fractions: bool = False,
+) -> Any:
     """Return a tqdm bar, or `None`. By default there is one on a terminal and in a notebook."""
     notebook = "ipykernel" in sys.modules
     if progress is None:
@@ -18,7 +25,7 @@ def open_bar(progress: bool | None, total: int, initial: int = 0, unit: str = "e
         return None
     widget = notebook and importlib.util.find_spec("ipywidgets") is not None
     tqdm = require("tqdm.auto" if widget else "tqdm", extra="progress").tqdm
-    return tqdm(total=total, initial=initial, unit=unit, dynamic_ncols=True)
+    return tqdm(total=total, initial=initial, unit=unit, unit_scale=fractions, dynamic_ncols=True)
 
 
 def standing(result: Result[Any]) -> str:
@@ -28,4 +35,6 @@ def standing(result: Result[Any]) -> str:
         return f"best={result.fun:.6g}{error}"
     if result.front:
         return f"{len(result.front):,} on the front"
-    return "nothing feasible yet" if result.closest else "no value yet"
+    if result.closest:
+        return "nothing feasible yet"
+    return "no full value yet" if costs_of(result).has_levels else "no value yet"
