@@ -197,6 +197,8 @@ def reported(seeds: range) -> Rows:
     """Each trial's error is drawn from a hundredfold range. The budget is 30 d."""
     yield ["reported errors", "median regret", "with noisy=True", "ratio", "bias", "within two"]
     for name, (fun, bounds, size) in NOISY.items():
+        if name == "a flat well":  # whose centre is so good that a search could only lose by moving
+            bounds = [(-1, 2.5)] * len(bounds)
         least = ecp.minimize(fun, bounds, budget=300, seed=0).fun
         runs = [
             [_with_errors(fun, bounds, size, seed, noisy) for seed in seeds]
