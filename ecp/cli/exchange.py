@@ -136,7 +136,9 @@ def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[An
     result, dimensions = study.result, as_space(study.space).dimensions
     goal, trials = result.goal, result.trials
     if front:
-        trials = result.front if result.best is None else (result.best,)
+        # A noisy front holds estimates, and a table is for what was measured.
+        drawn = {trial.id: trial for trial in result.trials}
+        trials = tuple(drawn[trial.id] for trial in result.front)
     columns = Columns(dimensions, goal)
     outputs = list(dict.fromkeys([*goal.names, *(name for t in trials for name in t.outputs)]))
     notes = ["violations"] * bool(goal.constraints) + list(NOTES) * everything

@@ -33,6 +33,8 @@ def most_promising(
     history, limits = context.history, corrected.layout.limits
     new = ~is_among(corrected.points, history.tried())
     new &= ~is_among(corrected.points, lasting_failures(history.observations), APART)
+    if (hopeful := new & (correction.responses[corrected.rows, limits] <= 0).all(axis=1)).any():
+        new = hopeful  # far from the pairs, doubt alone would give a hopeless point its chance
     rows, points = corrected.rows[new], corrected.points[new]
     if not (corrected.feasible or insist):
         return None

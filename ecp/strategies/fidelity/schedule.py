@@ -102,13 +102,11 @@ class _Turn:
     def needed_pairs(self) -> int:
         return min(FIRST_PAIRS, int(FIRST_SHARE * self.context.budget))
 
-    def wait(self, *, long: bool = False) -> float:
-        """How many coarse trials go between two promotions."""
-        d, full = self.context.domain.dimension, self.full
-        long = long or self.share_spent < EARLY
-        if not long and full and self.coarse and not self.history.readings.goal.is_trade_off:
-            long = full.gain(d + 2) < STALL * self.coarse.lead
-        return min((LONG if long else SHORT) / self.levels.costs[self.level], MOST_WAIT * (d + 1))
+    def wait(self, worth: float | None = None) -> float:
+        """How many coarse trials go between two promotions, given their `worth` in full ones."""
+        worth = worth or (SHORT if self._is_closing_in() else LONG)
+        most = MOST_WAIT * (self.context.domain.dimension + 1)
+        return min(worth / self.levels.costs[self.level], most)
 
     def is_of_no_more_use(self) -> bool:
         history, pairs = self.history, self.pairs
@@ -141,6 +139,18 @@ class _Turn:
                 return np.array(point)
         levels.choose(levels.allowed[-1])
         return None
+
+    def _is_closing_in(self) -> bool:
+        """Whether full trials still gain, or the last would be the best but for a limit."""
+        full, history = self.full, self.context.history
+        promoted = history.asked > FIRST_PAIRS
+        if promoted and full and full.feasible and full.observations.costs[-1, 0] < full.costs[0]:
+            return True
+        if self.share_spent < EARLY:
+            return False
+        if not (full and self.coarse) or history.readings.goal.is_trade_off:
+            return True
+        return full.gain(self.context.domain.dimension + 2) >= STALL * self.coarse.lead
 
 
 @attrs.define(eq=False)
@@ -185,7 +195,7 @@ def _full_trial(
         return full.asked < turn.needed_pairs or not (awaited and waiting), None
     if waiting:
         return False, None
-    insist, point = is_last or waited > OVERDUE * turn.wait(long=True), None
+    insist, point = is_last or waited > OVERDUE * turn.wait(LONG), None
     if correction is not None:
         corrected = Evidence.of(turn.history.with_responses(correction.responses))
         point = most_promising(turn.context, corrected, correction, turn.pairs, insist=insist)
