@@ -33,6 +33,9 @@ def revise(
     added = [name for name in now if name not in before or _when(before[name]) != _when(now[name])]
     known = set(before).union(*(by_name(earlier["space"]) for earlier in revised["revisions"]))
 
+    for name in before.keys() - now.keys():
+        if "fidelities" in before[name]:  # or a coarse value could become the best
+            fixed[name] = before[name]["fidelities"][-1]
     for name, value in values.items():
         if name in now:
             _check_kind(space, name, value)

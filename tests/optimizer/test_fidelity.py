@@ -194,6 +194,14 @@ def test_an_ordinary_parameter_can_be_revised_into_a_fidelity(kind, tmp_path):
         assert not any(trial.outside for trial in opt.trials)
 
 
+def test_dropping_the_fidelity_leaves_the_coarse_trials_outside(tmp_path):
+    path = tmp_path / "study.db"
+    best = ecp.minimize(flattering, SPACE, budget=4, storage=path, seed=0).best
+    with optimizer({"a": (0, 1), "b": (0, 1)}, storage=path, revise=True) as opt:
+        assert opt.best.id == best.id
+        assert any(trial.outside for trial in opt.trials)
+
+
 def test_a_strategy_of_ones_own_can_choose_the_level():
     class Alternate:
         def propose(self, context):

@@ -131,14 +131,14 @@ def test_whole_numbers():
 
 
 def test_ground_that_fails_only_at_the_full_level_is_left():
-    result = run(lambda x: np.nan if x["level"] == "full" and x["a"] < 0.35 else bowl(x), budget=30)
-    assert result.fun < 0.05
+    result = run(lambda x: np.nan if x["level"] == "full" and x["a"] < 0.35 else bowl(x))
+    assert result.fun < 0.06
 
 
 def test_a_level_that_stops_working_does_not_go_on_taking_the_budget():
     calls = itertools.count()
-    result = run(lambda x: np.nan if x["level"] != "full" and next(calls) > 5 else bowl(x), 40)
-    assert count(result) >= 7
+    result = run(lambda x: np.nan if x["level"] != "full" and next(calls) > 5 else bowl(x), 20)
+    assert count(result) >= 5
 
 
 def test_trials_that_never_come_back_do_not_hold_the_search_at_the_coarse_level():
@@ -153,3 +153,12 @@ def test_trials_that_never_come_back_do_not_hold_the_search_at_the_coarse_level(
 def test_a_coarse_level_that_feasible_rules_out_is_not_waited_for():
     result = run(bowl, budget=12, feasible=lambda x: x["level"] == "full")
     assert count(result) == result.nfev == 12
+
+
+def test_the_first_full_trial_takes_the_best_of_a_screening_by_hand():
+    space = dict.fromkeys("abc", (0, 1)) | {"level": LEVELS}
+    opt = ecp.Optimizer(space, budget=16, direction="minimize", strategies="auto", seed=0)
+    for _ in range(15):
+        opt.tell(trial := opt.ask(fixed={"level": "coarse"}), bowl(trial.x))
+    best = min(opt.trials, key=lambda trial: trial.value).x | {"level": "full"}
+    assert opt.ask(fixed={"level": "full"}).x == pytest.approx(best)

@@ -13,6 +13,7 @@ from ecp.strategies.shared.evidence import Evidence
 from ecp.strategies.shared.failures import lasting_failures
 
 WORTH = 1e-4  # of the best point's lead over a usual one: a smaller hope can wait
+FAINT = 1e-4  # of that: a hope that is no reason even for a trial that is overdue
 APART = 0.1  # from a failed full trial: safe against near the edge
 DRAWS = 4  # from which the doubt of a cost follows: steady against quick
 
@@ -28,12 +29,14 @@ def most_promising(
     """By expected improvement on the best full result, times the chance of meeting the limits.
 
     Args:
-        insist: Whether to give a point even if none is worth a full trial.
+        insist: Whether a full trial is overdue, so that a faint hope will do.
     """
     history, limits = context.history, corrected.layout.limits
     new = ~is_among(corrected.points, history.tried())
     new &= ~is_among(corrected.points, lasting_failures(history.observations), APART)
-    if (hopeful := new & (correction.responses[corrected.rows, limits] <= 0).all(axis=1)).any():
+    feasible = [] if pairs is None else [r for r in pairs.rows if not corrected.breaks_a_limit(r)]
+    hopeful = new & (correction.responses[corrected.rows, limits] <= 0).all(axis=1)
+    if feasible or hopeful.any():
         new = hopeful  # far from the pairs, doubt alone would give a hopeless point its chance
     rows, points = corrected.rows[new], corrected.points[new]
     if not (corrected.feasible or insist):
@@ -41,7 +44,6 @@ def most_promising(
     if pairs is None or not len(rows):
         return best_admitted(context, points, np.arange(len(rows), dtype=float))
     scores = log_feasibility(correction.responses[rows, limits], correction.doubts[rows, limits])
-    feasible = [row for row in pairs.rows.tolist() if not corrected.breaks_a_limit(row)]
     costs = corrected.observations.costs
     if feasible and history.readings.goal.is_trade_off:
         rays = Rays(costs[feasible + _pending(context, corrected)], costs[rows], context.rng)
@@ -51,7 +53,7 @@ def most_promising(
         doubts = _cost_doubts(context, corrected, correction, rows)
         scores += log_improvement(costs[feasible[0], 0] - costs[rows, 0], doubts)
         least = max(WORTH * corrected.lead, history.tolerance)
-        if not insist and scores.max() < np.log(least):
+        if scores.max() < np.log(least * FAINT**insist):
             return None
     return best_admitted(context, points, -scores)
 

@@ -140,6 +140,14 @@ class _Turn:
         levels.choose(levels.allowed[-1])
         return None
 
+    def screened(self) -> Array | None:
+        """The best of an earlier search at the coarse level, such as the user's own, if it is new."""
+        full, d = self.context.history, self.context.domain.dimension
+        if self.coarse is None or self.history.asked <= full.asked + d:
+            return None
+        best = self.coarse.points[:1]
+        return None if is_among(best, full.tried())[0] else np.array(best[0])
+
     def _is_closing_in(self) -> bool:
         """Whether full trials still gain, or the last would be the best but for a limit."""
         full, history = self.full, self.context.history
@@ -192,7 +200,8 @@ def _full_trial(
     is_last = turn.levels.left < 2 and not turn.may_be_coarse
     if turn.is_on_probation() and not is_last:
         awaited = full.pending or turn.history.pending
-        return full.asked < turn.needed_pairs or not (awaited and waiting), None
+        is_due = full.asked < turn.needed_pairs or not (awaited and waiting)
+        return is_due, turn.screened() if is_due else None
     if waiting:
         return False, None
     insist, point = is_last or waited > OVERDUE * turn.wait(LONG), None
