@@ -1,3 +1,4 @@
+import gc
 import os
 
 # Small matrices gain nothing from threads, and lose much when the cores are busy.
@@ -24,6 +25,11 @@ def pytest_configure(config):
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
         os.environ["ECP_TEST_SHIFT"] = str(shift)
         sitecustomize.shift_searches(ecp.search.engine, shift)
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from going through all the imported libraries again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(params=list(ecp.PRESETS))

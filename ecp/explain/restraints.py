@@ -23,6 +23,13 @@ def on_bounds(local: Neighbourhood) -> Finding[dict[str, str] | None]:
         raise Unanswered(_UNSETTLED + _lying_on_bounds(local))
     sides, unclear = _verdicts(local)
     ordered = record.domain.ordered
+    # Far from all trials, as under conditions that never came up, the model only guesses.
+    tried = record.emulator.table.sites[:, ordered]
+    gaps = np.where(sides < 0, tried.min(axis=0), 1 - tried.max(axis=0))
+    guessed = (
+        (sides != 0) & (gaps > settings.UNTRIED) & ~np.isin(ordered, [*record.domain.discrete])
+    )
+    sides, unclear = sides * ~guessed, unclear | guessed
     held = by_name(record, sides)
     names = listed([record.axes[axis][0] for axis in ordered[unclear]])
     if held:

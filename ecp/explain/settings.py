@@ -13,6 +13,7 @@ MOST_FEATURES = 50  # parameters and options: past this, no sample that is quick
 RADII = 0.02, 0.2, 2.0  # around the best, in which a model looks for its optimum, in turn
 TRUSTED = 0.1  # the most of the variation that a model may miss, to be believed past the first
 PATIENCE = 2  # times the axes plus two: the trials that a guided search takes to get there
+UNTRIED = 0.15  # of its range: a bound that no trial has come nearer to is not blamed
 TOUCH = 1e-3  # how near a bound or a limit that optimum must be to rest on it
 NEAR_BOUND = 0.3  # and how near for it to matter that the model cannot rule that out
 LEAST_FORCE = 0.03  # worthwhile gains over a whole range: a weaker pull holds nothing back

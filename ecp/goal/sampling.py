@@ -49,7 +49,7 @@ def _check_cover(computed: Array, places: Array, axis: str) -> None:
     shortfalls = np.array([computed[0] - places[0], places[-1] - computed[-1]])
     if (shortfalls > room + 1e-12 * abs(places[[0, -1]])).any():
         raise BadOutput(
-            f"The curve does not cover the data: output {axis!r} runs from {computed[0]:.7g} to "
-            f"{computed[-1]:.7g}, and the data from {places[0]:.7g} to {places[-1]:.7g}. "
+            f"The curve does not cover the data: output {axis!r} runs from {computed[0]:.14g} to "
+            f"{computed[-1]:.14g}, and the data from {places[0]:.14g} to {places[-1]:.14g}. "
             "Simulate the whole range, in the data's units."
         )

@@ -246,3 +246,24 @@ def test_the_guides_commands_work_in_their_order(ecp):
     fill("next.xlsx", "rise", 17)
     assert [ecp(line).code for line in (load, replace, again, best)] == [1, 0, 0, 0]
     assert len(rows_of("next.xlsx")) == 1 + 1 + 6
+
+
+def test_one_failed_cell_is_enough_to_fail_a_row(ecp):
+    Path("study.toml").write_text(TRADE_OFF)
+    ecp("ask study.toml -n 2 --sheet next.csv")
+    fill("next.csv", "yield", "n/a", 3)
+    assert "it is empty" in ecp("import study.toml next.csv").err
+    fill("next.csv", "purity", ..., 4)
+    assert ecp("import study.toml next.csv").code == 0
+    assert states() == [("failed", None), ("complete", (3, 4))]
+
+
+def test_a_noisy_front_is_exported_as_it_was_measured(ecp):
+    Path("study.toml").write_text(f"noisy = true\n{TRADE_OFF}")
+    draws = [(50, 0.5, 10, 3), (50, 0.5, 12, 5), (90, 0.1, 20, 1), (90, 0.1, 21, 2)]
+    save("old.csv", [["p", "r", "yield", "purity"], *draws])
+    ecp("import study.toml old.csv")
+    assert [trial.value for trial in result().front] == [(11, 4), (20.5, 1.5)]
+    export(ecp, "--front")
+    rows = csv.DictReader(io.StringIO(Path("all.csv").read_text("utf-8")))
+    assert [(float(row["yield"]), float(row["purity"])) for row in rows] == [(12, 5), (21, 2)]

@@ -137,3 +137,12 @@ def test_a_long_curve_takes_no_model_to_print_and_little_memory_to_explain():
         assert peak < most * size
     true = curve_fit(lambda t, a, b: 2 * a * np.exp(-2 * b * t), times, data)[1].diagonal() ** 0.5
     assert list(found.standard_errors.values()) == approx(true, rel=0.1)
+
+
+def test_a_bound_that_no_trial_came_near_is_not_blamed():
+    opt = make([(0, 1)] * 2, "auto", 20)
+    for condition in np.random.default_rng(0).uniform(0.3, 0.7, 20):
+        trial = opt.ask(fixed={"x0": condition})
+        opt.tell(trial, (trial.x[1] - condition) ** 2 + condition)
+    assert ecp.explain(opt).on_bounds is None
+    assert "held back" not in repr(opt.result())

@@ -169,14 +169,17 @@ class RowReader:
             )
 
     def _outputs(self, cells: list[str], sound: bool) -> dict[str, Any] | None:
-        """Those that the goal needs must be numbers, unless the row says that it is not sound."""
-        outputs = {}
+        """Those that the goal needs must be numbers, unless the row says that it is not sound.
+
+        Once one says n/a, the others may be empty.
+        """
+        outputs, failed = {}, any(is_error(cells[place]) for place in self._results.values())
         for name, place in (self._results | self._others).items():
             self._place, cell = place, cells[place].strip()
             try:
                 outputs[name] = self._output(cell)
             except ValueError:
-                if sound and name in self._results:
+                if sound and name in self._results and (cell or not failed):
                     raise
                 if cell:
                     outputs[name] = read_data(cell)

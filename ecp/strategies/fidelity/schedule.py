@@ -112,6 +112,10 @@ class _Turn:
         history, pairs = self.history, self.pairs
         if self.coarse is None:
             return len(history.observations.failures) >= SURE
+        full = self.context.history
+        unforeseen = is_among(full.readings.failures, history.readings.points).sum()
+        if unforeseen >= max(FIRST_PAIRS, full.asked / 2):  # it leads to ground that fails in full
+            return True
         if pairs is None or len(pairs.rows) < FIRST_PAIRS:
             return False
         rough = history.readings.goal.noisy or not pairs.comparable
@@ -141,7 +145,7 @@ class _Turn:
         return None
 
     def screened(self) -> Array | None:
-        """The best of an earlier search at the coarse level, such as the user's own, if it is new."""
+        """The best of an earlier search at the coarse level, such as one by hand, if new."""
         full, d = self.context.history, self.context.domain.dimension
         if self.coarse is None or self.history.asked <= full.asked + d:
             return None
