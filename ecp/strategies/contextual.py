@@ -128,6 +128,8 @@ def _step(context: Context, evidence: Evidence, survey: _Survey, radius: float) 
     goal = descend(model, frame, solution.merit, solution.point, evidence.points)
     sizes = radius * 10 ** rng.uniform(-2, 0, (CANDIDATES, 1))
     around = frame.move(goal, sizes * directions(rng, CANDIDATES, frame.free))
+    # Bounds and fixed values cut a step short in some axes, which in a narrow valley leads far out.
+    around = around[lengths(frame.place(around) - frame.place(goal)) <= radius]
     points = np.vstack([goal, survey.start, around])
     z = frame.place(points)
     means, deviations = model.predict(z, frame.place(evidence.pending))

@@ -73,3 +73,11 @@ def test_a_trade_off():
         return {"a": miss(x) @ miss(x), "b": (miss(x) - 0.1) @ (miss(x) - 0.1)}
 
     assert late_miss(run(outputs, [0.4] * 35, objective=["a", "b"])) < 0.2
+
+
+def test_steps_stay_in_a_narrow_valley():
+    powell = ecp.problems.powell(4)
+    opt = ecp.Optimizer(powell.bounds, budget=70, direction="minimize", strategies="auto", seed=0)
+    for condition in 9 * drawn(70) - 4:
+        opt.tell(trial := opt.ask(fixed={"x3": condition}), powell(trial.x))
+    assert np.median([trial.value for trial in opt.trials[-15:]]) < 500  # of a range of 100,000

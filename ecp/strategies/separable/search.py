@@ -62,7 +62,7 @@ class SeparableSearch(Part):
         history, d = context.history, context.domain.dimension
         with kept(context, _State) as state:
             # A descent has its chance first: on a smooth sum, it is the quicker.
-            state.test_at = state.test_at or history.next_id + int(min(TEST_AFTER * d, LATEST_TEST))
+            state.test_at = state.test_at or history.next_id + _head_start(context)
             due = history.next_id >= state.test_at and history.remaining > SHORTEST * d
             if not (due or state.test or state.lines):
                 return None
@@ -83,6 +83,12 @@ class SeparableSearch(Part):
                 return None
             state.over = state.lines.is_over
             return state.lines.step(context, evidence)
+
+
+def _head_start(context: Context) -> int:
+    """A descent among discrete values gains less from its trials, so it gets only a few."""
+    d = context.domain.dimension
+    return d + SHORTEST if context.domain.discrete else int(min(TEST_AFTER * d, LATEST_TEST))
 
 
 def _may_be_a_sum(context: Context) -> bool:
