@@ -96,7 +96,8 @@ class History:
     @property
     def asked(self) -> int:
         """How many trials have been asked and not withdrawn, added ones included."""
-        return len(self.observations) + len(self.observations.failures) + len(self.pending)
+        observations = self.observations
+        return len(observations) + len(observations.failed_ids) + len(self.pending)
 
     def with_responses(self, responses: Array) -> "History":
         """A copy for this trial alone, whose `readings` and `observations` have these responses."""

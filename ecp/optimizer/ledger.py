@@ -207,7 +207,7 @@ class Ledger(Generic[X]):
     def _charge(self, trial: Trial[X], count: int) -> None:
         if trial.source != "added":
             self._counted += count
-            self.spent += count * (self._fidelities.cost(own_point(trial)) if self._coarse else 1)
+            self.spent += count * self._fidelities.cost(own_point(trial))
 
     def _rank(self, trial: Trial[X]) -> float | None:
         """A coarse trial competes only with those at its level."""

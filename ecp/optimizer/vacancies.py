@@ -43,8 +43,7 @@ class Vacancies(Generic[X]):
         if x is None:
             x = self._space.decode(point)
         self._last = point, x
-        if self.levels is not None:
-            x = self.at_the_chosen_level(x)
+        x = self.at_the_chosen_level(x)
         if not self._repeats and self._space.key(x) in self._taken:
             return False
         if (polytope := self._polytope) and not polytope.hold(polytope.read(x), margin=0.5)[0]:
@@ -55,10 +54,10 @@ class Vacancies(Generic[X]):
         """The user's point. It is nearly always the one that `admits` has just decoded."""
         last = self._last
         x = last[1] if last and last[0] is point else self._space.decode(point)
-        return x if self.levels is None else self.at_the_chosen_level(x)
+        return self.at_the_chosen_level(x)
 
     def at_the_chosen_level(self, x: X) -> X:
-        placed: X = self._space.fidelities.at(x, self.levels.chosen if self.levels else 0)
+        placed: X = x if self.levels is None else self._space.fidelities.at(x, self.levels.chosen)
         return placed
 
     def check(self, x: X, recorded: bool) -> None:
