@@ -5,6 +5,7 @@ import math
 import os
 import signal
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,7 @@ class Outcome:
         error: What the objective raised, which `on_error` decides about.
         evaluated: False if `error` says nothing of the point, since the objective never ran or
             the machine let it down.
+        span: When the evaluation began by its machine's clock, and how many seconds it took.
     """
 
     value: Any = None
@@ -41,6 +43,7 @@ class Outcome:
     info: Any = None
     error: Exception | None = None
     evaluated: bool = True
+    span: tuple[float, float] | None = attrs.field(default=None, eq=False)
 
     @classmethod
     def raised(cls, error: Exception) -> "Outcome":
@@ -54,7 +57,19 @@ class Outcome:
 
     def __reduce__(self) -> tuple[Any, ...]:
         error = None if self.error is None else _portable(self.error)
-        return Outcome, (_sendable(self.value), self.reason, self.info, error, self.evaluated)
+        value = _sendable(self.value)
+        return Outcome, (value, self.reason, self.info, error, self.evaluated, self.span)
+
+
+class Stopwatch:
+    """Times an evaluation where it runs. A clock that is set meanwhile does not mislead it."""
+
+    def __init__(self) -> None:
+        self._began, self._start = time.time(), time.perf_counter()
+
+    def span(self) -> tuple[float, float]:
+        """When it was made, and the seconds since."""
+        return self._began, time.perf_counter() - self._start
 
 
 class Stop:

@@ -4,7 +4,7 @@ import copy
 import itertools
 import math
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Generic, Literal
 
 import attrs
@@ -28,6 +28,9 @@ Reason = Literal[
     "interrupted",
     "error",
 ]
+
+State = Literal["running", "interrupted", "out", "queued"]
+"""A pending trial's process is alive or gone, or someone has it, or it awaits the next `ask`."""
 
 _MESSAGES: dict[Reason, str] = {
     "running": "The run is not over.",
@@ -100,6 +103,21 @@ class Screens:
 
 
 @attrs.frozen(eq=False)
+class Presence:
+    """Who was at work on a study when its file was read.
+
+    Attributes:
+        states: What each pending trial is doing, by its id.
+        runs: For each optimizer that is alive, the ids of the trials that it has asked for.
+        detached: The ids of the trials that were handed out to nobody's process, as to a lab.
+    """
+
+    states: Mapping[int, State] = attrs.Factory(dict)
+    runs: Sequence[Sequence[int]] = ()
+    detached: frozenset[int] = frozenset()
+
+
+@attrs.frozen(eq=False)
 class Origin:
     """What a result knows of its study, besides the trials. The layers above fill it in.
 
@@ -112,6 +130,9 @@ class Origin:
         tolerance: The smallest gain that matters, or 0 if none was given.
         patience: How many trials in a row may gain no more than that, if there is a limit.
         caveat: What the message should say of the way in which the trials were scored.
+        presence: Who was at work on the study, if it was read from a file.
+        target: The value at which a run of the study stops, if that is known.
+        max_time: The seconds after which a run starts no trial, if that is known.
     """
 
     space: Space[Any] | None = None
@@ -122,6 +143,9 @@ class Origin:
     tolerance: float = 0.0
     patience: int | None = None
     caveat: str = ""
+    presence: Presence = Presence()
+    target: float | None = None
+    max_time: float | None = None
 
 
 @attrs.frozen(repr=False)
@@ -277,6 +301,11 @@ def space_of(result: Result[Any]) -> Space[Any]:
     if (space := result._origin.space) is None:
         raise ValueError("This Result was not made by a run, and has no space. Pass the Optimizer.")
     return space
+
+
+def origin_of(result: Result[Any]) -> Origin:
+    """What a result knows of its study."""
+    return result._origin
 
 
 def costs_of(result: Result[Any]) -> Costs:

@@ -1,5 +1,6 @@
 """One evaluation: asked for, and perhaps answered."""
 
+import time
 from collections.abc import Mapping
 from typing import Any, Generic, Literal, TypeVar
 
@@ -48,6 +49,10 @@ class Trial(Generic[X]):
         retry_of: The id of the failed trial whose point this one runs again.
         former_value: The value that it had, if that no longer counts.
         simulator_version: What `Optimizer.simulator_version` was when its result was told.
+        began: When its evaluation began, as `time.time()` gives it. `None` if it was added, has
+            not been handed out, or comes from a release that kept no times.
+        ended: When it ended, which is never before `began`. `None` while it is pending, and
+            wherever `began` is.
     """
 
     id: int
@@ -69,6 +74,8 @@ class Trial(Generic[X]):
     retry_of: int | None = None
     former_value: float | Any = None
     simulator_version: str = attrs.field(default="", eq=False)
+    began: float | None = attrs.field(default=None, eq=False)
+    ended: float | None = attrs.field(default=None, eq=False)
 
     @property
     def x(self) -> X:
@@ -106,6 +113,9 @@ class Trial(Generic[X]):
         fields["status"], fields["value"], fields["former_value"] = status, value, None
         fields["info"], fields["reason"] = info, reason
         fields["_outputs"], fields["_violations"] = outputs, violations
+        if (began := self.began) is not None and self.ended is None:
+            now = time.time()
+            fields["ended"] = now if now > began else began  # a clock can be set back
         return closed
 
     def voided(self, status: Status, reason: str) -> "Trial[X]":
@@ -137,13 +147,21 @@ def _copy(trial: Trial[X]) -> tuple[Trial[X], dict[str, Any]]:
 
 
 def pending_trial(
-    number: int, x: X, source: str, epsilon: float, candidates: int, owner: str
+    number: int, x: X, source: str, epsilon: float, candidates: int, owner: str, began: float | None
 ) -> Trial[X]:
     """A pending trial."""
     trial, fields = _copy(_BLANK)
     fields["id"], fields["_x"], fields["source"] = number, x, source
     fields["epsilon"], fields["candidates"], fields["owner"] = epsilon, candidates, owner
+    fields["began"] = began
     return trial
+
+
+def with_times(trial: Trial[X], began: float | None, ended: float | None = None) -> Trial[X]:
+    """The same trial, with these times."""
+    timed, fields = _copy(trial)
+    fields["began"], fields["ended"] = began, ended
+    return timed
 
 
 def own_point(trial: Trial[X]) -> X:

@@ -14,7 +14,7 @@ LAYERS = [
     {"__main__"},
     {"cli", "integrations", "testing"},
     {"ablation", "plots", "report"},
-    {"run"},
+    {"run", "timing"},
     {"programs"},
     {"outcome"},
     {"optimizer"},

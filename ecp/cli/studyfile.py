@@ -185,7 +185,10 @@ def look_at(path: str | Path) -> SavedStudy:
         saved = read_study_as(
             study.database, study.space, study.goal, study.tolerance, study.patience
         )
-    result = with_origin(saved.result, space=blank.space)  # a database lacks the linear limits
+    # A database lacks these, and the space's linear limits.
+    result = with_origin(
+        saved.result, space=blank.space, target=study.target, max_time=study.max_time
+    )
     if result.reason == "budget" and costs_of(result).spent + 1 <= blank.budget:
         result = attrs.evolve(result, reason="running")
     return attrs.evolve(saved, budget=blank.budget, result=result)

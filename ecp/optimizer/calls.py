@@ -18,9 +18,10 @@ from ecp.optimizer.arguments import Revise, Seed, Storage, open_study, read_seed
 from ecp.optimizer.lifecycle import Setup
 from ecp.optimizer.views import Direction, Views
 from ecp.presets import Strategies, resolve
+from ecp.result import Result, with_origin
 from ecp.space import BoxLike, Feasible, Linear, NamedLike, as_space, split_feasible
 from ecp.space.slice import Slice
-from ecp.trial import Trial, X
+from ecp.trial import Trial, X, with_times
 
 MAX_BUDGET = 10**9
 
@@ -207,7 +208,7 @@ class Optimizer(Views[X]):
         """
         life = self._life
         with life.writing():
-            record = self._marked(life.ledger.find(trial))
+            record = self._ending(trial)
             if x is not None:
                 record = self._moved(record, x)
             finished = life.settle(life.ledger.scorer(record).evaluated(record, value, info))
@@ -218,7 +219,7 @@ class Optimizer(Views[X]):
     def fail(self, trial: Trial[X] | int, reason: str = "", *, info: Any = None) -> Trial[X]:
         """Record that a trial was evaluated and gave no value. It uses budget."""
         with self._life.writing():
-            record = self._marked(self._life.ledger.find(trial))
+            record = self._ending(trial)
             failed = record.closed("failed", None, plain_json(info, "info"), str(reason))
             return self._life.settle(failed)
 
@@ -321,6 +322,13 @@ class Optimizer(Views[X]):
         part: Slice[X] = Slice(self.space, fixed, self._life.setup.limits)
         return part if part.values else None
 
+    def _ending(self, trial: Trial[X] | int) -> Trial[X]:
+        """The record to close. A loop that has timed the evaluation passes that on in the trial."""
+        record = self._marked(self._life.ledger.find(trial))
+        if isinstance(trial, Trial) and trial.ended is not None:
+            return with_times(record, trial.began, trial.ended)
+        return record
+
     def _marked(self, trial: Trial[X]) -> Trial[X]:
         version = self.simulator_version
         return attrs.evolve(trial, simulator_version=str(version)) if version else trial
@@ -348,6 +356,13 @@ class Optimizer(Views[X]):
         elif trial.value is not None:
             self._may_warn = False
         return trial
+
+
+def watched_result(optimizer: Optimizer[X]) -> Result[X]:
+    """The result so far, which also knows who is at work, as that of `read_study` does."""
+    life = optimizer._life
+    with life.reading():
+        return with_origin(life.result(), presence=life.presence())
 
 
 def set_patience(optimizer: Optimizer[Any], patience: int | None) -> None:

@@ -24,6 +24,7 @@ from ecp.errors import StorageError
 from ecp.optimizer.lifecycle import Lifecycle, Setup
 from ecp.optimizer.scores import StoredScores
 from ecp.optimizer.snapshots import Snapshots
+from ecp.result import Presence
 from ecp.space import as_space
 from ecp.space.slice import Slice
 from ecp.storage import holders
@@ -33,6 +34,7 @@ from ecp.storage.definition import UNREVISED
 from ecp.storage.enough import with_enough
 from ecp.storage.goals import dump_goal
 from ecp.storage.opening import read_definition, reconcile, upgrade
+from ecp.storage.presence import read_presence
 from ecp.storage.tables import Tables, read_entry, read_text, write_text
 from ecp.trial import Trial, told_outputs, was_moved
 
@@ -105,7 +107,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self.check_current()
         trial = super().ask(detach, fixed)
         self._stale = True
-        self._tables.hold(trial.id, None if detach else self._holder_name())
+        self._tables.hand_out(trial, None if detach else self._holder_name())
         return trial
 
     def open(self, trial: Trial[Any]) -> Trial[Any]:
@@ -162,6 +164,9 @@ class DurableLifecycle(Lifecycle[Any]):
     def set_patience(self, patience: int) -> None:
         self._given = attrs.evolve(self._given, patience=patience)
         super().set_patience(patience)
+
+    def presence(self) -> Presence:
+        return read_presence(self._database, holders.alive(self._database.path))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is one more optimizer on the same file."""
@@ -288,6 +293,9 @@ class DurableLifecycle(Lifecycle[Any]):
             if recorded.id not in self.ledger.pending:
                 self._drawn += recorded.candidates
             self._scores.compare(recorded, self._recall(recorded))
+        if not afresh and self.ledger.pending:  # to hand a trial out again takes no step
+            for number, began in self._tables.beginnings(min(self.ledger.pending)):
+                self.ledger.begin(number, began)
 
     def _restart(self) -> None:
         """Become the file's study with no trials. The space is the file's, and the goal is not."""

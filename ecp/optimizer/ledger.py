@@ -17,7 +17,7 @@ from ecp.optimizer.standings import Standings
 from ecp.result import Diagnostics, Estimate, Origin, Reason, Result
 from ecp.space import Space
 from ecp.space.fidelity import Cost
-from ecp.trial import Trial, X, own_point, was_moved
+from ecp.trial import Trial, X, own_point, was_moved, with_times
 
 
 class Ledger(Generic[X]):
@@ -78,6 +78,11 @@ class Ledger(Generic[X]):
             self.next_id = number + 1
         self._charge(trial, 1)
         self.sources[source] += 1
+
+    def begin(self, number: int, began: float | None) -> Trial[X]:
+        """Note that a pending trial has been handed out anew."""
+        self.trials[number] = self.pending[number] = trial = with_times(self.pending[number], began)
+        return trial
 
     def close(self, trial: Trial[X]) -> float | None:
         """Enter the outcome of a pending trial. Return its score for the rule, if it has one."""

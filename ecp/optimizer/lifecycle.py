@@ -3,6 +3,7 @@
 import contextlib
 import math
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -18,7 +19,7 @@ from ecp.optimizer.fixing import Openings
 from ecp.optimizer.ledger import Ledger
 from ecp.optimizer.vacancies import Vacancies
 from ecp.presets import PRESETS, cast_roles
-from ecp.result import Reason, Result, Screens, with_origin
+from ecp.result import Presence, Reason, Result, Screens, with_origin
 from ecp.roles import Strategy
 from ecp.search import Proposal, Search
 from ecp.space import Linear, Space
@@ -87,7 +88,7 @@ class Lifecycle(Generic[X]):
             for oldest in self.requeued:
                 if fixed is None or fixed.holds(own_point(self.ledger.pending[oldest])):
                     del self.requeued[oldest]
-                    return self.ledger.pending[oldest]
+                    return self.ledger.begin(oldest, time.time())
         if (reason := self.reason()) != "running":
             raise self._nothing_left(reason)
         if self.requeued and self.ledger.spent + 1 > self.budget:
@@ -98,7 +99,7 @@ class Lifecycle(Generic[X]):
         for place, x in enumerate(self.enqueued):
             if (fixed is None or fixed.holds(x)) and self._may_run(self._fidelities.level(x)):
                 self.dequeue(place)
-                return self.open(self.new_trial(x, "enqueued"))
+                return self.open(self.new_trial(x, "enqueued", began=time.time()))
         if (levels := self.search.levels) is None:
             return self.open(self._searched(fixed))
         levels.offer(self._allowed_levels(fixed))
@@ -107,10 +108,12 @@ class Lifecycle(Generic[X]):
         finally:
             levels.offer([self._fidelities.top])
 
-    def new_trial(self, x: X, source: str, candidates: int = 0) -> Trial[X]:
-        """The next trial, not yet entered anywhere."""
+    def new_trial(
+        self, x: X, source: str, candidates: int = 0, began: float | None = None
+    ) -> Trial[X]:
+        """The next trial, not yet entered anywhere. It has `began` if it is being handed out."""
         ledger, epsilon = self.ledger, self.search.history.epsilon
-        return pending_trial(ledger.next_id, x, source, epsilon, candidates, ledger.owner)
+        return pending_trial(ledger.next_id, x, source, epsilon, candidates, ledger.owner, began)
 
     def open(self, trial: Trial[X]) -> Trial[X]:
         """Enter a new trial, as pending."""
@@ -225,6 +228,10 @@ class Lifecycle(Generic[X]):
             screens=Screens(setup.feasible) if setup.feasible else None,
         )
 
+    def presence(self) -> Presence:
+        """Who is at work. Only a study file can tell."""
+        return Presence()
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_lock"}
 
@@ -290,13 +297,13 @@ class Lifecycle(Generic[X]):
     def _searched(self, fixed: Slice[X] | None) -> Trial[X]:
         if fixed is None:
             point, source, candidates = self._proposal() or self._last_resort()
-            return self.new_trial(self.vacancies.decode(point), source, candidates)
+            return self.new_trial(self.vacancies.decode(point), source, candidates, time.time())
         openings = Openings(self.vacancies, fixed)
         spare = Proposal(openings.any_point(self.ledger.next_id), "capped", 0)
         with self.search.within(fixed.domain, openings.admits):
             point, source, candidates = self._proposal() or spare
         x = self.vacancies.at_the_chosen_level(fixed.decode(point))
-        return self.new_trial(x, source, candidates)
+        return self.new_trial(x, source, candidates, time.time())
 
     def _recall(self, recorded: Trial[X]) -> Trial[X]:
         """Take in a trial that is on record already, as this goal scores it."""

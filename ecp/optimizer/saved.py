@@ -12,7 +12,7 @@ from ecp.errors import StorageError
 from ecp.goal import Goal
 from ecp.optimizer import Direction
 from ecp.optimizer.ledger import Ledger
-from ecp.result import Result
+from ecp.result import Presence, Result, with_origin
 from ecp.space import BoxLike, NamedLike, Space, as_space
 from ecp.trial import Trial
 
@@ -59,8 +59,8 @@ class Revision:
 
 def read_study(path: str | os.PathLike[str]) -> SavedStudy:
     """Read the file that `storage=` wrote. It may be read-only, or in use by a run."""
-    with _looking_at(path) as database:
-        return _read(database)
+    with _looking_at(path) as (database, presence):
+        return _read(database, presence)
 
 
 def read_study_as(
@@ -73,9 +73,9 @@ def read_study_as(
     """Read a study as an optimizer with these settings would see it, or refuse as it would."""
     from ecp.storage.opening import reconcile
 
-    with _looking_at(path) as database:
+    with _looking_at(path) as (database, presence):
         reconcile(database, _definition(space, goal), None)
-        return _read(database, goal, (tolerance, patience))
+        return _read(database, presence, goal, (tolerance, patience))
 
 
 def preview_revision(
@@ -89,36 +89,39 @@ def preview_revision(
     from ecp.storage.opening import comparable, read_definition, reconcile
 
     given = _definition(space, goal)
-    with _looking_at(path, copy=True) as database:
-        before, saved = _read(database), read_definition(database)[0]
+    with _looking_at(path) as (database, presence):
+        before, saved = _read(database, presence), read_definition(database)[0]
         changes = differences(comparable(database, saved, given), given)
         if reconcile(database, given, values or {}):
             changes += [f"{name}: {value!r} where absent" for name, value in (values or {}).items()]
-        after = _read(database, goal)
+        after = _read(database, presence, goal)
     was, now = ({t.id for t in study.result.trials if t.outside} for study in (before, after))
     return Revision(changes, sorted(now - was), sorted(was - now), after)
 
 
 @contextlib.contextmanager
-def _looking_at(path: str | os.PathLike[str], *, copy: bool = False) -> Iterator["Database"]:
-    """A study in the present format, held still. The file is not changed."""
+def _looking_at(path: str | os.PathLike[str]) -> Iterator[tuple["Database", Presence]]:
+    """A copy of a study in the present format, and who was at work on it.
+
+    A run cannot write while its file is read, and to copy takes far less time than to score.
+    """
+    from ecp.storage import holders
     from ecp.storage.database import Database
     from ecp.storage.migration import migrate
+    from ecp.storage.presence import read_presence
 
     file = Path(path).expanduser().resolve()
     if not file.is_file():
         raise StorageError(f"There is no study at {file}. Check the path.")
-    with contextlib.closing(Database(file, writable=False)) as database:
-        with database.transaction(write=False):
-            if database.is_blank():
-                raise StorageError(f"{file} is empty: no study has begun in it.")
-            copy = copy or database.is_outdated()
-        if copy:
-            database.move_to_memory()
-        with database.transaction(write=False):
-            if database.is_outdated():
-                migrate(database)
-            yield database
+    database = Database(file, writable=False)
+    with contextlib.closing(database), database.transaction(write=False):
+        if database.is_blank():
+            raise StorageError(f"{file} is empty: no study has begun in it.")
+        alive = holders.alive(file)  # while no run can tell its last trial and leave
+        database.move_to_memory()
+        if database.is_outdated():
+            migrate(database)
+        yield database, read_presence(database, alive)
 
 
 def _definition(space: BoxLike | NamedLike, goal: Goal) -> dict[str, Any]:
@@ -129,7 +132,10 @@ def _definition(space: BoxLike | NamedLike, goal: Goal) -> dict[str, Any]:
 
 
 def _read(
-    database: "Database", goal: Goal | None = None, enough: tuple[float, int | None] = (0.0, None)
+    database: "Database",
+    presence: Presence,
+    goal: Goal | None = None,
+    enough: tuple[float, int | None] = (0.0, None),
 ) -> SavedStudy:
     """By this goal, tolerance and patience, or without a goal, by those that are stored."""
     from ecp.storage.enough import read_enough
@@ -149,7 +155,7 @@ def _read(
         reason = "running"
     ledger.judge_by(*enough)
     reason = ledger.verdict(reason, waiting=bool(ledger.pending or tables.enqueued()))
-    result = ledger.result(reason, **progress["search"])
+    result = with_origin(ledger.result(reason, **progress["search"]), presence=presence)
     return SavedStudy(entries, cast(Direction, goal.direction), budget, definition["seed"], result)
 
 

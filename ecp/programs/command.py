@@ -5,7 +5,6 @@ import itertools
 import json
 import os
 import re
-import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -15,7 +14,7 @@ import numpy as np
 from ecp.checks import describe
 from ecp.errors import EvaluationFailed, suggest
 from ecp.goal import Goal
-from ecp.outcome import NotStarted, Outcome, Stop, read_timeout
+from ecp.outcome import NotStarted, Outcome, Stop, Stopwatch, read_timeout
 from ecp.programs.absent import check_omissions, fill_lines, fill_words
 from ecp.programs.axes import Axes
 from ecp.programs.causes import explain
@@ -190,22 +189,23 @@ class Command:
         if self._is_template(arguments[0]):
             arguments[0] = str(folder / arguments[0])
         limit = min(filter(None, (timeout, self.timeout)), default=None)
-        began = time.monotonic()
+        stopwatch = Stopwatch()
         problem, code, *streams = run_program(arguments, folder, limit, stop)
 
         value, info = None, {"folder": str(folder)}
         if not problem:
             value, problem = self._read(folder, streams)
+        span = stopwatch.span()
         if not problem:
-            return Outcome(value, info=info)
+            return Outcome(value, info=info, span=span)
         reason = explain(f"{Path(arguments[0]).name} {problem}", streams[0], streams[1], folder)
         if lost := [path for path in self._needed if not os.path.exists(path)]:
             raise NotStarted(f"{lost[0]} is gone, so {reason}")
         if code in _LAUNCH_CODES and _LAUNCH_WORDS.search(streams[1]):
             raise NotStarted(reason)
         if code is not None:
-            stop.await_shutdown(code, time.monotonic() - began)
-        return Outcome(value, reason, info)
+            stop.await_shutdown(code, ran_for=span[1])
+        return Outcome(value, reason, info, span=span)
 
     @property
     def _picks_a_value(self) -> bool:

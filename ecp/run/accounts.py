@@ -12,6 +12,7 @@ Every outcome comes through here, from the serial loop, from workers and from ex
 """
 
 import contextlib
+import time
 import warnings
 from collections.abc import Callable
 from typing import Any, Generic
@@ -24,7 +25,7 @@ from ecp.optimizer.scoring import has_crashed
 from ecp.outcome import Outcome
 from ecp.run.plan import OnError
 from ecp.run.streak import Streak
-from ecp.trial import EVALUATED, Trial, X
+from ecp.trial import EVALUATED, Trial, X, with_times
 
 NONES_TO_WARN = 3
 
@@ -68,6 +69,8 @@ class Accounts(Generic[X]):
             self._stop(outcome.error)
         if not outcome.evaluated:
             return None
+        if outcome.span is not None:
+            trial = _timed(trial, *outcome.span)
         try:
             if outcome.reason and outcome.value is None:
                 finished = self._optimizer.fail(trial, outcome.reason, info=outcome.info)
@@ -122,6 +125,12 @@ class Accounts(Generic[X]):
             warnings.warn(
                 f"Trial {trial.id} lacks an output that nothing uses: {cause}", stacklevel=1
             )
+
+
+def _timed(trial: Trial[X], began: float, seconds: float) -> Trial[X]:
+    """Another machine's clock may be off, but the evaluation lay between the asking and now."""
+    began = min(max(began, trial.began or 0.0), max(time.time() - seconds, 0.0))
+    return with_times(trial, began, began + seconds)
 
 
 def _as_json(result: Any) -> Any:

@@ -36,10 +36,19 @@ TRIALS_SCHEMA = (
     )""",
     "CREATE INDEX held ON trials (holder) WHERE holder IS NOT NULL",
 )
+# Not columns of `trials`, whose number a user's `SELECT *` may rely on, and not plain `times`,
+# which a user may have taken.
+TIMES_SCHEMA = """CREATE TABLE ecp_times (
+    id INTEGER PRIMARY KEY,
+    began REAL NOT NULL,
+    ended REAL,
+    run TEXT
+)"""
 _SCHEMA = (
     "CREATE TABLE study (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
     "CREATE TABLE enqueued (position INTEGER PRIMARY KEY, x TEXT NOT NULL)",
     *TRIALS_SCHEMA,
+    TIMES_SCHEMA,
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT}",
 )
@@ -126,13 +135,13 @@ class Database:
         return self.format() < FORMAT
 
     def move_to_memory(self) -> None:
-        """Go on with a copy, which can be changed while the file stays as it is."""
+        """Let go of the file, and carry the present transaction on in a copy."""
         copy = sqlite3.connect(":memory:", isolation_level=None)
-        with self.transaction(write=False):
-            self._pragma("page_count")  # takes the lock, for which a backup would wait for ever
-            self._connection.backup(copy)
+        self._pragma("page_count")  # takes the lock, for which a backup would wait for ever
+        self._connection.backup(copy)
         self._connection.close()
         self._connection = copy
+        self.execute("BEGIN")
 
     def create_tables(self) -> None:
         for statement in _SCHEMA:

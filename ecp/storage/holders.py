@@ -99,9 +99,9 @@ def is_alive(study: Path, name: str) -> bool:
     return False
 
 
-def any_alive(study: Path) -> bool:
-    """Whether any optimizer that has asked for a trial is still at work."""
-    return any(is_alive(study, name) for name in _names(study))
+def alive(study: Path) -> set[str]:
+    """The names of the optimizers that have asked for a trial, and are still at work."""
+    return {name for name in _names(study) if is_alive(study, name)}
 
 
 def remove_dead(study: Path) -> None:

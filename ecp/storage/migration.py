@@ -1,14 +1,14 @@
 """From an earlier format to the present one, within the caller's transaction.
 
-Format 3 only allows more in a definition. Its number keeps out the earlier releases, which would
-pass over a fit's axis or reported errors, and score the trials wrongly.
+Format 3 adds the trials' times, and allows more in a definition. Its number keeps out the earlier
+releases, which would pass over a fit's axis or reported errors, and score the trials wrongly.
 """
 
 import contextlib
 import json
 from typing import Any
 
-from ecp.storage.database import FORMAT, TRIALS_SCHEMA, Database
+from ecp.storage.database import FORMAT, TIMES_SCHEMA, TRIALS_SCHEMA, Database
 from ecp.storage.definition import UNREVISED
 from ecp.storage.goals import PLAIN
 from ecp.storage.tables import read_text, write_text
@@ -19,6 +19,7 @@ _COLUMNS = "id, x, value, status, info, reason, source, epsilon, candidates, ste
 def migrate(database: Database) -> None:
     if database.format() == 1:
         _from_format_1(database)
+    database.execute(TIMES_SCHEMA)
     database.execute(f"PRAGMA user_version = {FORMAT}")
 
 

@@ -21,7 +21,7 @@ def upgrade(database: Database) -> None:
     """Bring a study to the present format, unless that would cost a run its next result."""
     if not database.is_outdated():
         return
-    if holders.any_alive(database.path):
+    if holders.alive(database.path):
         raise StorageError(
             f"{database.path} is in use by an earlier release of ecp, which could not record its "
             "results in this release's format. Let that run end, or stop it, and try again."

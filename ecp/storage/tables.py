@@ -12,9 +12,11 @@ from ecp.storage.placement import Placement, by_name
 from ecp.trial import EVALUATED, Status, Trial, X, own_point, told_outputs
 
 _STATUSES = get_args(Status)
+_NEVER = 3e10  # in the year 2920. Not every system can make a date of a later time
 _SELECT = (
     "SELECT step, id, x, value, status, info, outputs, asked, reason, source, epsilon, "
-    "candidates, retry_of, simulator_version FROM trials"
+    "candidates, retry_of, simulator_version, began, ended "
+    "FROM trials LEFT JOIN ecp_times USING (id)"
 )
 _FIELDS = {
     "definition": {"space", "direction", "seed", "budget", "owner", "goal", *UNREVISED},
@@ -113,6 +115,9 @@ class Tables(Generic[X]):
             "simulator_version = ?, step = ?, holder = NULL WHERE id = ?",
             *(*_outcome(trial), self.step, trial.id),
         )
+        if trial.ended is not None:
+            statement = "UPDATE ecp_times SET began = ?, ended = ? WHERE id = ?"
+            self._database.execute(statement, trial.began, trial.ended, trial.id)
 
     def write_point(self, trial: Trial[X]) -> bool:
         """Record the point that was really run, and return whether it lies outside."""
@@ -129,9 +134,19 @@ class Tables(Generic[X]):
         statement = "UPDATE trials SET value = ?, status = ?, reason = ? WHERE id = ?"
         self._database.execute(statement, *score_of(trial), trial.id)
 
-    def hold(self, number: int, holder: str | None) -> None:
-        """Record who is evaluating a pending trial."""
-        self._database.execute("UPDATE trials SET holder = ? WHERE id = ?", holder, number)
+    def hand_out(self, trial: Trial[X], holder: str | None) -> None:
+        """Record who is evaluating a pending trial, and since when."""
+        self._database.execute("UPDATE trials SET holder = ? WHERE id = ?", holder, trial.id)
+        statement = "REPLACE INTO ecp_times (id, began, run) VALUES (?, ?, ?)"
+        self._database.execute(statement, trial.id, trial.began, holder)
+
+    def beginnings(self, first: int) -> list[tuple[int, float]]:
+        """The id of each pending trial from `first` on, and when it was last handed out."""
+        statement = (
+            "SELECT id, began FROM ecp_times JOIN trials USING (id) "
+            "WHERE id >= ? AND status = 'pending'"
+        )
+        return self._database.execute(statement, first).fetchall()
 
     def holdings(self) -> dict[str, list[int]]:
         """The ids of the pending trials that each holder has."""
@@ -160,7 +175,7 @@ class Tables(Generic[X]):
 
     def _read(self, row: list[Any]) -> Trial[X]:
         number, x, value, status, info, outputs, asked, reason, *rest = row
-        source, epsilon, candidates, retry_of, simulator_version = rest
+        source, epsilon, candidates, retry_of, simulator_version, began, ended = rest
         try:
             point, outside = self._placement.place(json.loads(x), number)
             if asked is not None:
@@ -173,10 +188,12 @@ class Tables(Generic[X]):
             has_value = isinstance(value, float | tuple)
             if status not in _STATUSES or (status == "complete") != has_value:
                 raise ValueError(f"it is {status!r} with value {value!r}")
+            if began is not None and not 0 <= began <= (began if ended is None else ended) < _NEVER:
+                raise ValueError(f"it began at {began!r} and ended at {ended!r}")
             info, outputs = info and json.loads(info), outputs and load_outputs(outputs)
         except (TypeError, ValueError, LookupError) as error:
             raise self._database.damaged(f"trial {number}: {error}") from None
         return Trial(
             number, point, value, status, info, reason, source, epsilon, candidates, self._owner,
-            outputs, None, asked, outside, retry_of, former, simulator_version,
+            outputs, None, asked, outside, retry_of, former, simulator_version, began, ended,
         )  # fmt: skip
