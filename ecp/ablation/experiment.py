@@ -40,6 +40,9 @@ def ablate(
 ) -> Ablation:
     """Run each variant on each problem several times, and compare the best values.
 
+    An experiment has at most 1,000,000 runs in all, and 1,024 workers. An exception in an objective
+    ends it, and says in which run it came.
+
     Args:
         problems: Names from `ecp.problems`, or `Problem`s. A trade-off's value is its hypervolume.
         variants: A dict of names to strategies, as `ecp.variants` makes, or a list of presets.
@@ -48,7 +51,8 @@ def ablate(
         budget: Evaluations in each run.
         runs: Runs of each variant on each problem. Run k has the same seed in all of them.
         seed: The runs' seeds derive from it.
-        workers: How many processes share the runs. Only the times depend on it.
+        workers: How many processes share the runs. Only the times depend on it, unless the
+            objective draws random numbers. Lambdas and classes from a notebook work.
         baseline: The variant that the others are tested against, or the preset that it equals.
             By default, the first.
         storage: A file that keeps each finished run, so that the same call resumes.

@@ -1,4 +1,8 @@
-"""One figure for a front: the share of a box in the objectives' space that it dominates."""
+"""One figure for a front: the share of a box in the objectives' space that it dominates.
+
+It is computed exactly, by moocore. Every front has some volume, and a run with no feasible point
+has 0.
+"""
 
 from collections.abc import Sequence
 from typing import Any

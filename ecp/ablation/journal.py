@@ -26,6 +26,9 @@ class Journal:
 
     So a run is found again only by the same problem, variant, budget and seed. Nothing is ever
     overwritten, and runs of other definitions stay where they are, unused.
+
+    The key covers the names, the space, the goal and ecp's version, the `fingerprint` of the
+    objective and the strategies, and the objective's value at one fixed point.
     """
 
     def __init__(

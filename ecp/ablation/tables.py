@@ -1,4 +1,8 @@
-"""The summary as a table: in plain text, Markdown, LaTeX and CSV."""
+"""The summary as a table: in plain text, Markdown, LaTeX and CSV.
+
+Names are escaped in each format. In CSV, one that a spreadsheet would take for a formula gets an
+apostrophe in front. In LaTeX, the notes are comments.
+"""
 
 import csv
 import io

@@ -24,10 +24,13 @@ def variants(
 
     A strategy that the base has is switched off and on in its place. If the base has one of the
     same class with other settings, or another in the same role, this one stands in for it. A new
-    proposer goes before the base's, so that it gets its turn.
+    proposer goes before the base's, so that it gets its turn. On `"auto"`, `TrustRegion()` toggles
+    all the parts that it bundles.
+
+    A variant that equals a preset answers to the preset's name too, and tables show both.
 
     Args:
-        strategies: The strategies to toggle.
+        strategies: The strategies to toggle, at most 16.
         base: A preset, or strategies, that the combinations start from.
         without: Parts of the base to leave out, one at a time. The whole base then comes first.
 
