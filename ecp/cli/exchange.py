@@ -10,17 +10,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ecp.cli.cells import cell_writer
-from ecp.cli.sheets.columns import NOTES, Columns, write_data
+from ecp.cli.sheets.columns import NOTES, OUTSIDE, Columns, write_data
 from ecp.cli.show import parameters
 from ecp.cli.text import blaming, counted, flag, note
 from ecp.errors import StorageError
 from ecp.optimizer.saved import SavedStudy
 from ecp.run.progress import open_bar
-from ecp.space import as_space
+from ecp.space import Space, as_space
 from ecp.space.named import NamedSpace
 from ecp.tables.dialect import SETTINGS, Dialect
 from ecp.tables.grid import listed
 from ecp.tables.writing import write_csv
+from ecp.trial import EVALUATED, Trial
 
 if TYPE_CHECKING:
     from ecp.cli.sheets.merge import Correction
@@ -133,7 +134,7 @@ def _refusal(corrections: list["Correction"]) -> str:
 
 
 def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[Any]]:
-    result, dimensions = study.result, as_space(study.space).dimensions
+    result, dimensions = study.result, (space := as_space(study.space)).dimensions
     goal, trials = result.goal, result.trials
     if front:
         # A noisy front holds estimates, and a table is for what was measured.
@@ -154,11 +155,20 @@ def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[An
         if "violations" in notes:
             fields[0] = fields[0] or None
         yield [
-            *(trial.id, trial.status, *values[: len(columns.values)]),
+            *(trial.id, _status(trial, space), *values[: len(columns.values)]),
             *(spell(name, x[name]) if name in x else None for name in dimensions),
             *(write_data(told[name]) if name in told else None for name in outputs),
             *(None if field is None or field == "" else write_data(field) for field in fields),
         ]
+
+
+def _status(trial: Trial[Any], space: Space[Any]) -> str:
+    """A trial may be outside for a reason that no cell shows, such as a dropped parameter."""
+    if trial.outside and trial.status in EVALUATED:
+        with contextlib.suppress(TypeError, ValueError):
+            space.check(trial.x)
+            return OUTSIDE
+    return trial.status
 
 
 def _watch(items: Iterable[Any], count: int, doing: str) -> Iterator[Any]:

@@ -233,3 +233,23 @@ def test_outputs_beside_a_failure_are_kept_only_if_they_are_its_cause(ecp):
     trials = [json.loads(ecp(f"show study.toml {number} --json").out) for number in range(5)]
     assert [trial["status"] for trial in trials] == ["complete"] + ["failed"] * 4
     assert ["outputs" in trial for trial in trials] == [True, False, False, True, True]
+
+
+def test_a_coarse_result_stays_out_of_an_import_once_the_levels_are_dropped(ecp):
+    plain = 'budget = 5\ndirection = "minimize"\n[space]\na = [0, 9]\n'
+    Path("study.toml").write_text(plain + "cells = { fidelities = [2, 8], cost = [1, 9] }\n")
+    load(ecp, "a,cells,value\n1,2,-5\n2,8,3\n")
+    for name in "study.toml", "copy.toml":
+        Path(name).write_text(plain)
+    ecp("revise study.toml")
+    Path("all.csv").write_text(ecp("export study.toml").out)
+    assert "Skipped 1 row outside" in ecp("import copy.toml all.csv").out
+    assert contents("copy.db") == [(3, {"a": 2})]
+    assert ecp("import study.toml all.csv").out.startswith("Imported 0")
+
+
+@pytest.mark.parametrize("values", [(1, 2, 3), (1, 1 + 1e-9, 1 + 2e-9)])
+def test_close_points_under_the_ids_of_another_study_are_imported_once(ecp, values):
+    rows = [f"{n + 1},{value!r},{7 + n * 1e-9!r},1,a\n" for n, value in enumerate(values)]
+    assert load(ecp, text := "id,value,r,stages,kind\n" + "".join(rows)).code == 0
+    assert load(ecp, text).out.startswith("Imported 0")

@@ -16,6 +16,9 @@ from ecp.tables.writing import as_cell, from_cell
 NOTES = ("reason", "info", "simulator_version")
 """The fields of a trial that only `--all` exports."""
 
+OUTSIDE = "outside"
+"""The status of a result that the study leaves out, though its cells lie inside the space."""
+
 _OUTPUT = "out."
 
 

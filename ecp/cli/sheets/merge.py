@@ -126,18 +126,22 @@ class Merger:
         return None if is_bygone and self._take_known(row) else row
 
     def _with_digits_of(self, trial: Trial[Point], row: Row) -> Row:
-        """Give a row back the digits that a spreadsheet has dropped."""
+        """Give a row back the digits that a spreadsheet has dropped.
+
+        One that the study has to the last digit has lost none. Its id may be another study's.
+        """
         if not is_close(row.x, trial.x):
             return row
+        is_exact = self._known[self._identity(self._space.key(row.x), row.result)]
         if not self._is_same(row.result, result := _result_of(trial)):
-            return row._replace(x=trial.x)
+            return row if is_exact else row._replace(x=trial.x)
         for heading, (name, shown) in row.derived.items():
             if trial.value is not None and not any(is_close(shown, v) for v in result.values()):
                 raise ValueError(
                     f"its {heading!r} is {shown!r}, and its {name!r} is {result.get(name)!r}. "
                     f"Make the change under {name!r}, from which {heading!r} follows."
                 )
-        return row._replace(x=trial.x, result=result)
+        return row if is_exact else row._replace(x=trial.x, result=result)
 
     def _take_known(self, row: Row) -> bool:
         """Whether the study has this result, and no earlier row stands for it."""

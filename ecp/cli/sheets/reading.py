@@ -72,6 +72,9 @@ def read_sheet(
     for number, cells in watch(body.items(), len(body), "checking"):
         if number == header.number + 1 and reader.holds_units(cells):
             continue
+        if reader.is_marked_outside(cells):
+            outside.append(number)
+            continue
         try:
             if row := reader.read(number, cells):
                 rows.append(row)
