@@ -233,7 +233,7 @@ class Emulator:
         recalls = origin is None and quantity not in self._reduced and not surfaces[0].learns_noise
         if recalls and len(tried := np.flatnonzero(sites >= 0)):
             values, noise = self.table.gather(quantity, sites[tried])
-            exact = np.True_ if noise is None or noise.is_learned else noise.variances == 0
+            exact = np.True_ if noise is None or noise.is_learned else noise.deviations == 0
             means[tried] = np.where(exact, values, means[tried])
             errors[tried] = np.where(exact, 0.0, errors[tried])
         return means, errors

@@ -4,8 +4,9 @@ import functools
 
 import numpy as np
 
-from ecp.arrays import Array, Indices
+from ecp.arrays import Array, Indices, Mask
 from ecp.emulator.table import Table
+from ecp.models.algebra import root_mean_square
 
 SAMPLE, NOISY_SAMPLE = 300, 400  # the most sites of the whole space: detail against time
 CELL = 0.01  # exact trials that lie nearer each other tell the same of the whole space
@@ -56,6 +57,11 @@ class Samples:
         return float(np.quantile(gaps[1:], 0.5, method="lower")) if len(gaps) > 1 else 0.0
 
     @functools.cached_property
+    def penalties(self) -> Mask:
+        """Which sites have a first cost so high that it only stands for a failure."""
+        return np.asarray(self._costs - self._costs[self.centre] > PENALTY_JUMP * self.spread)
+
+    @functools.cached_property
     def close(self) -> list[Indices]:
         """Ever narrower samples, from the centre outward."""
         table = self._table
@@ -64,7 +70,7 @@ class Samples:
         z = table.features - table.features[self.centre]
         distances, width = np.linalg.norm(z, axis=1), z.shape[1]
         order = np.argsort(distances, kind="stable")
-        order = order[self._costs[order] - self._costs[self.centre] <= PENALTY_JUMP * self.spread]
+        order = order[~self.penalties[order]]
         least, each, most = CLOSE_SAMPLE
         size = min(max(each * width, least), most)
         rows = order[_uncluttered(z[order], distances[order], size)]
@@ -94,7 +100,8 @@ class Samples:
             return np.asarray(np.linalg.norm(table.features - table.features[self.centre], axis=1))
         means = np.array([table.sum(column) / table.counts for column in table.costs.T])
         mixes = np.random.default_rng(0).dirichlet(np.ones(len(means)), 16)
-        scores = mixes @ (means / (means.std(axis=1, keepdims=True) + 1e-300))
+        sizes = root_mean_square(means - means.mean(axis=1, keepdims=True))
+        scores = mixes @ (means / (sizes[:, None] + 1e-300))
         return np.asarray((scores - scores.min(axis=1, keepdims=True)).min(axis=0))
 
 

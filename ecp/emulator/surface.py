@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array, Indices
+from ecp.models.algebra import lengths
 from ecp.models.regression import Noise, Regression
 
 ACCURATE = 1e-6  # of the nearest sites' variance: a fit that misses less needs no close-up
@@ -48,13 +49,13 @@ class Data:
         values = sizes * directions[:, kept] * np.sqrt(spreads[kept])
         values[1:] += values[0]
 
-        def shared(squares: Array) -> Array:
+        def shared(deviations: Array) -> Array:
             """The span holds all of the noise, in fewer entries."""
-            return np.outer(squares.sum(axis=1), np.full(kept.sum(), 1 / kept.sum()))
+            return np.outer(lengths(deviations), np.full(kept.sum(), kept.sum() ** -0.5))
 
         if noise is not None:
             scatter = None if noise.scatter is None else shared(noise.scatter)
-            noise = Noise(shared(noise.variances), scatter, noise.repeats)
+            noise = Noise(shared(noise.deviations), scatter, noise.repeats)
         return Data(self.offsets, values, noise)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ecp.arrays import Array, Indices, Mask, fingerprints
 from ecp.goal import Goal, Outputs
+from ecp.models.algebra import lengths, root_mean_square
 from ecp.models.regression import Noise
 from ecp.noise.replicates import are_exact, outliers
 from ecp.observations import Observations
@@ -117,15 +118,15 @@ class Table:
             offsets = values - values[0]  # so that equal repeats give exactly no scatter
             means[place] = values[0] + (shift := offsets.sum(axis=0) / len(rows))
             if spreads is not None and rows[1:]:
-                spreads[place] = np.square(offsets - shift).sum(axis=0)
+                spreads[place] = lengths((offsets - shift).T)
         if spreads is None or quantity.reported:
             return means, Noise(spreads) if spreads is not None and spreads.any() else None
         counts = self.counts[sites]
         if are_exact(means[:, 0], spreads, int(counts.sum()) - len(counts)):
             return means, None
-        sizes = means.var(axis=0) + spreads.mean(axis=0)
-        variances = np.outer(1 / counts, np.where(sizes > 0, sizes, 1))
-        return means, Noise(variances, spreads, counts - 1)
+        sizes = np.hypot(*(root_mean_square(a.T) for a in (means - means.mean(axis=0), spreads)))
+        deviations = np.outer(counts**-0.5, np.where(sizes > 0, sizes, 1))
+        return means, Noise(deviations, spreads, counts - 1)
 
     def _read(self, quantity: Quantity, rows: list[int]) -> Array:
         return np.array([quantity.read(self.outputs[row], self.costs[row]) for row in rows])
@@ -141,9 +142,9 @@ class Table:
 
 
 def _weighted(values: Array, errors: Array) -> tuple[Array, Array]:
-    """The mean of repeats by their precision, and its variance."""
-    variances = np.square(errors)
-    least = variances.min(axis=0)
-    weights = np.where(variances > least, least / np.where(variances > 0, variances, 1), 1.0)
+    """The mean of repeats by their precision, and its error."""
+    errors = abs(errors)
+    least = errors.min(axis=0)
+    weights = np.where(errors > least, least / np.where(errors > 0, errors, 1), 1.0) ** 2
     total = weights.sum(axis=0)
-    return values[0] + (weights * (values - values[0])).sum(axis=0) / total, least / total
+    return values[0] + (weights * (values - values[0])).sum(axis=0) / total, least / total**0.5

@@ -12,7 +12,7 @@ from ecp.arrays import Array, Indices
 from ecp.emulator.emulator import Emulator
 from ecp.emulator.plan import Plan
 from ecp.emulator.table import Quantity, Table
-from ecp.models.algebra import finite
+from ecp.models.algebra import finite, lengths
 
 WARINESS = 0.5  # standard errors added to a point's cost before the best is picked
 MARGIN = 0.3  # and those added to each excess
@@ -113,11 +113,11 @@ def _by_repeats(table: Table, sites: Indices) -> list[Favourite]:
 
     reported = bool(goal.errors) and not goal.has_function
     costs, noise = table.gather(Quantity(costs_of, reported), sites)
-    variances = 0 * costs if noise is None else noise.variances
+    errors = 0 * costs if noise is None else noise.deviations
     if noise is not None and noise.scatter is not None and noise.repeats is not None:
-        pooled = noise.scatter.sum(axis=0) / noise.repeats.sum()
-        variances = np.where(pooled > 0, pooled, np.inf) / table.counts[sites, None]
-    errors, found, plan = np.sqrt(variances), [], Plan(goal, table.outputs[0])
+        pooled = lengths(noise.scatter.T) / np.sqrt(noise.repeats.sum())
+        errors = np.where(pooled > 0, pooled, np.inf) / np.sqrt(table.counts[sites, None])
+    found, plan = [], Plan(goal, table.outputs[0])
     for one in _leaders(costs + WARINESS * np.nan_to_num(errors, posinf=0), np.zeros(len(sites))):
         told = dict(table.outputs[row := _last_row(table, sites[one])])
         for name in (name for name in goal.names if isinstance(told.get(name), float)):

@@ -31,6 +31,10 @@ def lengths(rows: Array) -> Array:
     return found
 
 
+def root_mean_square(rows: Array) -> Array:
+    return np.asarray(lengths(rows) / np.sqrt(rows.shape[-1]))
+
+
 def inverse_root(matrix: Array) -> Array:
     """The inverse of the Cholesky factor, which loses half as many digits as the matrix's own."""
     matrix.flat[:: len(matrix) + 1] *= 1 + JITTER

@@ -71,9 +71,10 @@ class Model:
             posteriors.append(process.posterior(across, diagonal, to_first))
         return self._base + self._join(changes), posteriors
 
-    def left_out(self) -> tuple[Array, Array]:
-        """What all other points say of each one's responses: their means and their variances."""
-        means, variances = zip(*(process.left_out() for _, process in self.parts), strict=True)
+    def left_out(self, units: Array | float = 1.0) -> tuple[Array, Array]:
+        """What all other points say of each one's responses: means, and variances in `units`."""
+        each = np.broadcast_to(units, self._base.shape)
+        means, variances = zip(*(p.left_out(each[own]) for own, p in self.parts), strict=True)
         return self._base + self._join(means), self._join(variances)
 
     def jacobian(self, z: Array) -> Array:

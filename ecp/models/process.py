@@ -37,6 +37,7 @@ class Prior:
     Attributes:
         noise: The least deviation of each response's noise. `None` if none is thought to be there.
         scatter: Each response's squared deviations within repeated points, summed.
+        units: Those of the deviations in `scatter`.
         repeats: The degrees of freedom of `scatter`.
         first_bend: Scales the first weights of all but the linear term.
         least_weight: That of a term that bends, so that it can come back.
@@ -53,6 +54,7 @@ class Prior:
 
     noise: Array | None = None
     scatter: Array | None = None
+    units: Array | None = None
     repeats: int = 0
     first_bend: float = 1.0
     least_weight: float = LEAST_WEIGHT
@@ -73,9 +75,10 @@ class Prior:
         return [(columns, self._of(columns, pooled, last)) for (columns, pooled), last in pairs]
 
     def _of(self, columns: slice, pooled: bool, log_weights: Array | None) -> "Prior":
-        noise, scatter = (None if a is None else a[columns] for a in (self.noise, self.scatter))
+        own = self.noise, self.scatter, self.units
+        noise, scatter, units = (None if a is None else a[columns] for a in own)
         return attrs.evolve(
-            self, noise=noise, scatter=scatter, pooled=pooled, log_weights=log_weights
+            self, noise=noise, scatter=scatter, units=units, pooled=pooled, log_weights=log_weights
         )
 
 
@@ -137,11 +140,11 @@ class Process:
             variance = variance - (np.square(shared @ directions) / spreads).sum(axis=1)
         return np.sqrt(np.maximum(variance, 0))
 
-    def left_out(self) -> tuple[Array, Array]:
-        """The mean and the variance of each point's true changes, given only the other points."""
+    def left_out(self, units: Array) -> tuple[Array, Array]:
+        """The mean of each point's true changes by the others alone, and the variance in units."""
         precisions = self._inverse.diagonal()[:, None]
-        variances = np.maximum(1 / precisions - self._errors[:, None], 0) * self.amplitudes**2
-        return self._changes - self.alpha / precisions, variances
+        variances = np.maximum(1 / precisions - self._errors[:, None], 0)
+        return self._changes - self.alpha / precisions, variances * (self.amplitudes / units) ** 2
 
     def surprise(self, changes: Array) -> Array:
         """The squared Mahalanobis length of each column of other changes at the same points."""
@@ -203,7 +206,8 @@ class Process:
         room = np.maximum(weights * (terms @ self._inverse.ravel()), 0) + INERTIA
         if prior.noise is None:
             room[NOISE] += NOISE_HURDLE
-        if prior.scatter is not None:
+        if prior.scatter is not None and prior.units is not None:
+            sizes = sizes / prior.units
             explained[NOISE] += says @ (prior.scatter / sizes / sizes) / weights[NOISE]
             room[NOISE] += prior.repeats
         improved: Array = weights * np.clip(explained / room, 1 / WEIGHT_CHANGE, WEIGHT_CHANGE)

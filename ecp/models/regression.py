@@ -13,7 +13,13 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array, Indices, Mask, fingerprints
-from ecp.models.algebra import finite, inverse_root, squared_distances, squared_norms
+from ecp.models.algebra import (
+    finite,
+    inverse_root,
+    root_mean_square,
+    squared_distances,
+    squared_norms,
+)
 from ecp.models.scales import Scale
 
 LENGTH = 0.7  # the prior's length over √d: long trusts a trend, short expects surprises
@@ -44,15 +50,15 @@ _CHUNK = 200_000  # entries of a kernel matrix that are worked on at once
 
 @attrs.frozen(eq=False)
 class Noise:
-    """What is known of the noise in each row of some values.
+    """What is known of the noise in each row of some values. No square is kept: it could overflow.
 
     Attributes:
-        variances: A column for each of the values'. With `scatter`, only up to a factor.
-        scatter: If the factor is to be learned: each row's squared deviations among its repeats.
+        deviations: A column for each of the values'. With `scatter`, only up to a factor.
+        scatter: If the factor is to be learned: the root sum of squares among each row's repeats.
         repeats: Each row's degrees of freedom in `scatter`.
     """
 
-    variances: Array
+    deviations: Array
     scatter: Array | None = None
     repeats: Array | None = None
 
@@ -62,8 +68,8 @@ class Noise:
 
     def __getitem__(self, key: tuple[Mask | Indices | slice, slice]) -> "Noise":
         if self.scatter is None or self.repeats is None:
-            return Noise(self.variances[key])
-        return Noise(self.variances[key], self.scatter[key], self.repeats[key[0]])
+            return Noise(self.deviations[key])
+        return Noise(self.deviations[key], self.scatter[key], self.repeats[key[0]])
 
 
 class _Inputs(NamedTuple):
@@ -155,7 +161,7 @@ class Regression:
         """Of each row's noise, but for its loudness and its unevenness."""
         if self.noise is None:
             return np.zeros(len(self.y))
-        return np.asarray((self.noise.variances * np.square(scale.slopes(self.y))).mean(axis=1))
+        return np.asarray(np.square(self.noise.deviations * scale.slopes(self.y)).mean(axis=1))
 
     @property
     def learns_noise(self) -> bool:
@@ -211,15 +217,14 @@ class Regression:
         noise = self.noise
         if noise is None or noise.scatter is None or noise.repeats is None:
             return np.zeros(len(self.y)), np.zeros(len(self.y))
-        single = noise.variances * (noise.repeats + 1)[:, None]
-        scatter = (noise.scatter / single).mean(axis=1) / (self._loudness * self._unevenness)
-        return scatter, noise.repeats
+        scatter = np.square(noise.scatter / noise.deviations).mean(axis=1) / (noise.repeats + 1)
+        return scatter / (self._loudness * self._unevenness), noise.repeats
 
     def _choose_scale(self) -> None:
         """The one on which the values are likeliest, with the kernel's size fitted to each."""
         deviation = None
         if self.noise is not None:
-            deviation = np.sqrt(self._loudness * np.median(self.noise.variances, axis=0))
+            deviation = math.sqrt(self._loudness) * _middle(self.noise.deviations)
         signal = np.tensordot(self._weights[:-1], self._parts, 1)
         best, count = (-math.inf, self._scale, 1.0), len(self.y)
         for scale in Scale.candidates(self.y, deviation):
@@ -337,6 +342,12 @@ def _rate_gradient(sample: _Inputs, weights: Array, slopes: Array, sensitivity: 
     curves = (squares * (sensitivity @ squares)).sum(axis=0)
     shared = (trend * (powers @ trend)).sum(axis=0) + weights[2] * curves
     return np.asarray(own + shared - shares**2 * shared.sum())
+
+
+def _middle(deviations: Array) -> Array:
+    """The root of each column's median variance."""
+    count = len(deviations)
+    return root_mean_square(np.sort(deviations, axis=0)[[(count - 1) // 2, count // 2]].T)
 
 
 def _mackay(explained: Array, room: Array) -> Array:

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array, Indices, Mask, fingerprints
-from ecp.goal.merit import Merit
+from ecp.goal.merit import Merit, spread
 from ecp.observations import Observations
 
 OUTLIER = 5.0  # robust deviations
@@ -25,7 +25,8 @@ class Replicates:
         points: In the unit cube.
         counts: How many observations each has. Reported errors make one count by its precision.
         means: Its mean responses.
-        scatter: Each response's squared deviations among repeats, summed over the points.
+        units: For each response, a power of two by which no square overflows or vanishes.
+        scatter: Each response's squared deviations among repeats, in `units`, over all the points.
         repeats: The degrees of freedom of `scatter`. Reported errors stand for a great many.
         merit: With rough penalties.
         merits: Those of the means.
@@ -36,6 +37,7 @@ class Replicates:
     points: Array
     counts: Array
     means: Array
+    units: Array
     scatter: Array
     repeats: int
     merit: Merit
@@ -57,25 +59,33 @@ class Replicates:
             weights = np.where(outliers(costs[:, 0], owners), 0.0, 1.0)
         kept = weights > 0
         counts = np.bincount(owners, weights).astype(float)
-        means, scatter = _moments(values[kept], owners[kept], weights[kept])
+        means, residuals = _means(values[kept], owners[kept], weights[kept])
+        units = _power_of_two(spread(values))
+        scatter = np.square(residuals / units).sum(axis=0)
         repeats = int(kept.sum()) - len(counts)
         if observations.goal.errors:
-            repeats, scatter = REPORTED_REPEATS, REPORTED_REPEATS * np.square(usual)
+            repeats, scatter = REPORTED_REPEATS, REPORTED_REPEATS * np.square(usual / units)
         return cls(
             owners=np.where(kept, owners, -1),
             points=observations.points[firsts],
             counts=counts,
             means=means[:, :-1],
+            units=units[:-1],
             scatter=scatter[:-1],
             repeats=repeats,
             merit=merit,
             merits=means[:, -1] + merit.penalty(means[:, :-1]),
-            noise=float(np.sqrt(scatter[-1] / max(repeats, 1))),
+            noise=float(units[-1] * np.sqrt(scatter[-1] / max(repeats, 1))),
         )
 
     @property
     def are_exact(self) -> bool:
         return are_exact(self.merits, self.scatter, self.repeats)
+
+    @property
+    def deviations(self) -> Array:
+        """Of each response's noise."""
+        return np.asarray(self.units * np.sqrt(self.scatter / max(self.repeats, 1)))
 
     def leader(self) -> int:
         """A point that is good by its own observations, allowing for luck."""
@@ -96,14 +106,19 @@ def robust_deviation(residuals: Array) -> float:
     return float(np.quantile(abs(residuals), _QUANTILE, method="lower")) / _NORMAL_QUANTILE
 
 
-def _moments(values: Array, owners: Indices, weights: Array) -> tuple[Array, Array]:
-    """Each point's weighted mean, and the squared deviations of all."""
+def _power_of_two(sizes: Array) -> Array:
+    """About as large as each size. To divide by it loses no digit."""
+    return np.asarray(np.ldexp(0.5, np.frexp(sizes)[1]))
+
+
+def _means(values: Array, owners: Indices, weights: Array) -> tuple[Array, Array]:
+    """Each point's weighted mean, and how far each observation lies from that."""
     order = np.argsort(owners, kind="stable")
     values, owners, weights = values[order], owners[order], weights[order, None]
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
     offsets = values - values[starts][owners]  # so that equal repeats give exactly no scatter
     shifts = np.add.reduceat(weights * offsets, starts) / np.add.reduceat(weights, starts)
-    return values[starts] + shifts, np.square(offsets - shifts[owners]).sum(axis=0)
+    return values[starts] + shifts, offsets - shifts[owners]
 
 
 def _precisions(observations: Observations) -> tuple[Array, Array]:
@@ -118,7 +133,9 @@ def _precisions(observations: Observations) -> tuple[Array, Array]:
     best = observations.responses[observations.costs[:, 0].argmin()]
     signs = np.random.default_rng(0).choice([-1, 1], (_DRAWS, len(usual)))
     changes = cost(best + signs * usual) - cost(best)
-    deviation = np.sqrt(np.square(changes[np.isfinite(changes)]).sum() / _DRAWS)
+    changes = changes[np.isfinite(changes)]
+    unit = _power_of_two(abs(changes).max(initial=0))
+    deviation = unit * np.sqrt(np.square(changes / unit).sum() / _DRAWS)
     return 1 / np.maximum(variances, 1 / MOST_PRECISION), np.append(usual, deviation)
 
 

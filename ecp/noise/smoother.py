@@ -67,6 +67,7 @@ class Smoother:
         prior = Prior(
             noise=np.zeros(layout.size),
             scatter=replicates.scatter,
+            units=replicates.units,
             repeats=replicates.repeats,
             least_weight=LEAST_WEIGHT,
             trend=TREND,
@@ -117,11 +118,10 @@ def misfit(gaps: Array, noise: float) -> Array:
 def _doubts(replicates: Replicates, sample: Indices, kernel: Kernel, model: Model) -> Array:
     """How much more noise to allow each point: none, unless it is wild and stands alone."""
     cost = replicates.merit.layout.costs[0].columns
-    expected, variance = (part[:, cost] for part in model.left_out())
-    variance = variance + np.outer(kernel.noise, model.noise[cost] ** 2) + 1e-300
-    surprises = np.sqrt(
-        (np.square(replicates.means[sample, cost] - expected) / variance).mean(axis=1)
-    )
+    expected, variance = model.left_out(units := replicates.units)
+    variance = variance + np.outer(kernel.noise, (model.noise / units) ** 2) + 1e-300
+    misses = (replicates.means[sample] - expected) / units
+    surprises = np.sqrt((np.square(misses[:, cost]) / variance[:, cost]).mean(axis=1))
     surprises /= robust_deviation(surprises) or np.inf
     _, kinds, ties = np.unique(replicates.merits[sample], return_inverse=True, return_counts=True)
     wild = (surprises > OUTLIER) & (replicates.counts[sample] < 2) & (ties[kinds] < 2)

@@ -1,8 +1,12 @@
 """The leading trials of a noisy study: those that the evidence favours, not the luckiest."""
 
+from itertools import compress
 from typing import Generic
 
+import numpy as np
+
 from ecp.emulator import Table, verdict
+from ecp.emulator.sampling import Samples
 from ecp.goal import Goal
 from ecp.result import Estimate
 from ecp.space import Space
@@ -36,12 +40,23 @@ class Estimator(Generic[X]):
     def _judge(self) -> list[tuple[Trial[X], Estimate]]:
         if self._judged < len(self._trials):
             self._trials.sort(key=lambda trial: trial.id)  # as `predict` has them
-            found = verdict.favoured(Table.of(self._space, self._goal, self._trials))
+            trials, table = self._without_penalties()
+            found = verdict.favoured(table)
             self._judged, self._leaders = len(self._trials), []
             for row, values, errors, outputs in sorted(found, key=lambda one: one.values.tolist()):
                 value, error = (
                     tuple(part.tolist()) if self._goal.is_trade_off else part.item()
                     for part in (values, errors)
                 )
-                self._leaders.append((self._trials[row], Estimate(value, error, outputs)))
+                self._leaders.append((trials[row], Estimate(value, error, outputs)))
         return self._leaders
+
+    def _without_penalties(self) -> tuple[list[Trial[X]], Table]:
+        """Beside a value such as 1e20, a model would see nothing of the others' differences."""
+        table = Table.of(self._space, self._goal, self._trials)
+        samples = Samples(table)
+        if not samples.spread or not samples.penalties.any():
+            return self._trials, table
+        kept = np.isin(table.owners, np.flatnonzero(~samples.penalties))
+        trials = list(compress(self._trials, kept))
+        return trials, Table.of(self._space, self._goal, trials)

@@ -108,9 +108,8 @@ class _State:
         """Whether so many points are about as good as the best that a descent is guesswork."""
         if self.incumbent is not None:
             return True
-        deviations = np.sqrt(replicates.scatter / max(replicates.repeats, 1))
         merit = replicates.merit
-        of_limits = deviations[merit.layout.limits] @ merit.penalties / ROUGH_PENALTY
+        of_limits = replicates.deviations[merit.layout.limits] @ merit.penalties / ROUGH_PENALTY
         noise = replicates.noise + float(of_limits)
         close = replicates.merits < replicates.merits.min() + SWAMPED * noise
         return bool(close.sum() >= min(context.domain.dimension + 2, context.domain.size))

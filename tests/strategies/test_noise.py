@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ecp
-from tests.support import bowl, finish, make
+from tests.support import bowl, finish, make, points
 
 SQUARE = [(-1, 1)] * 2
 
@@ -80,6 +80,37 @@ def test_a_noisy_constraint_holds_for_the_estimate():
     assert result.outputs["f"] == result.fun
     assert result.x @ result.x < 0.53
     assert result.x.sum() < -0.93
+
+
+@pytest.mark.parametrize("reported", [False, True])
+@pytest.mark.parametrize("sites", [2, 20], ids=["by repeats", "by a model"])
+def test_the_estimate_and_its_error_scale_with_the_objective(sites, reported):
+    def estimate(factor):
+        opt = make(SQUARE, "auto", 1, objective="f", noisy={"f": "e"} if reported else True)
+        rng = np.random.default_rng(0)
+        for x in np.repeat(rng.uniform(-1, 1, (sites, 2)), 2, axis=0):
+            opt.add(x, {"f": factor * (bowl(x) + 0.1 * rng.normal()), "e": factor * 0.1})
+        return opt.result().fun / factor, opt.result().error / factor
+
+    assert 0 < estimate(1)[1] < 0.3
+    assert [*estimate(1e-200), *estimate(1e200)] == pytest.approx(2 * estimate(1), rel=1e-3)
+
+
+def test_the_search_sees_noise_of_any_size():
+    def visited(factor):
+        rng, opt = np.random.default_rng(0), make(SQUARE, "auto", 14, noisy=True)
+        return points(finish(opt, lambda x: factor * (bowl(x) + 0.1 * rng.normal())))
+
+    assert visited(2.0**-660) == pytest.approx(visited(2.0**660), abs=1e-4)
+
+
+@pytest.mark.parametrize("penalty", [1e20, 1e300])
+def test_a_penalty_does_not_spoil_the_estimate(penalty):
+    opt, rng = make(SQUARE, "auto", 1, noisy=True), np.random.default_rng(0)
+    for x in rng.uniform(-1, 1, (60, 2)):
+        opt.add(x, penalty if x[0] < -0.2 else bowl(x) + 0.05 * rng.normal())
+    result = opt.result()
+    assert abs(result.fun - bowl(result.x)) < 4 * result.error < 0.2
 
 
 @pytest.mark.parametrize(
