@@ -4,8 +4,9 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.emulator import Table
+from ecp.emulator import Emulator, Table
 from ecp.emulator.verdict import favoured
+from ecp.goal.layout import Layout
 from ecp.goal.merit import ROUGH_PENALTY
 from ecp.models import Frame
 from ecp.models.algebra import lengths
@@ -34,6 +35,7 @@ SWAMPED = 30.0  # it takes over once d + 2 points lie within this many deviation
 GLOBAL_SHARE = 0.08  # of its turns look for another basin
 STEP = 0.06  # of the sample's radius, how far the incumbent may move at once
 MARGIN = 0.6  # standard errors by which the incumbent keeps inside a limit
+RETREATS = 20  # points between the incumbent and the answer, that the last trials choose from
 DECADES = 2  # that the candidates' distances span, below the sample's radius
 INSIDE = 0.7  # of the way to a bound, the most that a trial goes: a model is least right there
 RIVALS = 12  # good points whose standing a trial may change
@@ -85,16 +87,15 @@ class _State:
         """A point to evaluate once more, if that is due."""
         history, observations = context.history, context.history.observations
         if observations.goal.errors:  # nothing needs sizing, but the answer must be a trial
-            return self.incumbent if history.remaining <= LAST_STEPS else None
+            return self.candidate(context) if history.remaining <= LAST_STEPS else None
         if replicates.are_exact and history.spent < self.repeats * EXACT_PERIOD:
             return None
         budget = history.spent + history.remaining
         if history.remaining <= 1 + LAST_REPEATS * budget and not replicates.are_exact:
             self.checks += 1
             if self.incumbent is not None and self.checks <= FIRST_REPEATS + 1:
-                return self.incumbent
-            answer = favoured(Table.seen(context.domain, observations))
-            return np.array(observations.points[answer[0].row]) if answer else None
+                return self.candidate(context)
+            return _answer(context)
         self.checks = 0
         sized = replicates.scatter.any() or replicates.are_exact  # a yes can recur by chance
         first = FIRST_REPEATS if sized else SURE_REPEATS
@@ -103,6 +104,23 @@ class _State:
             # The luckiest point is the one that most needs a second look.
             return np.array(replicates.points[replicates.merits.argmin()])
         return None
+
+    def candidate(self, context: Context) -> Array | None:
+        """The incumbent, moved toward the present answer until it could be the answer itself.
+
+        The answer is a trial that the emulator believes to keep the limits. The search's trials
+        crowd on a limit, so that it may doubt them all, and fall back on one from long ago.
+        """
+        observations = context.history.observations
+        if self.incumbent is None or not observations.goal.constraints:
+            return self.incumbent
+        if (answer := _answer(context)) is None:
+            return self.incumbent
+        way = context.domain.snap(np.linspace(self.incumbent, answer, RETREATS, endpoint=False))
+        emulator = Emulator(Table.seen(context.domain, observations))
+        excesses, doubts = emulator.excesses(way)
+        believed = (excesses + _margins(doubts, emulator.layout) <= 0).all(axis=1)
+        return next(filter(context.admits, way[believed]), answer)
 
     def is_needed(self, context: Context, replicates: Replicates) -> bool:
         """Whether so many points are about as good as the best that a descent is guesswork."""
@@ -139,6 +157,18 @@ class _State:
         return best_admitted(context, points, scores)
 
 
+def _answer(context: Context) -> Array | None:
+    """The point that the result would have now."""
+    observations = context.history.observations
+    found = favoured(Table.seen(context.domain, observations))
+    return np.array(observations.points[found[0].row]) if found else None
+
+
+def _margins(doubts: Array, layout: Layout) -> Array:
+    """How far to keep inside each limit. The two sides of a band must leave room between them."""
+    return np.asarray(np.minimum(MARGIN * doubts, MARGIN_ROOM * layout.room))
+
+
 def _incumbent(
     context: Context, smoother: Smoother, frame: Frame, last: Array, best: Array
 ) -> Solution:
@@ -149,7 +179,7 @@ def _incumbent(
         return Solution.staying(start, merit)
     subproblem = Subproblem.of(model, merit.layout, frame, single=merit.layout.size == 1)
     doubts = model.predict(frame.place(start[None]))[1][0, merit.layout.limits]
-    margins = np.minimum(MARGIN * doubts, MARGIN_ROOM * merit.layout.room)
+    margins = _margins(doubts, merit.layout)
     solution = subproblem.solve(start, STEP * smoother.kernel.scale, margins=margins)
     z = frame.place(np.array([start, solution.point]))
     before, after = solution.merit(model.mean(z), margins)
