@@ -6,7 +6,6 @@ import numpy as np
 from ecp.arrays import Array
 from ecp.emulator import Emulator, Table
 from ecp.emulator.verdict import favoured
-from ecp.goal.layout import Layout
 from ecp.goal.merit import ROUGH_PENALTY
 from ecp.models import Frame
 from ecp.models.algebra import lengths
@@ -119,7 +118,8 @@ class _State:
         way = context.domain.snap(np.linspace(self.incumbent, answer, RETREATS, endpoint=False))
         emulator = Emulator(Table.seen(context.domain, observations))
         excesses, doubts = emulator.excesses(way)
-        believed = (excesses + _margins(doubts, emulator.layout) <= 0).all(axis=1)
+        narrow = MARGIN * doubts[0] > MARGIN_ROOM * emulator.layout.room  # no step is of help there
+        believed = (excesses + MARGIN * doubts <= 0)[:, ~narrow].all(axis=1)
         return next(filter(context.admits, way[believed]), answer)
 
     def is_needed(self, context: Context, replicates: Replicates) -> bool:
@@ -164,11 +164,6 @@ def _answer(context: Context) -> Array | None:
     return np.array(observations.points[found[0].row]) if found else None
 
 
-def _margins(doubts: Array, layout: Layout) -> Array:
-    """How far to keep inside each limit. The two sides of a band must leave room between them."""
-    return np.asarray(np.minimum(MARGIN * doubts, MARGIN_ROOM * layout.room))
-
-
 def _incumbent(
     context: Context, smoother: Smoother, frame: Frame, last: Array, best: Array
 ) -> Solution:
@@ -179,7 +174,7 @@ def _incumbent(
         return Solution.staying(start, merit)
     subproblem = Subproblem.of(model, merit.layout, frame, single=merit.layout.size == 1)
     doubts = model.predict(frame.place(start[None]))[1][0, merit.layout.limits]
-    margins = _margins(doubts, merit.layout)
+    margins = np.minimum(MARGIN * doubts, MARGIN_ROOM * merit.layout.room)
     solution = subproblem.solve(start, STEP * smoother.kernel.scale, margins=margins)
     z = frame.place(np.array([start, solution.point]))
     before, after = solution.merit(model.mean(z), margins)
