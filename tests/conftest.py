@@ -1,3 +1,4 @@
+import compileall
 import gc
 import os
 
@@ -25,6 +26,11 @@ def pytest_configure(config):
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
         os.environ["ECP_TEST_SHIFT"] = str(shift)
         sitecustomize.shift_searches(ecp.search.engine, shift)
+
+
+def pytest_sessionstart():
+    """Under PYTHONDONTWRITEBYTECODE, each program that a test starts would compile ecp anew."""
+    compileall.compile_dir(os.path.dirname(ecp.__file__), quiet=2)
 
 
 def pytest_collection_finish():
