@@ -6,6 +6,7 @@ from ecp.arrays import Array
 from ecp.space import Domain
 
 OPTION_GAP = 0.2  # sets how far apart two options are: near shares more of what is learned
+ON_BOUND = 1e-13  # a step that ends this near a bound has missed it only by rounding
 
 
 class Frame:
@@ -45,4 +46,6 @@ class Frame:
         """The valid points that steps lead to."""
         moves = np.zeros((*steps.shape[:-1], self.domain.dimension))
         moves[..., self.domain.ordered] = steps @ self.basis.T
-        return self.domain.snap((base + moves).clip(0, 1))
+        ends = base + moves
+        ends[ends < ON_BOUND], ends[ends > 1 - ON_BOUND] = 0, 1
+        return self.domain.snap(ends)
