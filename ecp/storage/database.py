@@ -15,27 +15,14 @@ APPLICATION_ID = int.from_bytes(b"ECPs")
 PATIENCE = 120  # seconds to wait for another process's transaction
 _NAP = 0.1  # seconds of that at a time: SQLite does not hear Ctrl-C while it waits
 
-# `value` has no type, since a REAL column turns −0.0 into 0.0.
-TRIALS_SCHEMA = (
-    """CREATE TABLE trials (
-        id INTEGER PRIMARY KEY,
-        x TEXT NOT NULL,
-        value,
-        status TEXT NOT NULL,
-        info TEXT,
-        reason TEXT NOT NULL,
-        source TEXT NOT NULL,
-        epsilon REAL NOT NULL,
-        candidates INTEGER NOT NULL,
-        step INTEGER NOT NULL UNIQUE,
-        holder TEXT,
-        outputs TEXT,
-        asked TEXT,
-        retry_of INTEGER,
-        simulator_version TEXT NOT NULL DEFAULT ''
-    )""",
-    "CREATE INDEX held ON trials (holder) WHERE holder IS NOT NULL",
+LATER_COLUMNS = (
+    "outputs TEXT",
+    "asked TEXT",
+    "retry_of INTEGER",
+    "simulator_version TEXT NOT NULL DEFAULT ''",
 )
+"""Those of `trials` that format 1 lacks."""
+
 # Not columns of `trials`, whose number a user's `SELECT *` may rely on, and not plain `times`,
 # which a user may have taken.
 TIMES_SCHEMA = """CREATE TABLE ecp_times (
@@ -47,7 +34,22 @@ TIMES_SCHEMA = """CREATE TABLE ecp_times (
 _SCHEMA = (
     "CREATE TABLE study (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
     "CREATE TABLE enqueued (position INTEGER PRIMARY KEY, x TEXT NOT NULL)",
-    *TRIALS_SCHEMA,
+    # `value` has no type, since a REAL column, as format 1 has it, turns −0.0 into 0.0.
+    f"""CREATE TABLE trials (
+        id INTEGER PRIMARY KEY,
+        x TEXT NOT NULL,
+        value,
+        status TEXT NOT NULL,
+        info TEXT,
+        reason TEXT NOT NULL,
+        source TEXT NOT NULL,
+        epsilon REAL NOT NULL,
+        candidates INTEGER NOT NULL,
+        step INTEGER NOT NULL UNIQUE,
+        holder TEXT,
+        {", ".join(LATER_COLUMNS)}
+    )""",
+    "CREATE INDEX held ON trials (holder) WHERE holder IS NOT NULL",
     TIMES_SCHEMA,
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT}",
@@ -83,7 +85,7 @@ class Database:
     _connection: sqlite3.Connection
 
     def __init__(self, path: Path, *, writable: bool) -> None:
-        self.path, self._writable = path, writable
+        self.path, self.writable = path, writable
         self._file: os.stat_result | None = None
         self._connect()
         try:
@@ -156,7 +158,7 @@ class Database:
         return StorageError(f"{self.path} {_REPLACED}.")
 
     def close(self) -> None:
-        if self._writable and self._pid == os.getpid() and not self._whereabouts():
+        if self.writable and self._pid == os.getpid() and not self._whereabouts():
             with contextlib.suppress(sqlite3.Error):
                 self._connection.execute("PRAGMA busy_timeout = 0")
                 self._connection.execute("PRAGMA journal_mode = DELETE")  # removes the idle journal
@@ -164,7 +166,7 @@ class Database:
 
     def _connect(self) -> None:
         # Even a reader asks for write access: it may have to undo a writer that was killed.
-        uri = address(self.path, "rwc" if self._writable else "rw")
+        uri = address(self.path, "rwc" if self.writable else "rw")
         self._pid = os.getpid()
         with self._explaining():
             self._connection = sqlite3.connect(

@@ -8,29 +8,34 @@ import contextlib
 import json
 from typing import Any
 
-from ecp.storage.database import FORMAT, TIMES_SCHEMA, TRIALS_SCHEMA, Database
+from ecp.errors import StorageError
+from ecp.storage.additions import keeping_additions, mend_lost_references
+from ecp.storage.database import FORMAT, LATER_COLUMNS, TIMES_SCHEMA, Database
 from ecp.storage.definition import UNREVISED
 from ecp.storage.goals import PLAIN
 from ecp.storage.tables import read_text, write_text
 
-_COLUMNS = "id, x, value, status, info, reason, source, epsilon, candidates, step, holder"
-
 
 def migrate(database: Database) -> None:
     if database.format() == 1:
-        _from_format_1(database)
+        with keeping_additions(database):
+            _from_format_1(database)
+    else:
+        mend_lost_references(database)
     database.execute(TIMES_SCHEMA)
     database.execute(f"PRAGMA user_version = {FORMAT}")
 
 
 def _from_format_1(database: Database) -> None:
     """No trial changes, except that edited choices are mended."""
-    database.execute("DROP INDEX held")
-    database.execute("ALTER TABLE trials RENAME TO old_trials")
-    for statement in TRIALS_SCHEMA:
-        database.execute(statement)
-    database.execute(f"INSERT INTO trials ({_COLUMNS}) SELECT {_COLUMNS} FROM old_trials")
-    database.execute("DROP TABLE old_trials")
+    present = {name.lower() for _, name, *_ in database.execute("PRAGMA table_info(trials)")}
+    for column in LATER_COLUMNS:
+        if (name := column.split()[0]) in present:
+            raise StorageError(
+                f"{database.path} has a column of your own in `trials`, {name!r}, and this "
+                "release needs that name. Rename the column, and try again."
+            )
+        database.execute(f"ALTER TABLE trials ADD COLUMN {column}")
     try:
         definition = _add(database, "definition", {"goal": PLAIN} | UNREVISED)
         _add(database, "progress", {"edition": definition["owner"]})

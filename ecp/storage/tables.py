@@ -15,8 +15,8 @@ _STATUSES = get_args(Status)
 _NEVER = 3e10  # in the year 2920. Not every system can make a date of a later time
 _SELECT = (
     "SELECT step, id, x, value, status, info, outputs, asked, reason, source, epsilon, "
-    "candidates, retry_of, simulator_version, began, ended "
-    "FROM trials LEFT JOIN ecp_times USING (id)"
+    "candidates, retry_of, simulator_version, t.began, t.ended "  # a user may have added the like
+    "FROM trials LEFT JOIN ecp_times AS t USING (id)"
 )
 _FIELDS = {
     "definition": {"space", "direction", "seed", "budget", "owner", "goal", *UNREVISED},
@@ -143,7 +143,7 @@ class Tables(Generic[X]):
     def beginnings(self, first: int) -> list[tuple[int, float]]:
         """The id of each pending trial from `first` on, and when it was last handed out."""
         statement = (
-            "SELECT id, began FROM ecp_times JOIN trials USING (id) "
+            "SELECT id, t.began FROM ecp_times AS t JOIN trials USING (id) "
             "WHERE id >= ? AND status = 'pending'"
         )
         return self._database.execute(statement, first).fetchall()
