@@ -58,7 +58,9 @@ class Costs:
         """How many trials were run at each level."""
         counts, name = Counter(map(self.level, self.evaluated)), self.fidelities.name
         levels = enumerate(self.fidelities.values)
-        return ", ".join(f"{counts[n]:,} at {name} = {value!r}" for n, value in levels) + " (full)"
+        text = ", ".join(f"{counts[n]:,} at {name} = {value!r}" for n, value in levels) + " (full)"
+        outside = sum(trial.outside for trial in self._trials if trial.status in EVALUATED)
+        return text + f", and {outside:,} outside the study" * (outside > 0)
 
     def remark(self, trial: Trial[Any]) -> str:
         """What must stand beside a coarse trial's value. It is empty for a full one."""

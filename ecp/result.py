@@ -1,17 +1,16 @@
 """What a run found, and why it stopped."""
 
 import copy
-import itertools
-import math
-import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Generic, Literal
 
 import attrs
-import numpy as np
 
-from ecp.costs import Costs, show_cost
+from ecp import printing
+from ecp.costs import Costs
 from ecp.goal import Goal
+from ecp.printing import show_entry as show_entry
+from ecp.printing import with_error as with_error
 from ecp.space import Space
 from ecp.trial import EVALUATED, Trial, X
 
@@ -45,11 +44,6 @@ _MESSAGES: dict[Reason, str] = {
     "interrupted": "The run was interrupted.",
     "error": "An error ended the run.",
 }
-
-_TRY_AUTO = (
-    ', since none was chosen. strategies="auto" usually finds better values in fewer trials.'
-)
-_WIDTH = 80  # of the sentences in a printed result
 
 
 @attrs.frozen
@@ -215,7 +209,7 @@ class Result(Generic[X]):
         """Why it stopped, and anything about the run that should not go unnoticed."""
         sentences = [why_it_stopped(self)]
         if self.closest is not None:
-            sentences.append(_describe_closest(self.closest, costs_of(self).noun))
+            sentences.append(printing.describe_closest(self.closest, costs_of(self).noun))
         elif not self.success and _may_have_coarse_values(self):
             sentences.append("No full trial has a value, and a coarse one cannot be the best.")
         elif not self.success and any(trial.outside for trial in self.trials):
@@ -237,63 +231,31 @@ class Result(Generic[X]):
         return " ".join(sentences)
 
     def __repr__(self) -> str:
-        lines: list[str] = [f"{name:>13}  {text}" for name, text in self._rows(_WIDTH).items()]
-        return "\n".join([self.message, *(line.replace("\n", "\n" + 15 * " ") for line in lines)])
+        return printing.as_text(self.message, self._rows())
 
     def _repr_html_(self) -> str:
-        """For a notebook. Its own styles would centre or right-align the cells."""
-        from html import escape
+        return printing.as_html(self.message, self._rows())
 
-        style = 'style="text-align: left; vertical-align: top; white-space: pre-wrap"'
-        # A notebook takes text between dollar signs for mathematics, but not across elements.
-        message, *cells = (
-            escape(text).replace("$", "<span>$</span>")
-            for text in (self.message, *itertools.chain(*self._rows(None).items()))
-        )
-        pairs = zip(cells[::2], cells[1::2], strict=True)
-        rows = "".join(f"<tr><th {style}>{a}</th><td {style}>{b}</td></tr>" for a, b in pairs)
-        return f"<div><p>{message}</p><table>{rows}</table></div>"
-
-    def _rows(self, width: int | None) -> dict[str, str]:
-        """What is shown below the message, with sentences wrapped at `width`."""
+    def _rows(self) -> printing.Rows:
+        """What is shown below the message."""
         origin, diagnostics = self._origin, self.diagnostics
-        failed = f" ({diagnostics.failed:,} failed)" if diagnostics.failed else ""
-        rows = self._best_rows()
-        rows["evaluations"] = f"{self.nfev:,}{failed}"
-        rows |= self._cost_rows(width)
-        rows["algorithm"] = _wrap([origin.algorithm + _TRY_AUTO * origin.by_default], width)
-        rows["chosen by"] = ", ".join(f"{name} {n:,}" for name, n in diagnostics.sources.items())
-        rows["candidates"] = f"{diagnostics.candidates:,} drawn, {diagnostics.rejected:,} rejected"
-        rows["findings"] = _wrap(origin.advise(self) if origin.advise else [], width)
-        return {name: text for name, text in rows.items() if text}
-
-    def _cost_rows(self, width: int | None) -> dict[str, str]:
-        if not (costs := costs_of(self)).has_levels:
-            return {}
-        if has_dropped_trials(self):
-            return {"levels": "not known, with keep_history=False"}
-        cost = f"{show_cost(costs.spent)}, in full evaluations"
-        return {"levels": _wrap([costs.tally()], width), "cost": cost}
-
-    def _best_rows(self) -> dict[str, str]:
         if self.best is not None:
-            value = f"{self.fun:.10g}" if self.error is None else with_error(self.fun, self.error)
-            extreme = "lowest" if self.direction == "minimize" else "highest"
-            rows = {extreme: f"{value} (trial {self.best.id})", "at": _show(self.x)}
-            return rows | ({"outputs": _show(self.outputs)} if self.outputs else {})
-        if (closest := self.closest) is not None:
-            return {"closest": _show(closest.x), "outputs": _show(closest.outputs)}
-        if not self.front:
-            return {}
-        columns = zip(self.goal.labels, np.transpose([t.value for t in self.front]), strict=True)
-        spans: list[str] = [
-            f"{label} from {row.min():.6g} to {row.max():.6g}" for label, row in columns
-        ]
-        if self.error is not None:
-            errors = np.median(self.error, axis=0).tolist()
-            spans = [span + _usual(error) for span, error in zip(spans, errors, strict=True)]
-        basis = ", by their estimates" * (self.error is not None)
-        return {"front": "\n".join([f"{len(self.front):,} of the trials{basis}", *spans])}
+            rows = printing.best_rows(self.best, self.direction, self.fun, self.error, self.outputs)
+        elif self.closest is not None:
+            rows = printing.closest_rows(self.closest)
+        else:
+            rows = printing.front_rows(self.front, self.goal.labels, self.error)
+        sources = diagnostics.sources
+        rows |= printing.count_rows(self.nfev, diagnostics.failed, sources, self.trials)
+        rows |= printing.cost_rows(costs_of(self), has_dropped_trials(self))
+        rows |= printing.search_rows(
+            origin.algorithm,
+            origin.by_default,
+            sources,
+            diagnostics.candidates,
+            diagnostics.rejected,
+        )
+        return rows | {"findings": origin.advise(self) if origin.advise else []}
 
 
 def space_of(result: Result[Any]) -> Space[Any]:
@@ -349,48 +311,7 @@ def with_origin(result: Result[X], **changes: Any) -> Result[X]:
     return attrs.evolve(result, origin=attrs.evolve(result._origin, **changes))
 
 
-def with_error(value: float, error: float) -> str:
-    """An estimate and its standard error, to the digits that the error allows."""
-    if not (value and 0 < error < math.inf):
-        return f"{value:.6g} ± {f'{error:.2g}' if math.isfinite(error) else 'unknown'}"
-    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
-    return f"{float(f'{value:.{max(digits, 1)}g}'):.12g} ± {float(f'{error:.2g}'):g}"
-
-
-def _usual(error: float) -> str:
-    if error == math.inf:
-        return ", with errors as yet unknown"
-    return f", each ± about {error:.2g}" if error else ""
-
-
-def _wrap(sentences: list[str], width: int | None) -> str:
-    return "\n".join(textwrap.fill(text, width) if width else text for text in sentences)
-
-
 def _may_have_coarse_values(result: Result[Any]) -> bool:
     costs = costs_of(result)
     has_one = any(trial.value is not None for trial in costs.coarse)
     return has_one or (costs.has_levels and has_dropped_trials(result))
-
-
-def _describe_closest(trial: Trial[X], noun: str, most: int = 5) -> str:
-    broken = [f"{name!r} by {excess:.3g}" for name, excess in trial.violations.items()]
-    broken[most:] = [f"{len(broken) - most:,} more"] * (len(broken) > most)
-    return (
-        f"No {noun} meets the constraints. The closest, trial {trial.id}, "
-        f"breaks {' and '.join(broken)}."
-    )
-
-
-def _show(x: Any, most: int = 20) -> str:
-    """A point or outputs, briefly."""
-    if isinstance(x, np.ndarray):
-        return np.array2string(x, precision=8, separator=", ", threshold=most, max_line_width=80)
-    lines = [f"{name} = {show_entry(value)}" for name, value in list(x.items())[:most]]
-    return "\n".join(lines + [f"and {len(x) - most:,} more"] * (len(x) > most))
-
-
-def show_entry(value: Any) -> str:
-    if isinstance(value, np.ndarray):
-        return np.array2string(value, precision=6, separator=", ", threshold=6, edgeitems=2)
-    return f"{value:.8g}" if isinstance(value, float) else repr(value)

@@ -34,6 +34,7 @@ LAYERS = [
         "space",
         "trial",
         "result",
+        "printing",
         "costs",
         "problems",
     },
