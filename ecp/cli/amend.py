@@ -26,6 +26,7 @@ def register(subparsers: Any) -> None:
     parser = add("retract", retract, "take wrong results back, and free their budget")
     parser.add_argument("ids", nargs="+", metavar="ID", help="ids, or ranges such as 3-7")
     parser.add_argument("--reason", default="", help="why, for the record")
+    parser.set_defaults(rest="ids")
 
     parser = add("retry", retry, "have failed trials run again, at no cost in budget")
     parser.add_argument("ids", nargs="*", metavar="ID", help="default: all that failed")
@@ -47,7 +48,13 @@ def revise(arguments: argparse.Namespace) -> None:
         def for_the_shell(match: re.Match[str]) -> str:
             return f"`{command_line('revise', study.path, *arguments.values, f'{match[1]}=VALUE')}`"
 
-        raise ValueError(re.sub(r"revise=\{'(.*)': \.\.\.\}", for_the_shell, str(error))) from None
+        message, lacks = re.subn(r"revise=\{'(.*)': \.\.\.\}", for_the_shell, str(error))
+        if lacks:
+            message += (
+                f"\nIf {study.path} is now another study than that of the trials in "
+                f"{study.database}, start afresh: {study.fresh_start}."
+            )
+        raise ValueError(message) from None
     if not revision.changes:
         print("The study is as its file says, so there is nothing to revise.")
         return

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,7 +27,8 @@ NOTHING_LEFT = 3  # an exit status of its own, so that a script can tell it from
 def register(subparsers: Any) -> None:
     summary = "print a trial to evaluate, as a line of JSON"
     parser = subparsers.add_parser("ask", help=summary, description=summary)
-    parser.add_argument("study", help="the study's .toml file")
+    # --fixed may have taken it, with the other words that follow.
+    parser.add_argument("study", help="the study's .toml file").required = False
     parser.add_argument("-n", type=int, default=1, help="ask for up to this many")
     parser.add_argument("--sheet", type=Path, metavar="FILE", help="a .xlsx or .csv to fill in")
     parser.add_argument(
@@ -37,7 +39,7 @@ def register(subparsers: Any) -> None:
         metavar="NAME=VALUE",
         help="values that the search does not choose, such as today's humidity or a level",
     )
-    parser.set_defaults(run=ask)
+    parser.set_defaults(run=ask, refuse=parser.error)
 
     summary = "record what came of a trial"
     parser = subparsers.add_parser("tell", help=summary, description=summary)
@@ -64,7 +66,7 @@ def ask(arguments: argparse.Namespace) -> int:
 
     sheet = arguments.sheet
     count = whole_number(arguments.n, "-n", least=0 if sheet else 1)
-    study = read_study_file(arguments.study)
+    study = read_study_file(arguments.study or _take_study(arguments))
     fixed = read_named(arguments.fixed, "--fixed", study.space) or None
     if sheet:
         check_name(sheet)
@@ -83,6 +85,16 @@ def ask(arguments: argparse.Namespace) -> int:
     elif not count:
         print("ecp: No trial is pending, so no sheet was written.", file=sys.stderr)
     return 0 if trials or written else NOTHING_LEFT
+
+
+def _take_study(arguments: argparse.Namespace) -> str:
+    """Remove the study from the words of --fixed. A folder's name may have = in it too."""
+    words: list[str] = arguments.fixed
+    named = [word for word in words if "=" not in word and not word.lstrip().startswith("{")]
+    if not (found := named or [word for word in words if os.path.isfile(word)]):
+        arguments.refuse("the following arguments are required: study")
+    words.remove(found[-1])
+    return found[-1]
 
 
 def _hand_out(

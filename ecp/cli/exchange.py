@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ecp.cli.cells import cell_writer
-from ecp.cli.sheets.columns import NOTES, OUTSIDE, Columns, write_data
-from ecp.cli.show import parameters
+from ecp.cli.sheets.columns import NOTES, OUTSIDE, TIMES, Columns, write_data
+from ecp.cli.show import parameters, timestamp
 from ecp.cli.text import blaming, counted, flag, note
 from ecp.errors import StorageError
 from ecp.optimizer.saved import SavedStudy
@@ -34,7 +34,7 @@ def register(subparsers: Any) -> None:
     summary = "print every trial as CSV"
     parser = subparsers.add_parser("export", help=summary, description=summary)
     parser.add_argument("study", help="the study's .toml file, or its database")
-    parser.add_argument("--all", action="store_true", help="with reasons, info and versions")
+    parser.add_argument("--all", action="store_true", help="with reasons, info, versions and times")
     parser.add_argument("--front", action="store_true", help="only the front, or the best trial")
     parser.set_defaults(run=export)
 
@@ -145,7 +145,8 @@ def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[An
     notes = ["violations"] * bool(goal.constraints) + list(NOTES) * everything
     spell = cell_writer(dimensions)
     headings = [*columns.parameters.values(), *map(columns.of_output, outputs)]
-    yield ["id", "status", *columns.values, *headings, *map(columns.notes.get, notes)]
+    times = TIMES if everything else {}
+    yield ["id", "status", *columns.values, *headings, *map(columns.notes.get, notes), *times]
     for trial in trials:
         x, told, value = parameters(trial), trial.outputs, trial.value
         if everything and trial.status == "retracted":
@@ -159,6 +160,7 @@ def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[An
             *(spell(name, x[name]) if name in x else None for name in dimensions),
             *(write_data(told[name]) if name in told else None for name in outputs),
             *(None if field is None or field == "" else write_data(field) for field in fields),
+            *(timestamp(getattr(trial, name)) for name in times.values()),
         ]
 
 

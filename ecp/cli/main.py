@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from ecp.cli import ablate, amend, asktell, exchange, explain, init, predict, report, run, status
+from ecp.cli.text import noted
 from ecp.version import __version__
 
 # Each has `register(subparsers)`, which sets a default `run(arguments) -> int | None`.
@@ -33,6 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    noted.clear()
     words = sys.argv[1:] if argv is None else argv
     arguments = _parse([f" {word}" if _NEGATIVE.fullmatch(word) else word for word in words])
     try:

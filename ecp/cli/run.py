@@ -7,19 +7,22 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import attrs
 
+from ecp.cli import overview
+from ecp.cli.live import Live
 from ecp.cli.show import FRONT_ROWS, failure, findings, outdated_note
 from ecp.cli.text import blaming, command_line
 from ecp.costs import show_cost
-from ecp.optimizer import Optimizer
+from ecp.errors import StorageError
+from ecp.optimizer.saved import SavedStudy, read_study
 from ecp.outcome import NotStarted
 from ecp.programs.versions import predating
 from ecp.result import Result, costs_of
 from ecp.run.loop import RESULT_NOTE, Loop
 from ecp.run.plan import Plan
-from ecp.run.progress import standing
 from ecp.run.starts import enqueue_new
+from ecp.timing import timing_of
 from ecp.trial import Trial
 
 
@@ -44,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
             workers=study.workers if arguments.workers is None else arguments.workers,
             target=study.target,
             max_time=study.max_time,
-            callback=None if arguments.quiet else lambda trial: _report(trial, optimizer),
+            callback=None if arguments.quiet else lambda trial: live.report(trial),
             progress=False,
         ).serving(study.goal)
     with study.optimizer() as optimizer:
@@ -55,45 +58,39 @@ def run(arguments: argparse.Namespace) -> int:
         where = study.path.with_name(command.folder.name)
         print(f"{start} {optimizer.budget:,} {unit}, {plan.workers} at a time, in {where}")
         _note_outdated(optimizer.trials, command.version, study.path)
+        live = Live(optimizer, plan)
         try:
-            result = Loop(plan, optimizer).run()
+            with contextlib.nullcontext() if arguments.quiet else live.ticking():
+                result = Loop(plan, optimizer).run()
         except Exception as error:
             with contextlib.suppress(AttributeError, ValueError):
                 error.__notes__.remove(RESULT_NOTE)  # advice for Python, not for the shell
             if isinstance(error, NotStarted):
                 error.add_note("That used no budget. Once it is mended, the same command resumes.")
             raise
+    if result.reason == "interrupted":
+        print()  # after the terminal's ^C
+    has_scrolled = result.nfev > evaluated and not arguments.quiet
+    if has_scrolled:
+        with contextlib.suppress(StorageError):  # the result is in hand, even if the file is not
+            _sum_up(read_study(study.database))
     code = _conclude(result, study.path)
-    if result.nfev > evaluated and not arguments.quiet:  # the first note has scrolled away
+    if has_scrolled:
         _note_outdated(result.trials, command.version, study.path)
     return code
+
+
+def _sum_up(saved: SavedStudy) -> None:
+    """Once the run has let go of the file, the trials that it gave up show as interrupted."""
+    result, timing = saved.result, attrs.evolve(timing_of(saved.result, saved.budget), end=None)
+    lines = [overview.tally(result, timing), *overview.time_lines(timing)]
+    print(*lines, *overview.failure_lines(result), sep="\n", flush=True)
 
 
 def _note_outdated(trials: Sequence[Trial[Any]], version: str, path: Path) -> None:
     if outdated := predating(trials, version):
         print(outdated_note(outdated, path))
     sys.stdout.flush()
-
-
-def _report(trial: Trial[Any], optimizer: Optimizer[Any]) -> None:
-    budget, result = optimizer.budget, optimizer.result()
-    costs, width = costs_of(result), len(str(budget))
-    spent = f"{float(costs.spent):{width + 3}.2f}" if costs.has_levels else f"{result.nfev:{width}}"
-    line, remark = f"[{spent}/{budget}] trial {trial.id:<4}", costs.remark(trial)
-    if trial.value is None:
-        cause = trial.info.get("unread", trial.reason).partition("\n")[0]
-        print(f"{line} failed{f' ({remark})' * bool(remark)}: {cause}", flush=True)
-        return
-    line += "".join(f" {value:<13.6g}" for value in np.atleast_1d(trial.value))
-    if remark:
-        print(f"{line} ({remark})", flush=True)
-        return
-    line += f" {standing(result).replace('=', ' ')}"
-    if any(leader.id == trial.id for leader in ([result.best] if result.best else result.front)):
-        line += "  (new)"
-    elif trial.violations:
-        line += f"  (breaks {', '.join(trial.violations)})"
-    print(line, flush=True)
 
 
 def _conclude(result: Result[Any], path: Path) -> int:
@@ -103,7 +100,7 @@ def _conclude(result: Result[Any], path: Path) -> int:
     if result.reason == "running":
         print(f"Nothing is left to ask. Pending in another run or from `ecp ask`: {pending}.")
     elif result.reason == "interrupted":
-        print("\nThe run was interrupted. The same command resumes it.")
+        print("The run was interrupted. The same command resumes it.")
     elif failed and (failures := [t for t in result.trials if t.status == "failed"]):
         print(
             f"{result.message}{failure(failures[-1]).removeprefix(failures[-1].reason)}",

@@ -2,14 +2,16 @@
 
 import json
 import math
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ecp.cli.text import command_line, counted
+from ecp.printing import with_error
 from ecp.programs.versions import list_ids
-from ecp.result import Result, with_error
+from ecp.result import Result
 from ecp.trial import Trial
 
 FRONT_ROWS = 10  # in a summary
@@ -96,11 +98,20 @@ def failure(trial: Trial[Any]) -> str:
 def outdated_note(ids: list[int], path: str | Path, is_database: bool = False) -> str:
     """What to say of the trials that predate a change to the simulator."""
     retract = command_line("retract", "STUDY.toml" if is_database else path)
+    database = path if is_database else Path(path).with_suffix(".db")
     return (
         f"note: {counted(len(ids), 'trial')} predate{'s' * (len(ids) == 1)} a change to the "
         "simulator's command or templates. If that change matters, retract the old results:\n"
-        f"  {retract} {list_ids(ids)}"
+        f"  {retract} {list_ids(ids)}\n"
+        f"or start afresh, by moving {database} away."
     )
+
+
+def timestamp(seconds: float | None) -> str | None:
+    """A time in ISO 8601, in UTC."""
+    if seconds is None:
+        return None
+    return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")
 
 
 def _front(result: Result[Any], most: int | None) -> str:

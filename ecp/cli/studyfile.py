@@ -22,6 +22,7 @@ from ecp.result import costs_of, with_origin
 from ecp.run.starts import enqueue_new, read_starts
 from ecp.space import Dimension, Linear
 from ecp.storage.codec import dump_space
+from ecp.storage.definition import AnotherStudy
 
 MAX_MEGABYTES = 1
 
@@ -86,6 +87,11 @@ class StudyFile:
     def has_begun(self) -> bool:
         return self.database.exists() and self.database.stat().st_size > 0
 
+    @property
+    def fresh_start(self) -> str:
+        """How to leave the trials so far behind."""
+        return f"move {self.database} away, or rename {self.path}"
+
     def command(self) -> Command:
         """The simulator, with its templates as they are now."""
         if self.simulator is None:
@@ -131,18 +137,24 @@ class StudyFile:
         """Make the remedy for a changed study a command that works as it is printed."""
         try:
             yield
-        except ValueError as error:
-            difference, changed, _ = str(error).partition("\nUndo the change")
-            if changed:
-                revise = command_line("revise", self.path)
-                error.args = (
-                    f"{difference}\nUndo the change, or go on in one of two ways:\n"
-                    f"  revise the study, which keeps every trial: `{revise}`\n"
-                    f"  start afresh: move {self.database} away, or rename {self.path}\n"
-                    f"To carry results into a fresh study: {command_line('export', self.database)} "
-                    "> old.csv, then ecp import NEW.toml old.csv",
+        except AnotherStudy as error:
+            revise = command_line("revise", self.path)
+            remedy = (
+                "Undo the change, or go on in one of two ways:\n"
+                f"  revise the study, which keeps every trial: `{revise}`\n"
+                f"  start afresh: {self.fresh_start}\n"
+                f"To carry results into a fresh study: {command_line('export', self.database)} "
+                "> old.csv, then ecp import NEW.toml old.csv"
+            )
+            if not error.is_related:
+                remedy = (
+                    f"The two have no parameter in common. To start afresh, {self.fresh_start}. "
+                    f"To keep the trials all the same, run `{revise}`."
                 )
-            raise
+            raise ValueError(
+                f"{self.path} has changed since the trials in {self.database} were run:\n"
+                f"{error.changes}\n{remedy}"
+            ) from None
 
 
 def read_study_file(path: str | Path) -> StudyFile:

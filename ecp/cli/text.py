@@ -9,6 +9,9 @@ from pathlib import Path
 
 from ecp.tables.text import read_bytes, text_of
 
+noted: set[str] = set()
+"""The notes of the present command, which may read a file several times."""
+
 
 def read_text(path: Path, most_megabytes: int) -> str:
     """A file's text. Bytes that are not Unicode become lone surrogates, for the caller to judge."""
@@ -22,7 +25,9 @@ def flag(name: str, value: str) -> str:
 
 def note(sentence: str) -> None:
     """Say what was chosen for the user, apart from the command's own output."""
-    print(f"note: {sentence}", file=sys.stderr)
+    if sentence not in noted:
+        noted.add(sentence)
+        print(f"note: {sentence}", file=sys.stderr)
 
 
 def command_line(*words: object) -> str:

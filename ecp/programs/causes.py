@@ -7,6 +7,7 @@ from ecp.programs.readout import without_colour
 
 _LAST_LINES, _LAST_CHARACTERS = 8, 800
 _ERROR_LINES, _LINE_LENGTH = 4, 200
+_SECTION = re.compile(r"^  (std\w+ (?:said|ended with)):\n((?:    .*\n?)+)", re.MULTILINE)
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _ALARM = re.compile(
@@ -34,6 +35,23 @@ def explain(headline: str, stdout: str, stderr: str, folder: Path) -> str:
         if end:
             parts += [f"  {stream} ended with:", *map(_indented, end)]
     return "\n".join(parts).replace(str(folder), ".")
+
+
+def gist(reason: str) -> str:
+    """A reason in one line: its headline, and the program's last words.
+
+    Those are the last line of stderr, or else of stdout. If it is no error, as after a crash's
+    backtrace, the first line that is one comes before it.
+    """
+    said = {heading: lines.strip().split("\n") for heading, lines in _SECTION.findall(reason)}
+    words = (said.get("stderr ended with") or said.get("stdout ended with", []))[-1:]
+    if not _error_lines("".join(words)):
+        places = ("stderr said", "stderr ended with", "stdout said", "stdout ended with")
+        lines = (line for place in places for line in said.get(place, ()))
+        words = _error_lines("\n".join(lines))[:1] + words
+    headline = reason.strip().partition("\n")[0]
+    quoted = " ... ".join(line.strip()[:_LINE_LENGTH] for line in words)
+    return _CONTROL.sub("\ufffd", f"{headline.removesuffix('.')}: {quoted}" if quoted else headline)
 
 
 def _error_lines(text: str) -> list[str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from ecp import read_study
+from ecp.cli.studyfile import read_study_file
 from ecp.cli.words import read_ids
 from ecp.programs.versions import list_ids
 from tests.cli.shell import LAB, shell  # noqa: F401
@@ -32,7 +33,7 @@ def test_after_init_and_an_edit_every_printed_command_works(ecp):
     edit("high = 5", "high = 9", path)
     refusal = ecp("run", path).err
     assert "start afresh" in refusal
-    assert '"high": 9' in follow(ecp, refusal, "revise").out
+    assert "x: -5 to 5, now -5 to 9\n" in follow(ecp, refusal, "revise").out
     assert ecp("run", path).code == 0
 
 
@@ -106,3 +107,51 @@ def test_a_refusal_changes_nothing(ecp, line, message):
 def test_many_ids_are_printed_as_ranges_that_read_back():
     ids = [*range(30), 40, 42, 43]
     assert (list_ids(ids), read_ids([list_ids(ids)], 44)) == ("0-29 40 42-43", ids)
+
+
+def test_a_study_from_init_that_is_made_ones_own_is_offered_a_fresh_start(ecp):
+    ecp("init toy.toml")
+    ecp("ask toy.toml")
+    Path("toy.toml").write_text('budget = 5\ndirection = "minimize"\n[space]\nheight = [1, 2]\n')
+    for command in ("ask", "status", "revise"):
+        refusal = ecp(f"{command} toy.toml").err
+        assert re.search("toy.toml.* the trials in toy.db", refusal)
+        assert re.search("start afresh.* move toy.db away", refusal)
+        assert ("no parameter in common" in refusal) == (command != "revise")
+    Path("toy.db").rename("old.db")
+    assert ecp("ask toy.toml").code == 0
+
+
+@pytest.mark.parametrize(
+    ("before", "now", "said"),
+    [
+        ("[20, 80]", "[20, 90]", "20 to 80, now 20 to 90"),
+        ("[0.1, 1]", "{low = 0.1, high = 1, log = true}", "0.1 to 1, now 0.1 to 1 on a log scale"),
+        ("[0, 1]", "[0, 1.0000000001]", "0 to 1, now 0 to 1.0000000001"),
+        (
+            "{low = 0, high = 8, integer = true, step = 2}",
+            "{choices = [0, 2.5], ordered = true}",
+            "0 to 8 in whole numbers by 2, now one of 0, 2.5 in order",
+        ),
+        (
+            '{choices = ["1", "é"]}',
+            '{fidelities = [1, "é"], cost = [1, 9]}',
+            'one of "1", "é", now the levels 1, "é" at costs 1, 9',
+        ),
+        (
+            f"{{choices = {[*range(50)]}}}",
+            f"{{choices = {[*range(1, 51)]}}}",
+            "one of 50 values, now one of 50 values (with 50 and without 0)",
+        ),
+        (
+            "[0, 1]",
+            '{low = 0, high = 1, when = {kind = ["a"]}}',
+            '0 to 1, now 0 to 1 when kind is "a"',
+        ),
+    ],
+)
+def test_a_revision_is_put_in_words(ecp, before, now, said):
+    Path("study.toml").write_text(f"{LAB}t = {before}", "utf-8")
+    read_study_file("study.toml").optimizer().close()
+    edit(before, now)
+    assert ecp("revise study.toml").out == f"Revised:\n  t: {said}\n"

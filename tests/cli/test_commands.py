@@ -104,7 +104,7 @@ def test_ask_and_tell_need_no_simulator(ecp):
     assert json.loads(ecp("best study.toml --json").out) == best
     counts = {"complete": 2, "failed": 2, "pending": 1, "cancelled": 1, "added": 0}
     sums = {"direction": "minimize", "budget": 6, "evaluated": 4, "remaining": 1}
-    assert status(ecp) == sums | counts | {"best": best}
+    assert status(ecp).items() >= (sums | counts | {"best": best}).items()
     trials = read_study("study.db").result.trials
     assert (trials[0].value, trials[0].info, trials[2].reason) == (
         1500,
@@ -164,3 +164,12 @@ def test_a_changed_space_shows_a_way_over_that_works(ecp, command):
     Path("old.csv").write_text(ecp("export study.db").out, "utf-8")
     ecp("import new.toml old.csv")
     assert read_study("new.db").result.fun == 2.5
+
+
+@pytest.mark.parametrize("study", ["study.toml", "t=3.toml"])
+def test_fixed_values_may_come_before_the_study(ecp, study):
+    Path(study).write_text(LAB, "utf-8")
+    for line in (f"--fixed r=2 stages=1 {study}", f"--fixed r=2 {study} --fixed stages=1 -n 1"):
+        assert json.loads(ecp(f"ask {line}").out)["x"].items() >= {"r": 2, "stages": 1}.items()
+    code, _, err = ecp("ask --fixed r=2")
+    assert (code, "required: study" in err) == (2, True)

@@ -149,3 +149,15 @@ def test_the_same_times_need_no_along_and_along_needs_no_place_in_outputs(ecp):
         assert ecp("run study.toml").code == 0
         result = read_study("study.db").result
         assert (result.fun, "time" in result.outputs) == (pytest.approx(4.75**2, 0.02), bool(along))
+
+
+@pytest.mark.parametrize("command", ["status", "report"])
+def test_a_note_on_the_data_is_said_once(ecp, command):
+    book = openpyxl.Workbook()
+    for row in (["time", "signal"], [0, 1.5], [1, 2.5]):
+        book.active.append(row)
+    book.active.column_dimensions["A"].hidden = True
+    book.save("data.xlsx")
+    study('target = "data.xlsx"')
+    for _ in range(2):
+        assert ecp(f"{command} study.toml").err.count("note: ") == 1

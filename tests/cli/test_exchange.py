@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+from datetime import datetime
 from pathlib import Path
 
 import openpyxl
@@ -205,7 +206,7 @@ def test_a_point_that_the_lab_rounded_tells_its_trial_as_it_was_run(ecp, ids):
         assert contents() == list(enumerate(ran))
 
 
-def test_everything_comes_back_from_a_full_export(ecp):
+def test_everything_but_the_times_comes_back_from_a_full_export(ecp):
     ecp("ask study.toml -n 4")
     ecp("tell study.toml 0 1.5 --info", '{"job": [7, "=a;b"]}')
     ecp("tell study.toml 1 --fail", '=blew "up"\n1,2,3,4,5,6,7,8,9')
@@ -216,7 +217,15 @@ def test_everything_comes_back_from_a_full_export(ecp):
     Path("all.csv").write_text(exported, "utf-8")
     Path("copy.toml").write_text(LAB, "utf-8")
     assert ecp("import copy.toml all.csv").code == 0
-    assert ecp("export copy.toml --all").out == exported
+    timed, copied = (
+        list(csv.reader(io.StringIO(ecp(f"export {name}.toml --all").out)))
+        for name in ("study", "copy")
+    )
+    assert [row[:-2] for row in copied] == [row[:-2] for row in timed]
+    assert [row[-2:] for row in copied] == [["trial.began", "trial.ended"], *[["", ""]] * 4]
+    trial = read_study("study.db").result.trials[0]
+    times = [datetime.fromisoformat(cell).timestamp() for cell in timed[1][-2:]]
+    assert times == pytest.approx([trial.began, trial.ended], abs=0.002, rel=0)
     assert ecp("import study.toml all.csv").out.startswith("Imported 0")
 
 

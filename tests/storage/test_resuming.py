@@ -127,10 +127,10 @@ def test_a_choice_that_json_would_change_is_refused_before_a_file_is_made(path, 
 @pytest.mark.parametrize(
     ("change", "shown"),
     [
-        ({"direction": "maximize"}, "direction: minimize in the file, maximize now"),
-        ({"space": [(-1, 1), (-1, 2)]}, "dimension 1: [-1.0, 1.0] in the file, [-1.0, 2.0] now"),
-        ({"space": [(-1, 1)]}, "dimension 1: [-1.0, 1.0] in the file, absent now"),
-        ({"space": {"a": (0, 1)}}, "dimension 'a': absent in the file"),
+        ({"direction": "maximize"}, "direction: minimize, now maximize"),
+        ({"space": [(-1, 1), (-1, 2)]}, "x1: -1 to 1, now -1 to 2"),
+        ({"space": [(-1, 1)]}, "x1: -1 to 1, now dropped"),
+        ({"space": {"a": (0, 1)}}, "a: new, 0 to 1"),
     ],
 )
 def test_another_space_or_direction_shows_the_difference_and_the_way_over(path, change, shown):

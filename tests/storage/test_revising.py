@@ -40,7 +40,7 @@ def test_trials_outside_are_kept_never_lead_and_come_back(path, change, stays):
     assert opt.remaining == 4
     assert preview.study.result.trials == tuple(opt.trials)
     assert preview.leaving == [t.id for t in before if not stays(t.x)]
-    assert [line.split(":")[0] for line in preview.changes] == [f"dimension {min(change)!r}"]
+    assert [line.split(":")[0] for line in preview.changes] == [min(change)]
 
     assert not any(t.outside for t in finish(opt, lambda x: x["a"]).trials[10:])
     assert ecp.read_study(path).result == opt.result()

@@ -16,6 +16,9 @@ from ecp.tables.writing import as_cell, from_cell
 NOTES = ("reason", "info", "simulator_version")
 """The fields of a trial that only `--all` exports."""
 
+TIMES = {"trial.began": "began", "trial.ended": "ended"}
+"""The headings of a trial's times under `--all`. An import passes over them."""
+
 OUTSIDE = "outside"
 """The status of a result that the study leaves out, though its cells lie inside the space."""
 
@@ -40,6 +43,7 @@ class Columns:
         }
         self.notes = {n: f"trial.{n}" if n in parameters else n for n in (*NOTES, "violations")}
         self.taken = {*RESERVED, *self.values, *self.parameters.values(), *self.notes.values()}
+        self.taken |= TIMES.keys()
 
     def of_output(self, name: str) -> str:
         clashes = as_cell(name) in self.taken or name.startswith((_OUTPUT, "value."))

@@ -1,0 +1,166 @@
+"""How a run stands, in words and as JSON: its trials' fates and times, and why some fail."""
+
+import re
+import time
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, get_args
+
+import attrs
+
+from ecp.cli.show import timestamp
+from ecp.cli.text import counted
+from ecp.programs.causes import gist
+from ecp.result import Result, State, costs_of
+from ecp.timing import Timing, seconds_of, show_seconds
+from ecp.trial import EVALUATED, Trial
+
+MOST_IDS = 8  # in a line of text
+MOST_CAUSES = 5  # of failure, in text
+
+_KINDS = (
+    *("complete", "feasible", "infeasible", "coarse", "failed", "outside"),
+    *get_args(State),
+    *("cancelled", "retracted", "retried"),
+)
+_PENDING: dict[State, str] = {
+    "running": "running",
+    "interrupted": "interrupted, and the next to run",
+    "out": "out for a result",
+    "queued": "queued",
+}
+# Failures that differ only in a measured number have one cause. An exit code is no such number.
+_MEASURE = re.compile(r"(?<!code )(?<![\d.])[-+]?\d*\.?\d+(?:[eEdD][-+]?\d+)?")
+
+
+def kinds_of(result: Result[Any], timing: Timing) -> dict[str, int]:
+    """How many trials there are of each kind. Every trial is of exactly one."""
+    costs = costs_of(result)
+    states = {trial.id: state for state, trials in timing.pending.items() for trial in trials}
+
+    def kind(trial: Trial[Any]) -> str:
+        if trial.status not in EVALUATED:
+            return states.get(trial.id, trial.status)
+        if trial.outside or trial.status == "failed":
+            return "outside" if trial.outside else "failed"
+        if not costs.is_full(trial):
+            return "coarse"
+        if not result.goal.constraints:
+            return "complete"
+        return "infeasible" if trial.violations else "feasible"
+
+    counts = Counter(map(kind, result.trials))
+    return {name: counts[name] for name in _KINDS if counts[name]}
+
+
+def tally(result: Result[Any], timing: Timing) -> str:
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in kinds_of(result, timing).items())
+    return f"{counted(len(result.trials), 'trial')}: {kinds}" if kinds else "no trials yet"
+
+
+def pending_lines(timing: Timing) -> list[str]:
+    return [
+        f"{_PENDING[state]}: {_listed(trials, timing.now if state in ('running', 'out') else None)}"
+        for state, trials in timing.pending.items()
+        if trials
+    ]
+
+
+def time_lines(timing: Timing) -> list[str]:
+    """How long trials take, and when the run will end, as far as is known."""
+    lines = []
+    if (taken := timing.durations) is not None:
+        usual, least, most = map(show_seconds, (taken.median, taken.shortest, taken.longest))
+        lines.append(f"time: a trial takes {usual}{f' (from {least} to {most})' * (least != most)}")
+    if timing.overdue:
+        lines.append(f"overdue, taking far longer than any before: {_listed(timing.overdue)}")
+    if timing.end is not None:
+        when = _clock(timing.end, "%H:%M" if timing.end < timing.now + 12 * 3600 else "%d %b %H:%M")
+        lines.append(f"end: {time_left(timing)}, until about {when}")
+    return lines
+
+
+def time_left(timing: Timing) -> str:
+    """To no more digits than a forecast deserves. Empty if it is not known."""
+    if timing.end is None:
+        return ""
+    left = max(timing.end - timing.now, 1.0)
+    unit = next(unit for unit, below in ((1, 60), (60, 7200), (3600, left + 1)) if left < below)
+    return f"{'up to ' * timing.may_end_sooner}about {show_seconds(round(left / unit) * unit)} left"
+
+
+def running_line(timing: Timing) -> str:
+    """What a run is doing, in one line."""
+    parts = [f"running: {_listed(timing.pending['running'], timing.now)}"]
+    if timing.overdue:
+        parts.append(f"overdue: {_listed(timing.overdue)}")
+    elif timing.durations is not None:
+        parts.append(f"a trial takes {show_seconds(timing.durations.median)}")
+    return "; ".join(filter(None, [*parts, time_left(timing)]))
+
+
+def trial_times(trial: Trial[Any], state: State | None) -> str:
+    """Of a trial that has begun."""
+    line = f"time: began {_clock(trial.began, '%Y-%m-%d %H:%M:%S %z')}"
+    seconds = show_seconds(seconds_of(trial, time.time()))
+    if trial.ended is not None and trial.status != "cancelled":
+        return f"{line}, and took {seconds}"
+    return f"{line}, {seconds} ago" if state in ("running", "out") else line
+
+
+def cause_of(trial: Trial[Any]) -> str:
+    """Why a trial failed, in one line. An output that could not be read is the deeper cause."""
+    unread = trial.info.get("unread") if isinstance(trial.info, dict) else None
+    return gist(str(unread or trial.reason)) or "no reason was given"
+
+
+def failure_lines(result: Result[Any]) -> list[str]:
+    groups = _failures(result)
+    lines = [f"  {len(g):,} like trial {g[-1].id}: {cause_of(g[-1])}" for g in groups[:MOST_CAUSES]]
+    if rest := sum(map(len, groups[MOST_CAUSES:])):
+        lines.append(f"  {rest:,} with other causes")
+    return ["failures:", *lines] if lines else []
+
+
+def as_json(result: Result[Any], timing: Timing) -> dict[str, Any]:
+    """The same for programs. A key is there only where it applies."""
+    fields: dict[str, Any] = {
+        "kinds": kinds_of(result, timing),
+        **{state: [trial.id for trial in trials] for state, trials in timing.pending.items()},
+        "overdue": [trial.id for trial in timing.overdue],
+        "seconds": timing.durations and attrs.asdict(timing.durations),
+        "end": timestamp(timing.end),
+        "may_end_sooner": timing.end is not None and timing.may_end_sooner,
+        "failures": [
+            {"cause": cause_of(group[-1]), "ids": [trial.id for trial in group]}
+            for group in _failures(result)
+        ],
+    }
+    return {key: entry for key, entry in fields.items() if entry}
+
+
+def _failures(result: Result[Any]) -> list[list[Trial[Any]]]:
+    """The failed trials by their causes, the commonest first."""
+    groups: dict[str, list[Trial[Any]]] = {}
+    for trial in result.trials:
+        if trial.status == "failed" and not trial.outside:
+            groups.setdefault(_MEASURE.sub("#", cause_of(trial)), []).append(trial)
+    return sorted(groups.values(), key=len, reverse=True)
+
+
+def _listed(trials: Sequence[Trial[Any]], now: float | None = None) -> str:
+    """Their ids, and given the time, for how long each has been under way."""
+    items = [
+        f"{trial.id}" if None in (now, trial.began) else f"{trial.id} ({_age(trial, now)})"
+        for trial in trials[:MOST_IDS]
+    ]
+    more = len(trials) - MOST_IDS
+    return f"trial{'s' * (len(trials) > 1)} {', '.join(items)}{f' and {more:,} more' * (more > 0)}"
+
+
+def _age(trial: Trial[Any], now: float | None) -> str:
+    return show_seconds(max(round(seconds_of(trial, now or 0.0)), 1))
+
+
+def _clock(seconds: float | None, form: str) -> str:
+    return time.strftime(form, time.localtime(seconds))
