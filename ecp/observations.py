@@ -7,7 +7,7 @@ import numpy as np
 
 from ecp.arrays import Array, Mask, Rows
 from ecp.goal import Goal, Layout, Outputs
-from ecp.goal.layout import Function
+from ecp.goal.layout import HAIR, Function
 
 
 class Observations:
@@ -64,8 +64,19 @@ class Observations:
 
     @property
     def responses(self) -> Array:
-        """The outputs that the goal uses, as vectors."""
-        return self._read()._responses.frozen
+        """The outputs that the goal uses, as vectors.
+
+        A flag or a count under a strict limit is measured from the last whole number that passes.
+        Otherwise its nearest breach would seem too small to matter.
+        """
+        responses = self._read()._responses.frozen
+        for column in self.layout.strict if len(self) else ():
+            excesses = responses[:, column]
+            whole = np.round(excesses)
+            if np.allclose(excesses, whole, rtol=0, atol=HAIR) and (excesses[whole == 0] > 0).any():
+                responses = responses.copy()
+                responses[:, column] = whole + (excesses != 0)
+        return responses
 
     @property
     def costs(self) -> Array:
@@ -75,7 +86,7 @@ class Observations:
     @property
     def errors(self) -> Array:
         """The standard error of each of the `responses`, by those that the simulator reports."""
-        layout, responses = self.layout, self.responses
+        layout, responses = self.layout, self._read()._responses.frozen
         for row in range(len(self._errors), len(self)):
             _, _, value, outputs = self._entries[row]
             errors = np.zeros(layout.size)

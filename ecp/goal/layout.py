@@ -17,6 +17,8 @@ from ecp.goal.goal import Goal
 from ecp.goal.objectives import Aim, Worst
 from ecp.goal.outputs import BadOutput, Outputs, is_real, numbers_of
 
+HAIR = 1e-9  # a limit this close to a whole number, and not on it, is as in "less than 1"
+
 
 @attrs.frozen(eq=False)
 class Largest:
@@ -99,6 +101,7 @@ class Layout:
         limits: The responses that are excesses: one for each entry and each side of a constraint.
         room: For each excess, how far below 0 it can go before the other side is broken.
         pairs: For each entry that is limited on both sides, the places of its two excesses.
+        strict: The responses whose limit shuts out a whole number by a hair.
     """
 
     def __init__(self, goal: Goal, first: Outputs) -> None:
@@ -117,6 +120,9 @@ class Layout:
         uppers = [np.full(len(bound), sign > 0) for _, sign, bound, _ in self._sides]
         upper, both = np.concatenate([np.zeros(0, bool), *uppers]), np.isfinite(self.room)
         self.pairs = np.column_stack([np.flatnonzero(both & side) for side in (~upper, upper)])
+        hairs = [sign * (np.round(bound) - bound) for _, sign, bound, _ in self._sides]
+        hair = np.concatenate([np.zeros(self.limits.start), *hairs])
+        self.strict = np.flatnonzero((hair > 0) & (hair < HAIR))
 
     @classmethod
     def of_limits(cls, goal: Goal, outputs: Outputs) -> "Layout":
