@@ -36,6 +36,7 @@ class Outcome:
         evaluated: False if `error` says nothing of the point, since the objective never ran or
             the machine let it down.
         span: When the evaluation began by its machine's clock, and how many seconds it took.
+        tracks: In a worker, what became of the random generators that the objective has used.
     """
 
     value: Any = None
@@ -44,6 +45,7 @@ class Outcome:
     error: Exception | None = None
     evaluated: bool = True
     span: tuple[float, float] | None = attrs.field(default=None, eq=False)
+    tracks: tuple[Any, ...] = attrs.field(default=(), eq=False, repr=False)
 
     @classmethod
     def raised(cls, error: Exception) -> "Outcome":
@@ -57,8 +59,8 @@ class Outcome:
 
     def __reduce__(self) -> tuple[Any, ...]:
         error = None if self.error is None else _portable(self.error)
-        value = _sendable(self.value)
-        return Outcome, (value, self.reason, self.info, error, self.evaluated, self.span)
+        sendable = attrs.evolve(self, value=_sendable(self.value), error=error)
+        return Outcome, attrs.astuple(sendable, recurse=False)
 
 
 class Stopwatch:
