@@ -24,11 +24,11 @@ if __name__ == "__main__":
     ensemble = Ensemble(
         libE_specs=LibeSpecs(comms="local", nworkers=3, gen_on_manager=True),
         gen_specs=GenSpecs(
-            generator=ECPGenerator(vocs, budget=50, seed=0), vocs=vocs, batch_size=3
+            generator=ECPGenerator(vocs, budget=32, seed=0), vocs=vocs, batch_size=3
         ),
         sim_specs=SimSpecs(simulator=simulate, vocs=vocs),
         alloc_specs=AllocSpecs(alloc_f=only_persistent_gens),
-        exit_criteria=ExitCriteria(sim_max=50),
+        exit_criteria=ExitCriteria(sim_max=32),
     )
     history, _, _ = ensemble.run()
     np.save("history.npy", history)

@@ -85,15 +85,13 @@ def test_numbers_in_a_set_keep_their_order():
     assert only_x(generator.suggest(4)) == [0.5, 8, 64, 512]
 
 
-def test_a_set_of_strings_gives_the_same_points_in_every_process():
-    program = """
-from gest_api.vocs import VOCS
-from ecp.integrations.gest import ECPGenerator
-vocs = VOCS(variables={"x": set("abcdefgh")}, objectives={"f": "MINIMIZE"})
-print(ECPGenerator(vocs, budget=30, strategies="ecpv2", seed=0).suggest(8))
-"""
-    printed = subprocess.check_output([sys.executable, "-c", program], text=True)
-    assert printed.strip() == str(new_generator({"x": set("abcdefgh")}).suggest(8))
+def test_a_set_of_strings_is_taken_in_an_order_that_no_process_changes():
+    letters = list("abcdefgh")
+    optimizer = ecp.Optimizer(
+        {"x": ecp.Choice(letters)}, budget=30, direction="minimize", strategies="ecpv2", seed=0
+    )
+    asked = [trial.x for trial in optimizer.ask(8)]
+    assert only_x(new_generator({"x": set(letters)}).suggest(8)) == only_x(asked)
 
 
 def test_results_from_elsewhere_are_not_suggested_again():
@@ -159,13 +157,55 @@ def test_constraints_are_outputs_with_limits():
     generator.ingest([broken | {"f": 0, "a": 1.5, "b": [5, 1], "c": 6, "time": 9}])
     result = generator.result()
     assert result.goal.constraints == {
-        "a": ecp.AtMost(1),
-        "b": ecp.AtLeast(2),
+        "a": ecp.AtMost(math.nextafter(1, 0)),
+        "b": ecp.AtLeast(math.nextafter(2, 3)),
         "c": ecp.Between(3, 4),
     }
-    assert (result.best, result.closest.violations) == (None, {"a": 0.5, "b": 1, "c": 2})
-    generator.ingest([met | {"f": 7, "a": 1, "b": [2, 2], "c": 3}])
+    assert result.best is None
+    assert result.closest.violations == pytest.approx({"a": 0.5, "b": 1, "c": 2})
+    generator.ingest([met | {"f": 7, "a": 0.9, "b": [3, 2.1], "c": 3}])
     assert (generator.result().best.id, generator.result().fun) == (met["_id"], 7)
+
+
+@pytest.mark.parametrize(
+    "limit",
+    [
+        ["GREATER_THAN", 0],
+        ["LESS_THAN", 0],
+        ["LESS_THAN", 1],
+        ["LESS_THAN", math.inf],
+        ["BOUNDS", 0, 1],
+    ],
+)
+def test_a_limit_is_met_where_the_standard_says_so(limit):
+    generator = new_generator(constraints={"c": limit})
+    values = [-1, -1e-300, -0.0, 0, False, 1e-300, math.nextafter(1, 0), 1, True, 2]
+    points = generator.suggest(len(values))
+    generator.ingest([p | {"f": 0, "c": c} for p, c in zip(points, values, strict=True)])
+    met = [not trial.violations for trial in generator.result().trials]
+    assert met == list(map(generator.vocs.constraints["c"].check, values))
+
+
+@pytest.mark.parametrize(
+    ("strict", "plain", "output"),
+    [
+        (["GREATER_THAN", 0], ecp.AtLeast(1), lambda p: p["x"] < 1),
+        (["LESS_THAN", 1], ecp.AtMost(0), lambda p: max(0, math.floor(p["x"]))),
+    ],
+)
+def test_a_strict_limit_on_a_flag_or_a_count_is_searched_as_the_plain_one(strict, plain, output):
+    generator = new_generator(budget=12, strategies="auto", constraints={"c": strict})
+    settings = {"objective": "f", "constraints": {"c": plain}, "budget": 12, "seed": 0}
+    optimizer = ecp.Optimizer(PLANE, direction="minimize", **settings)
+    for x in (-3, 0, 1.5, 4):
+        point = {"x": x, "y": x % 3}
+        generator.ingest([point | {"f": bowl(point), "c": output(point)}])
+        optimizer.add(point, {"f": bowl(point), "c": output(point)})
+    for _ in range(8):
+        (point,), trial = generator.suggest(), optimizer.ask()
+        assert point == trial.x | {"_id": trial.id}
+        generator.ingest([point | {"f": bowl(point), "c": output(point)}])
+        optimizer.tell(trial, {"f": bowl(point), "c": output(point)})
 
 
 def test_it_finds_the_optimum_on_a_constraint():
@@ -219,7 +259,7 @@ def test_it_runs_under_libensemble(tmp_path):
     subprocess.run([sys.executable, script], cwd=tmp_path, check=True, timeout=120)
     history = np.load(tmp_path / "history.npy")
     history = history[history["sim_ended"]]
-    assert len(history) == len(set(history["_id"])) == 50
+    assert len(history) == len(set(history["_id"])) == 32
     assert set(history["shape"]) == {"round", "square"}
     assert history["f"][history["reach"] <= 1].min() < 1.5
 

@@ -236,9 +236,12 @@ def test_threads_lose_and_repeat_nothing(spy):
 
 
 def test_a_resumed_study_goes_on_from_its_trials(spy, tmp_path):
-    place = {"storage": f"sqlite:///{tmp_path / 'study.db'}", "study_name": "line"}
-    new_study("ecp", **place).optimize(line, n_trials=6)
-    study = new_study([spy], load_if_exists=True, **place)
+    def place():
+        file = optuna.storages.journal.JournalFileBackend(str(tmp_path / "study.log"))
+        return {"storage": optuna.storages.JournalStorage(file), "study_name": "line"}
+
+    new_study("ecp", **place()).optimize(line, n_trials=6)
+    study = new_study([spy], load_if_exists=True, **place())
     study.optimize(line, n_trials=4)
     assert distinct(study) == 10
     assert spy.known == {trial.params["x"]: -trial.value for trial in study.trials[:9]}

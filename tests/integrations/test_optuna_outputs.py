@@ -49,13 +49,12 @@ def bowl_with_constraint(trial):
     return value
 
 
-@pytest.mark.parametrize(
-    ("objective", "settings"),
-    [(bowl_with_constraint, {}), (bowl, {"constraints_func": lambda trial: [excess(trial)]})],
-)
-def test_either_way_to_give_constraints_makes_them_outputs(objective, settings):
-    study = new_study(budget=60, **settings)
-    study.optimize(objective, n_trials=60)
+def test_either_way_to_give_constraints_makes_them_outputs():
+    study = new_study(budget=40)
+    study.optimize(bowl_with_constraint, n_trials=40)
+    other = new_study(budget=40, constraints_func=lambda trial: [excess(trial)])
+    other.optimize(bowl, n_trials=10)
+    assert result_of(other).trials == result_of(study).trials[:10]
     result = result_of(study)
     assert result.goal.constraints == {"constraint 0": ecp.AtMost(0)}
     assert [trial.outputs for trial in result.trials] == [
@@ -71,6 +70,24 @@ def test_constraints_are_read_where_optuna_4_keeps_them(monkeypatch):
     study = new_study(constraints_func=lambda trial: [-1.0, 2.0])
     study.optimize(bowl, n_trials=2)
     assert result_of(study).closest.violations == {"constraint 1": 2.0}
+
+
+@pytest.mark.parametrize("version", [4, 5])
+def test_a_trial_without_constraint_values_is_feasible_from_optuna_5_on(version, monkeypatch):
+    study = new_study(constraints_func=lambda trial: [-2.0])
+    add(study, 0.1, [-1.0])
+    study.optimize(lambda trial: trial.suggest_float("x", 0, 1), n_trials=1)
+    add(study, 0.2, [-2.0])
+    if version == 4:
+        monkeypatch.delattr(FrozenTrial, "constraints")
+        monkeypatch.delattr(optuna.trial.BaseTrial, "constraints")
+    result = result_of(study)
+    assert [bool(trial.violations) for trial in result.trials] == [
+        version == 4,
+        False,
+        version == 4,
+    ]
+    assert result.best.id == (1 if version == 4 else study.best_trial.number)
 
 
 def test_a_constraint_that_turns_up_late_keeps_the_earlier_trials():

@@ -79,17 +79,22 @@ def _aim(name: str, objective: gest.BaseObjective) -> Minimize | Maximize:
 
 
 def _limit(name: str, constraint: gest.BaseConstraint) -> Limit:
+    """The standard's `check` is strict for a one-sided limit, and lets the ends of a range pass."""
     match constraint:
         case gest.LessThanConstraint(value=value):
-            return AtMost(value)
+            return AtMost(_just_inside(value, -math.inf))
         case gest.GreaterThanConstraint(value=value):
-            return AtLeast(value)
+            return AtLeast(_just_inside(value, math.inf))
         case gest.BoundsConstraint(range=(low, high)):
             return Between(low, high)
     raise ValueError(
         f"Constraint {name!r} must be 'LESS_THAN', 'GREATER_THAN' or 'BOUNDS', "
         f"not {describe(constraint)}."
     )
+
+
+def _just_inside(limit: float, side: float) -> float:
+    return math.nextafter(limit, side) if math.isfinite(limit) else limit
 
 
 def _coordinate(levels: list[Any], coordinates: tuple[Any, ...], value: Any) -> Any:

@@ -17,14 +17,13 @@ class StudyGoal:
     Attributes:
         aims: The objectives, in the study's order.
         constraints: The outputs that must be 0 or less.
-        slack: For each of those, what stands in where a trial has no finite value and meets it.
-            Optuna holds a constraint that a trial never set to be met, and a model needs a number.
-            It is of the size of the constraint's first value, to suit its units.
+        sizes: For each of those, the size of its first value. A model needs a number in its units
+            where a trial has no finite one, and is taken to meet the limit, or break it, by that.
     """
 
     aims: tuple[Minimize | Maximize, ...]
     constraints: tuple[str, ...]
-    slack: dict[str, float] = attrs.field(eq=False)
+    sizes: dict[str, float] = attrs.field(eq=False)
 
     @classmethod
     def of(cls, study: Study, trials: Iterable[FrozenTrial]) -> "StudyGoal":
@@ -35,13 +34,12 @@ class StudyGoal:
             )
             for index, direction in enumerate(study.directions)
         )
-        slack: dict[str, float] = {}
+        sizes: dict[str, float] = {}
         for trial in trials:
             if trial.system_attrs and trial.state in (TrialState.COMPLETE, TrialState.FAIL):
                 for name, excess in _constraints(trial).items():
-                    if name not in slack:
-                        slack[name] = -abs(excess) if 0 < abs(excess) < math.inf else -1.0
-        return cls(aims, tuple(sorted(slack)), slack)
+                    sizes.setdefault(name, abs(excess) if 0 < abs(excess) < math.inf else 1.0)
+        return cls(aims, tuple(sorted(sizes)), sizes)
 
     @property
     def limits(self) -> dict[str, Limit]:
@@ -55,7 +53,13 @@ class StudyGoal:
         if trial.state == TrialState.FAIL:  # its constraints may show the way to a value
             return {aim.label: math.nan for aim in self.aims} | given if given else None
         values = {aim.label: value for aim, value in zip(self.aims, trial.values, strict=True)}
-        return values | self.slack | given
+        side = 1 if _is_presumed_infeasible(trial) else -1
+        return values | {name: side * size for name, size in self.sizes.items()} | given
+
+
+def _is_presumed_infeasible(trial: FrozenTrial) -> bool:
+    """Optuna 4 holds that of a trial with no list of constraints. To Optuna 5, unset means met."""
+    return not hasattr(trial, "constraints") and trial.system_attrs.get("constraints") is None
 
 
 def _constraints(trial: FrozenTrial) -> dict[str, float]:
