@@ -7,8 +7,10 @@ from typing import Any
 
 import attrs
 
-from ecp.outcome import Outcome, Stop, pickler
+from ecp.outcome import Outcome, Stop
 from ecp.programs.command import Command
+from ecp.run import packing
+from ecp.run.generators import Watch, module_watch
 
 
 @attrs.frozen
@@ -18,6 +20,7 @@ class Task:
     Attributes:
         token: Tells this run's tasks from equal ones of another, which Dask would merge.
         stop: Set to end the commands that are running.
+        watch: In a copy that was sent to a worker, follows the generators that came with it.
     """
 
     fun: Callable[..., Any]
@@ -25,6 +28,7 @@ class Task:
     timeout: float | None = None
     token: str = attrs.Factory(lambda: os.urandom(8).hex())
     stop: Stop = attrs.field()
+    watch: Watch | None = attrs.field(default=None, eq=False, repr=False)
 
     @stop.default
     def _stop_beside_the_trials(self) -> Stop:
@@ -37,7 +41,12 @@ class Task:
                 return self.fun.evaluate(x, f"{number:04}", self.timeout, self.stop)
             except Exception as error:  # such as a full disk, which is not the point's fault
                 return Outcome(error=error, evaluated=False)
-        return self._call(x) if self.timeout is None else self._call_in_thread(x, self.timeout)
+        if self.watch is None:
+            return self._call_in_time(x)
+        modules = module_watch(self.token)
+        modules.before_call()
+        outcome = self._call_in_time(x)
+        return attrs.evolve(outcome, tracks=(*self.watch.after_call(), *modules.after_call()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Packed by cloudpickle, so that a lambda reaches even an executor that uses plain pickle.
@@ -46,13 +55,16 @@ class Task:
     def pack(self) -> bytes:
         """The task as bytes, for another process."""
         try:
-            return bytes(pickler().dumps((self.fun, self.args, self.timeout, self.token)))
+            return packing.dumps((self.fun, self.args, self.timeout, self.token))
         except Exception as error:
             raise TypeError(
                 f"The objective or its args cannot be sent to another process ({error}). Open "
                 "files, locks and connections inside the objective, or use threads: "
                 "executor=concurrent.futures.ThreadPoolExecutor()."
             ) from error
+
+    def _call_in_time(self, x: Any) -> Outcome:
+        return self._call(x) if self.timeout is None else self._call_in_thread(x, self.timeout)
 
     def _call(self, x: Any) -> Outcome:
         try:
@@ -73,7 +85,8 @@ class Task:
 
 def unpack(packed: bytes) -> Task:
     """Undo `Task.pack`."""
-    return Task(*pickler().loads(packed))
+    (fun, args, timeout, token), objects = packing.loads(packed)
+    return Task(fun, args, timeout, token, watch=Watch(objects))
 
 
 def timed_out(timeout: float) -> Outcome:

@@ -5,6 +5,7 @@ Each is a loky pool of one, because a pool of many fails every task when any wor
 
 import contextlib
 import functools
+import importlib
 import math
 import os
 import queue
@@ -22,6 +23,7 @@ import attrs
 from ecp.errors import require
 from ecp.outcome import Outcome, pickler
 from ecp.programs.tree import ProcessTree
+from ecp.run.generators import module_watch
 from ecp.run.task import Task, timed_out, unpack
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -33,7 +35,7 @@ class Workers:
 
     def __init__(self, task: Task, count: int) -> None:
         self._loky = require("loky", extra="parallel")
-        self._timeout, self._stop = task.timeout, task.stop
+        self._timeout, self._stop, self._count = task.timeout, task.stop, count
         self._packed = attrs.evolve(task, timeout=None).pack()
         # Left alone, each worker's NumPy would start a thread for every core.
         self._environment = {}
@@ -95,7 +97,7 @@ class Workers:
                     raise InterruptedError("The run is over.")
                 new = self._idle.empty()
                 worker = (
-                    _Worker(self._loky, self._packed, self._environment)
+                    _Worker(self._loky, self._packed, self._environment, self._count)
                     if new
                     else self._idle.get()
                 )
@@ -118,12 +120,12 @@ class Workers:
 
 
 class _Worker:
-    def __init__(self, loky: Any, packed: bytes, environment: dict[str, str]) -> None:
+    def __init__(self, loky: Any, packed: bytes, environment: dict[str, str], count: int) -> None:
         self.tree = ProcessTree()
         self.pool = loky.ProcessPoolExecutor(
             max_workers=1,
             initializer=_settle_in,
-            initargs=(packed, self.tree.group),
+            initargs=(packed, self.tree.group, count),
             env=environment | self.tree.environment,
         )
         self.pid = 0  # until it is ready
@@ -169,9 +171,10 @@ def _describe_death(error: BaseException) -> str:
 _packed = b""
 
 
-def _settle_in(packed: bytes, group: int | None) -> None:
+def _settle_in(packed: bytes, group: int | None, count: int) -> None:
     global _packed
     _packed = packed
+    _allow_caches(count)
     if sys.platform != "win32" and group is not None:
         os.setpgid(0, group)
         # The terminal stops a background group that touches it, as stty and ssh do. Children
@@ -182,13 +185,26 @@ def _settle_in(packed: bytes, group: int | None) -> None:
             signal.signal(stopper, signal.SIG_IGN)
 
 
+def _allow_caches(count: int) -> None:
+    """Let this worker, one of `count`, grow by its share of the machine's memory.
+
+    With psutil, loky takes a growth of 300 MB for a leak, and restarts the worker. The limit is
+    set in this process and not in its environment, which the objective's own pools would inherit.
+    """
+    if "LOKY_MAX_MEMORY_LEAK_SIZE" not in os.environ:
+        with contextlib.suppress(ImportError):
+            share = importlib.import_module("psutil").virtual_memory().total // count
+            limits = vars(importlib.import_module("loky.process_executor"))
+            limits["_MAX_MEMORY_LEAK_SIZE"] = max(share, limits.get("_MAX_MEMORY_LEAK_SIZE", 0))
+
+
 @functools.cache
 def _task() -> Task:
     return unpack(_packed)
 
 
 def _ready() -> int:
-    _task()
+    module_watch(_task().token).before_call()  # here, where it takes none of a trial's time
     return os.getpid()
 
 

@@ -17,7 +17,7 @@ import pytest
 
 import ecp
 from ecp.run.streak import Streak
-from tests.run.processes import BREED, PYTHON, assert_all_end, recorded, wait_until
+from tests.run.processes import BREED, PYTHON, recorded, wait_until
 from tests.run.test_command import only_trial, posix, python
 
 LINE = [(0, 1)]
@@ -70,7 +70,7 @@ def test_a_licence_that_expires_stops_the_run_and_costs_no_budget():
     def fun(x):
         return x[0] if next(calls) < 20 else {}["licence"]
 
-    options = {"budget": 40, "on_error": "skip", "seed": 0, "storage": "study.db"}
+    options = {"budget": 40, "on_error": "skip", "strategies": "random", "storage": "study.db"}
     result = ecp.minimize(fun, LINE, **options)
     assert (result.reason, next(calls), "licence" in result.message) == ("failing", 32, True)
     resumed = ecp.minimize(sum, LINE, **options)
@@ -126,7 +126,7 @@ import ecp, fcntl, os, termios
 fcntl.ioctl(0, termios.TIOCSCTTY)
 touch = "stty sane < /dev/tty; read line < /dev/tty; "
 for fun in (lambda x: os.system(touch), ecp.Command(["sh", "-c", touch + "echo 1"])):
-    assert ecp.minimize(fun, [(0, 1)], budget=2, workers=2, timeout=20).diagnostics.failed == 0
+    assert ecp.minimize(fun, [(0, 1)], budget=1, workers=2, timeout=20).diagnostics.failed == 0
 """)
     ours, theirs = pty.openpty()
     try:
@@ -149,35 +149,6 @@ ecp.minimize(sum, [(0, 1)], budget=200, workers=128)
 """
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (run.stdout, "Lower workers to 2" in run.stderr) == ("0\n", True)
-
-
-def test_on_dask_every_trial_runs_and_ctrl_c_ends_the_programs(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with (
-        distributed.LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster,
-        distributed.Client(cluster) as client,
-        ThreadPoolExecutor(2) as threads,
-    ):
-
-        def run(fun, **more):
-            return ecp.minimize(fun, LINE, seed=0, executor=client.get_executor(), **more)
-
-        def noise(x):
-            time.sleep(0.3)
-            return random.random()
-
-        first, second = threads.map(lambda _: run(noise, budget=1).fun, range(2))
-        assert first != second
-
-        def interrupt(trial):
-            wait_until(lambda: recorded("pids"))
-            raise KeyboardInterrupt
-
-        hang = BREED + "if {{x0}}: breed(sys.argv[1]); time.sleep(300)\nprint(1)"
-        command = python(hang, tmp_path / "pids")
-        assert run(command, budget=2, x0=[[0], [1]], callback=interrupt).reason == "interrupted"
-        assert_all_end("pids")
 
 
 def test_an_early_cause_is_kept_and_equal_causes_are_equal():

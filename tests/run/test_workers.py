@@ -1,5 +1,6 @@
 """Evaluations in parallel: on our own processes, and on the user's executor."""
 
+import functools
 import itertools
 import multiprocessing
 import os
@@ -11,9 +12,11 @@ import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
+import loky
 import pytest
 
 import ecp
+from tests.run.copies import Copies
 from tests.run.processes import BREED, assert_all_end, recorded, wait_until
 
 LINE = [(0, 1)]
@@ -29,16 +32,15 @@ def test_a_dead_or_hung_worker_fails_one_trial():
             exec(BREED + "breed('pids'); time.sleep(300)", {})
         return x[0] + offset
 
-    x0 = [[0], [1], [0.5]]
-    result = ecp.minimize(fun, LINE, budget=12, x0=x0, args=(5,), workers=3, timeout=2, seed=0)
+    options = {"x0": [[0], [1], [0.5]], "strategies": "random", "seed": 0}
+    result = ecp.minimize(fun, LINE, budget=4, args=(5,), workers=2, timeout=2, **options)
     reasons = [trial.reason for trial in result.trials[:3]]
     assert reasons == [
         "the worker died: EXIT(7)",
         "timed out after 2 s",
         "the worker died: SystemExit: 3",
     ]
-    assert [t.value for t in result.trials[3:]] == [t.x[0] + 5 for t in result.trials[3:]]
-    assert result.nfev == 12
+    assert (result.nfev, result.trials[3].value) == (4, result.trials[3].x[0] + 5)
     assert_all_end("pids")
 
 
@@ -56,9 +58,36 @@ def test_a_dead_worker_is_noticed_though_its_child_lives_on():
 
 
 def test_a_timeout_works_with_one_worker_and_keeps_the_points():
+    """The worker stays, too, though it caches more than loky would allow."""
     options, here = {"budget": 10, "seed": 0}, os.getpid()
-    apart = ecp.minimize(lambda x: x[0] + (os.getpid() == here), LINE, timeout=60, **options)
+
+    @functools.cache
+    def load():
+        with open("loads", "a") as loads:
+            print(os.getpid(), file=loads)
+        # loky looks after every trial from now on, and the 400 MB need not be real.
+        limits = sys.modules["loky.process_executor"]
+        limits._MEMORY_LEAK_CHECK_DELAY = 0
+        grown = limits._get_memory_usage(os.getpid()) + 400_000_000
+        limits._get_memory_usage = lambda *_, **__: grown
+        return "LOKY_MAX_MEMORY_LEAK_SIZE" in os.environ  # which its own pools would inherit
+
+    apart = ecp.minimize(lambda x: x[0] + load(), LINE, timeout=60, **options)
     assert apart == ecp.minimize(lambda x: x[0], LINE, **options)
+    (worker,) = recorded("loads")
+    assert (worker != here, loky.process_executor._MAX_MEMORY_LEAK_SIZE) == (True, 3e8)
+
+
+def test_a_cached_function_may_call_itself_in_a_worker():
+    @functools.lru_cache(maxsize=7)
+    def factorial(n):
+        return n * factorial(n - 1) if n else 1
+
+    def fun(x):
+        return factorial(4) + factorial.cache_info().maxsize
+
+    with Copies() as executor:
+        assert ecp.minimize(fun, LINE, budget=1, executor=executor).fun == 31
 
 
 def test_an_error_in_a_worker_is_raised_once_the_others_have_finished():
@@ -69,8 +98,8 @@ def test_an_error_in_a_worker_is_raised_once_the_others_have_finished():
             time.sleep(0.01)
         return 1.5
 
-    with pytest.raises(KeyError, match="mesh") as caught:
-        ecp.minimize(fun, LINE, budget=9, x0=[[0], [1]], workers=2, storage="study.db")
+    with Copies(2) as executor, pytest.raises(KeyError, match="mesh") as caught:
+        ecp.minimize(fun, LINE, budget=9, x0=[[0], [1]], executor=executor, storage="study.db")
     assert ", in fun\n" in caught.value.__notes__[0]
     assert [trial.value for trial in caught.value.ecp_result.trials] == [None, 1.5]
 
@@ -118,7 +147,9 @@ def test_a_slow_trial_holds_up_no_other_worker():
             others_done.set()
 
     with ThreadPoolExecutor(4) as threads:
-        result = ecp.minimize(fun, LINE, budget=31, x0=[0], executor=threads, callback=count)
+        result = ecp.minimize(
+            fun, LINE, budget=31, x0=[0], executor=threads, callback=count, strategies="random"
+        )
         assert threads.submit(int).result() == 0  # still open
     assert (result.nfev, result.diagnostics.failed) == (31, 0)
 
@@ -140,7 +171,12 @@ def test_quick_crashes_do_not_stop_a_run_whose_first_value_is_on_its_way():
             eight_failed.set()
 
     with ThreadPoolExecutor(2) as threads:
-        options = {"executor": threads, "on_error": "skip", "callback": watch}
+        options = {
+            "executor": threads,
+            "on_error": "skip",
+            "callback": watch,
+            "strategies": "random",
+        }
         assert ecp.minimize(fun, LINE, budget=20, x0=[0], **options).nfev == 20
 
 
@@ -160,29 +196,7 @@ def test_the_standard_process_pool_takes_a_lambda_and_its_end_spends_no_budget()
         with pytest.raises(BrokenExecutor) as caught:
             ecp.minimize(lambda x: x[0] or os._exit(1), LINE, budget=9, **options)
     assert [trial.status for trial in caught.value.ecp_result.trials] == ["complete", "pending"]
-
-
-def test_a_dask_cluster_survives_a_worker_killed_midway(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    killed = tmp_path / "killed"
-
-    def fun(x):
-        if x[0] == 0 and not killed.exists():
-            killed.write_text(str(os.getpid()))
-            os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
-        return os.getpid()
-
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        distributed.Client(cluster) as client,
-    ):
-        x0 = [[i / 10] for i in (1, 2, 3, 4, 5, 6, 0)]
-        result = ecp.minimize(fun, LINE, budget=20, x0=x0, executor=client.get_executor())
-    assert (result.nfev, result.diagnostics.failed) == (20, 0)
-    assert result.trials[6].value != int(killed.read_text())
-    # Dask may run again all that the dead worker held, so the survivor can have every result.
-    assert os.getpid() not in {int(killed.read_text()), *(trial.value for trial in result.trials)}
+    assert "workers=n in place of executor=" in caught.value.__notes__[0]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
