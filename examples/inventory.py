@@ -16,8 +16,9 @@ WEEKS = 260
 SPACE = {"s": ecp.Integer(0, 300), "S - s": ecp.Integer(10, 400)}
 
 
-def weekly_cost(policy: dict[str, int], rng: np.random.Generator) -> float:
+def weekly_cost(policy: dict[str, int]) -> float:
     """The mean cost of a week, over five years of random demands and delays."""
+    rng = np.random.default_rng()  # in each call, or workers would replay the same demands
     stock = position = full = policy["s"] + policy["S - s"]
     arrivals: Counter[int] = Counter()
     cost = 0
@@ -33,9 +34,8 @@ def weekly_cost(policy: dict[str, int], rng: np.random.Generator) -> float:
 
 
 if __name__ == "__main__":
-    rng = np.random.default_rng(0)
-    result = ecp.minimize(weekly_cost, SPACE, args=(rng,), budget=100, noisy=True, seed=0)
-    check = np.array([weekly_cost(result.x, rng) for _ in range(2000)])
+    result = ecp.minimize(weekly_cost, SPACE, budget=100, noisy=True, seed=0)
+    check = np.array([weekly_cost(result.x) for _ in range(2000)])
 
     print(f"Order when below {result.x['s']} units, up to {sum(result.x.values())}. A week costs:")
     print(f"  {result.fun:.1f} ± {result.error:.1f}, estimated from {result.nfev} simulations")

@@ -38,7 +38,9 @@ def test_the_populations_are_calibrated(capsys):
     assert "1900    30.0   34.6     4.0    5.8" in capsys.readouterr().out
 
 
-def test_the_inventorys_estimate_agrees_with_a_long_check():
+def test_the_inventorys_estimate_agrees_with_a_long_check(monkeypatch):
+    make, seeded = np.random.default_rng, np.random.default_rng(0)
+    monkeypatch.setattr(np.random, "default_rng", lambda s=None: seeded if s is None else make(s))
     example = run("inventory.py")
     result, check = example["result"], example["check"]
     # The best policy on a grid, with 300 simulations of each, costs 173.5.
