@@ -9,7 +9,6 @@ from attrs import frozen
 from benchmarks.quality import (
     basins,
     hard,
-    noise,
     pipelines,
     public,
     suites,
@@ -61,11 +60,6 @@ def beside_stored(name: str, title: str, caption: str) -> Suite:
     return Suite(title, partial(public.tasks, name), TWO_CASES, reports, on_request=PEERS)
 
 
-def in_batches(name: str, subject: str) -> Suite:
-    report = partial(summaries.variants, caption="The batches have twice the budget.")
-    return Suite(f"{subject} in batches", partial(public.batches, name), TWO_CASES, (report,))
-
-
 def to_six_digits(name: str, subject: str) -> Suite:
     caption = "Outputs have a relative error of 1e-5 and six digits, and are judged to 1e-3."
     reports = partial(summaries.standings, caption=caption), summaries.cases
@@ -113,13 +107,6 @@ PLAIN = {
         (tables.ratios, tables.medians),
         CONTESTANTS,
     ),
-    "applied": Suite(
-        "Applied problems",
-        suites.applied,
-        {"names": ("pid", "noisy-reactor"), **ONE_SEED},
-        (tables.duels, tables.medians),
-        CONTESTANTS,
-    ),
     "mixed": beside_stored(
         "mixed", "Integers and choices", "Share of the targets reached, from 1e2 to 1e-8."
     ),
@@ -151,8 +138,6 @@ OUTPUTS = {
         "Share of the targets reached after half and all of the budget, "
         "from 1e-1 to 1e-10 of the centre's excess sum of squares.",
     ),
-    "constrained-batches": in_batches("constrained", "Constraints"),
-    "fit-batches": in_batches("fit", "Fits"),
     "constrained-digits": to_six_digits("constrained", "Constraints"),
     "fit-digits": to_six_digits("fit", "Fits"),
     "pieces": Suite(
@@ -170,33 +155,10 @@ OUTPUTS = {
     "tradeoff": beside_stored(
         "tradeoff", "Trade-offs", "Share of a reference front's hypervolume, in 100 evaluations."
     ),
-}
-
-NOISE = {
     "noisy": beside_stored(
         "noisy",
         "Noise",
         "Share of the targets reached at the reported point, from 10 to 0.01 deviations.",
-    ),
-    "error-bars": Suite(
-        "Error bars",
-        noise.error_bars,
-        {"functions": (8,), **ONE_SEED},
-        (
-            partial(
-                summaries.breakdown,
-                by="variant",
-                columns=["covered", "width"],
-                caption="Runs whose true value is within two standard errors of `result.fun`, "
-                "and the median standard error over the noise's deviation.",
-            ),
-        ),
-    ),
-    "no-noise": Suite(
-        "`noisy=True` without noise",
-        noise.no_noise,
-        IN_THE_PLANE,
-        (partial(summaries.variants, caption="BBOB at the reported point, from 1e2 to 1e-2."),),
     ),
 }
 
@@ -208,9 +170,7 @@ HARD = {
         (
             partial(
                 summaries.variants,
-                apart=True,
-                caption="Share of the targets reached, from 1e2 to 1e-8. On Rosenbrock, release "
-                "0.1.0 ended at 1.7 with losses and at 5e-10 without, which score 0.18 and 1.",
+                caption="Share of the targets reached, from 1e2 to 1e-8.",
             ),
         ),
     ),
@@ -220,8 +180,7 @@ HARD = {
         ONE_SEED,
         by_problem(
             "solved",
-            "Runs that find the better family in 60 evaluations. On the first four problems, "
-            "release 0.1.0 found it in 75%, 20%, 60% and 35%.",
+            "Runs that find the better family in 60 evaluations.",
         ),
         BESIDE_RANDOM,
     ),
@@ -231,8 +190,7 @@ HARD = {
         ONE_SEED,
         by_problem(
             "solved",
-            "Runs that reach 1e-6 in 150 evaluations. On rosenbrock-2 in the wider box, "
-            "release 0.1.0 went from 24.2 to 23.4.",
+            "Runs that reach 1e-6 in 150 evaluations.",
         ),
         BESIDE_RANDOM,
     ),
@@ -248,8 +206,7 @@ HARD = {
         ONE_SEED,
         by_problem(
             "crowded",
-            "Points within 1e-4 of an earlier one. Release 0.1.0 had 19% in all, and up to 55% "
-            "in batches.",
+            "Points within 1e-4 of an earlier one.",
         ),
     ),
     "blends": Suite(
@@ -265,7 +222,7 @@ HARD = {
         {"dimensions": (2,), **ONE_SEED},
         by_problem(
             "failed",
-            "Evaluations that fail. At d = 50, on the first seed, release 0.1.0 lost 41% and 43%.",
+            "Evaluations that fail.",
         ),
         BESIDE_RANDOM,
     ),
@@ -296,4 +253,4 @@ TIMED = {
     ),
 }
 
-SUITES = PLAIN | OUTPUTS | NOISE | HARD | TIMED
+SUITES = PLAIN | OUTPUTS | HARD | TIMED

@@ -54,7 +54,4 @@ class Entry:
         while not optimizer.done:
             for trial in optimizer.ask(task.batch):
                 optimizer.tell(trial, objective(trial.x))
-        result = optimizer.result()
-        if task.keywords.get("noisy") and result.error is not None:
-            objective.estimate = result.fun, result.error
-        return result.x
+        return optimizer.result().x

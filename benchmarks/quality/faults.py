@@ -35,35 +35,3 @@ class Lost:
 
     def __call__(self, value: float, _: Any, rng: Generator) -> float:
         return math.nan if rng.random() < self.share else value
-
-
-@frozen
-class UnevenNoise:
-    """Gaussian noise that grows tenfold along the first axis of [-5, 5], with `sigma` midway."""
-
-    sigma: float
-
-    def __call__(self, value: float, x: Array, rng: Generator) -> float:
-        return rng.normal(value, self.sigma * 10 ** (x[0] / 10))
-
-
-@frozen
-class Outliers:
-    """Gaussian noise, of which a share of the draws is wider by a factor."""
-
-    sigma: float
-    share: float = 0.05
-    factor: float = 10
-
-    def __call__(self, value: float, _: Any, rng: Generator) -> float:
-        return rng.normal(value, self.sigma * (self.factor if rng.random() < self.share else 1))
-
-
-@frozen
-class OutputNoise:
-    """Gaussian noise on each output, with a deviation of its own."""
-
-    sigmas: dict[str, float]
-
-    def __call__(self, outputs: dict[str, Any], _: Any, rng: Generator) -> dict[str, Any]:
-        return {name: rng.normal(true, self.sigmas[name]) for name, true in outputs.items()}

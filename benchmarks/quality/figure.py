@@ -97,7 +97,6 @@ def regrets(ax: Axes, results: Results) -> None:
 
 # suite: (how to draw it, its relative height)
 SIDE_PANELS: dict[str, tuple[Callable[[Axes, Results], None], float]] = {
-    "applied": (lambda ax, results: duels(ax, results, "Applied problems"), 5),
     "paper2d": (lambda ax, results: duels(ax, results, "The paper's 2-D problems"), 2),
     "highdim": (regrets, 4.5),
 }

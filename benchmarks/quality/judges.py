@@ -87,23 +87,6 @@ class Hypervolume:
         return {"score": float(volume / self.volume)}
 
 
-@frozen
-class ErrorBar:
-    """Whether the true value is within two standard errors of the estimate, and how wide one is.
-
-    A run with no estimate, or with an infinite error, has missed.
-    """
-
-    sigma: float
-
-    def __call__(self, run: Objective) -> dict[str, float]:
-        if run.estimate is None or not math.isfinite(run.estimate[1]):
-            return {"covered": 0.0}
-        (claimed, error), truth = run.estimate, run.task.fun(run.reported)
-        value = truth["f"] if isinstance(truth, dict) else truth
-        return {"covered": float(abs(claimed - value) <= 2 * error), "width": error / self.sigma}
-
-
 def failures(run: Objective) -> dict[str, float]:
     """The share of the evaluations that gave no value."""
     return {"failed": float(np.mean(np.isnan(run.truths)))}

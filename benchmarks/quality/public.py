@@ -1,7 +1,6 @@
 """Suites of public problems, for which the peers' scores are stored. A run scores from 0 to 1."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from benchmarks.quality.spaces import Box
 from benchmarks.quality.stored import CASES
 from benchmarks.quality.tasks import Task
 
-BATCH = 8
 COARSE = -3
 """The power of ten to which imprecise outputs are judged."""
 
@@ -99,13 +97,6 @@ def tasks(suite: str, cases: slice = slice(None), seeds: Iterable[int] = range(1
     chosen = list(CASES[suite].items())[cases]
     firsts = [BUILDERS[suite](name, **case["facts"]) for name, case in chosen]
     return [evolve(task, seed=task.seed + k, repeat=k) for k in seeds for task in firsts]
-
-
-def batches(suite: str, **selection: Any) -> list[Task]:
-    """Each case one point at a time, and in batches with twice the budget."""
-    serial = [evolve(task, peers=(), variant="serial") for task in tasks(suite, **selection)]
-    in_batches = partial(evolve, batch=BATCH, variant=f"batches of {BATCH}")
-    return serial + [in_batches(task, budget=2 * task.budget) for task in serial]
 
 
 def six_digits(suite: str, **selection: Any) -> list[Task]:

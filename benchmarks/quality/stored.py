@@ -13,16 +13,12 @@ The facts were found once:
 Each score is from one run, with the settings in peers.py and solvers.py. There are exceptions.
 CMA-ES came from the `cmaes` package, with a margin for integers, and reported its mean under noise.
 dlib had the real parameters in their own units, and PyBADS met other draws of the noise.
-Py-BOBYQA ran once from the centre, with `objfun_has_noise`. "ecp 0.1.0" is that release given one
-number: a penalty of ten times the scaled violations, the sum of squares, or four weighted sums
-with a quarter of the budget each.
+Py-BOBYQA ran once from the centre, with `objfun_has_noise`.
 """
 
 import json
 from pathlib import Path
 from typing import Any
-
-OLD_RELEASE = "ecp 0.1.0"
 
 CASES: dict[str, dict[str, Any]] = json.loads(Path(__file__).with_suffix(".json").read_text())
 """By suite and case: its "facts", and the "scores" by optimizer."""

@@ -8,7 +8,6 @@ import ioh
 import numpy as np
 from attrs import evolve
 
-from benchmarks.quality import engineering, learning
 from benchmarks.quality.spaces import Array
 from benchmarks.quality.tasks import Task
 from ecp import problems
@@ -17,24 +16,11 @@ BBOB_PEERS = (
     "uniform", "TPE", "dlib", "DIRECT", "dual-annealing", "CMA-ES", "lq-CMA-ES", "COBYQA", "SLSQP"
 )  # fmt: skip
 SLOW_PEERS = ("PyBADS", "NOMAD")
-APPLIED_PEERS = ("dlib", "TPE", "CMA-ES", "dual-annealing", "COBYQA")
 
 PLANAR = (
     "ackley", "bukin", "camel", "damavandi", "drop-wave", "eggholder", "himmelblau", "holder",
     "michalewicz", "rastrigin", "schaffer", "shubert", "three-hump-camel",
 )  # fmt: skip
-
-# name: (function of the seed and the point, space, budget, noise)
-APPLIED = {
-    "svr": (learning.svr_error, learning.SVR_SPACE, 60, 0.0),
-    "kernel-ridge": (learning.ridge_error, learning.RIDGE_SPACE, 150, 0.0),
-    "mixed-pipeline": (learning.pipeline_error, learning.PIPELINE_SPACE, 80, 0.0),
-    "predator-prey": (engineering.predator_prey_misfit, engineering.PREDATOR_PREY_SPACE, 150, 0.0),
-    "pid": (engineering.pid_cost, engineering.PID_SPACE, 80, 0.0),
-    "welded-beam": (engineering.beam_cost, engineering.BEAM_SPACE, 120, 0.0),
-    "coating": (engineering.coating_reflectance, engineering.COATING_SPACE, 150, 0.0),
-    "noisy-reactor": (engineering.reactor_loss, engineering.REACTOR_SPACE, 100, 1.5),
-}
 
 
 @cache
@@ -77,23 +63,14 @@ def bbob(
 
 
 def bbob_sample(
-    functions: Iterable[int] = range(1, 25), seeds: Iterable[int] = range(1), instance: int = 11
+    functions: Iterable[int] = range(1, 25), seeds: Iterable[int] = range(1)
 ) -> list[Task]:
     """Each BBOB function once, with d = 2, 5 and 10 in turn: few enough for the slowest peers."""
     return [
         evolve(task, peers=SLOW_PEERS if task.peers else ())
         for function, dimension in zip(functions, cycle((2, 5, 10)))
-        for task in bbob([function], [dimension], [instance], seeds=seeds)
+        for task in bbob([function], [dimension], [11], seeds=seeds)
     ]
-
-
-def applied(names: Iterable[str] = APPLIED.keys(), seeds: Iterable[int] = range(10)) -> list[Task]:
-    """Problems like those that users bring, with new data or a new specification for each seed."""
-    tasks = []
-    for name, seed in product(names, seeds):
-        fun, space, budget, noise = APPLIED[name]
-        tasks += [Task(name, partial(fun, seed), space, budget, seed, APPLIED_PEERS, noise=noise)]
-    return tasks
 
 
 def shifted_box(problem: problems.Problem, seed: int) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.quality import scoring
 from benchmarks.quality.runner import Results
 from benchmarks.quality.scoring import Runs, average, record, select
-from benchmarks.quality.stored import CASES, OLD_RELEASE
+from benchmarks.quality.stored import CASES
 from benchmarks.quality.tables import by_seed, distinct, markdown, sides
 
 SCORE_TIE = 0.01
@@ -40,7 +40,7 @@ def standings(results: Results, *, caption: str, stored: str | None = None) -> s
     """Each optimizer's mean score, and the cases that ecp's first contestant wins against it."""
     scores, ours = case_scores(results, stored), sides(results)[0]
     lead = next(iter(ours), None)
-    peers = [row for name, row in scores.items() if name not in ours and OLD_RELEASE not in name]
+    peers = [row for name, row in scores.items() if name not in ours]
     if peers:
         scores["best peer, case by case"] = {c: max(row[c] for row in peers) for c in peers[0]}
     means = {name: np.mean([*row.values()]) for name, row in scores.items()}
@@ -69,8 +69,8 @@ def cases(results: Results, *, stored: str | None = None) -> str:
     return markdown("The score on each case.", ["case", *scores], rows)
 
 
-def variants(results: Results, *, caption: str, apart: bool = False) -> str:
-    """The score under each of a suite's two conditions, for all problems or for each `apart`."""
+def variants(results: Results, *, caption: str) -> str:
+    """The score under each of a suite's two conditions, for each problem."""
     first, second = distinct(results, "variant")
 
     def row(label: str, runs: Runs) -> list[str]:
@@ -79,9 +79,9 @@ def variants(results: Results, *, caption: str, apart: bool = False) -> str:
         return [label, *map(figure, (before, after, ratio)), figure(after - before, "+.3f")]
 
     rows = [
-        row(f"{name}, {problem}", select(runs, name=problem)) if problem else row(name, runs)
+        row(f"{name}, {problem}", select(runs, name=problem))
         for name, runs in results.items()
-        for problem in (distinct(results, "name") if apart else [None])
+        for problem in distinct(results, "name")
     ]
     return markdown(caption, ["optimizer", first, second, "ratio", "difference"], rows)
 
@@ -96,17 +96,17 @@ def median(measure: str, runs: Runs) -> str:
 
 
 COLUMNS: Mapping[str, Callable[[Runs], str]] = {
-    **{name: partial(percentage, name) for name in ("solved", "failed", "crowded", "covered")},
-    **{name: partial(median, name) for name in ("width", "held out")},
+    **{name: partial(percentage, name) for name in ("solved", "failed", "crowded")},
+    "held out": partial(median, "held out"),
     "score": lambda runs: figure(average(runs), ".3f"),
     "regret": lambda runs: f"{scoring.median_regret(runs):.3g}",
 }
 
 
-def breakdown(results: Results, *, columns: list[str], caption: str, by: str = "name") -> str:
-    """Some of the `COLUMNS` for every contestant, with a row for each problem or variant."""
+def breakdown(results: Results, *, columns: list[str], caption: str) -> str:
+    """Some of the `COLUMNS` for every contestant, with a row for each problem."""
     pairs = [(name, column) for column in columns for name in results]
-    groups = {label: {by: label} for label in distinct(results, by)} | {"**all**": {}}
+    groups = {label: {"name": label} for label in distinct(results, "name")} | {"**all**": {}}
     rows = (
         [label, *(COLUMNS[column](select(results[name], **wanted)) for name, column in pairs)]
         for label, wanted in groups.items()

@@ -83,7 +83,6 @@ class Objective:
         points: Where it was evaluated.
         truths: What `task.fun` gave there, before any noise or fault.
         reported: The point that the optimizer reports, or else the best that it observed.
-        estimate: The value that the optimizer claims there, and its standard error.
     """
 
     def __init__(self, task: Task) -> None:
@@ -92,7 +91,6 @@ class Objective:
         self.truths: list[Any] = []
         self.curve: list[float] = []
         self.reported: Any = None
-        self.estimate: tuple[float, float] | None = None
         self.seconds = 0.0
         self._rng = np.random.default_rng([task.seed, 1])
         self._best_observed = self._true_at_best = math.inf
