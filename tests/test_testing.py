@@ -22,11 +22,14 @@ SHIPPED = [getattr(ecp.strategies, n)(**SETTINGS.get(n, {})) for n in ecp.strate
 IN_PRESETS = itertools.chain(*ecp.PRESETS.values())
 VARIANTS = [ecp.GeometricGrowth(schedule="printed", patience=3), ecp.CandidateLimit(2, window=2)]
 
+# Eight trials show all that most strategies do. TrustRegion's runs have its parts at full length.
+BUDGETS = {"TrustRegion": 24, "LocalSearch": 24, "Annealing": 20, "WorstMMemory": 12}
+
 
 @pytest.mark.parametrize("strategy", dict.fromkeys([*SHIPPED, *IN_PRESETS, *VARIANTS]), ids=repr)
-@pytest.mark.filterwarnings("error:.*breaks the contract")
+@pytest.mark.filterwarnings("error:.*breaks the contract", "error:.*never proposed")
 def test_shipped_strategies_keep_the_contract(strategy):
-    check_strategy(strategy)
+    check_strategy(strategy, budget=BUDGETS.get(type(strategy).__name__, 8))
 
 
 def make(**methods):
@@ -111,7 +114,7 @@ BROKEN = [
 @pytest.mark.parametrize(("strategy", "complaint"), BROKEN, ids=[text for _, text in BROKEN])
 def test_a_broken_strategy_is_caught(strategy, complaint):
     with pytest.raises(AssertionError, match=f"^Mine breaks the contract .*{complaint}"):
-        check_strategy(strategy, budget=12)
+        check_strategy(strategy, budget=8)
 
 
 class Plain:
@@ -188,7 +191,7 @@ class SetUpOnce:
 )
 def test_misplaced_state_is_caught(strategy, complaint):
     with pytest.raises(AssertionError, match=complaint):
-        check_strategy(strategy, budget=12)
+        check_strategy(strategy, budget=8)
 
 
 def reading(function):
@@ -213,7 +216,7 @@ def reading(function):
 )
 def test_a_reader_of_outputs_is_held_to_the_scenes_with_them(function, complaint):
     with pytest.raises(AssertionError, match=complaint):
-        check_strategy(reading(function), budget=12)
+        check_strategy(reading(function), budget=8)
 
 
 def test_a_careful_reader_of_outputs_passes_and_sees_every_kind_of_study():
@@ -223,7 +226,7 @@ def test_a_careful_reader_of_outputs_passes_and_sees_every_kind_of_study():
         assert len(outputs) == len(history.observations.points)
         seen.add("infeasible" if not history.count else "front" if history.best == 0 else "value")
 
-    check_strategy(reading(look), budget=12)
+    check_strategy(reading(look), budget=8)
     assert seen == {"infeasible", "front", "value"}
 
 
@@ -233,7 +236,7 @@ def test_a_strategy_for_plain_numbers_is_only_warned_of_other_studies():
         return abs(history.worst / history.best) if history.best > history.worst else 0.0
 
     with pytest.warns(UserWarning, match="in a trade-off.*keep it to plain numbers"):
-        check_strategy(make(floor=floor), budget=12)
+        check_strategy(make(floor=floor), budget=8)
 
 
 def test_the_strategys_own_exception_is_the_cause():
@@ -252,15 +255,38 @@ def test_a_local_dataclass_with_state_passes():
             context.state["at"] = at + context.rng.normal(0, self.step, len(at))
             return context.state["at"]
 
-    check_strategy(Walk(), budget=12)
+    check_strategy(Walk(), budget=8)
 
 
-def test_a_proposer_that_waits_is_checked_by_a_larger_budget():
+def test_a_proposer_that_waits_is_checked_in_a_longer_run():
     late = make(propose=lambda c: np.zeros(99) if c.history.count > 20 else None)
     with pytest.warns(UserWarning, match="never proposed a point.*Raise budget"):
-        check_strategy(late, budget=8)
-    with pytest.raises(AssertionError, match="propose must return"):
+        check_strategy(late, budget=4)
+    with pytest.raises(AssertionError, match="in a long run: propose must return"):
+        check_strategy(late, budget=5)
+    with pytest.raises(AssertionError, match="in a box: propose must return"):
         check_strategy(late, budget=30)
+
+
+def under_fixed_values(context):
+    return bool(context.domain.fixed)
+
+
+def at_a_coarse_level(context):
+    return context.levels is not None and context.levels.chosen == 0
+
+
+@pytest.mark.parametrize(
+    ("applies", "where"), [(under_fixed_values, "fixed"), (at_a_coarse_level, "Fidelity")]
+)
+def test_a_fault_under_fixing_is_an_error_only_in_a_proposer_made_for_it(applies, where):
+    general = make(propose=lambda c: np.zeros(99) if applies(c) else c.draw())
+    with pytest.warns(UserWarning, match=f"{where}.*must return.*keep it from fixed") as caught:
+        check_strategy(general, budget=6)
+    assert caught[0].filename == __file__
+    special = make(propose=lambda c: c.draw() / (1 + next(TICKS)) if applies(c) else None)
+    with pytest.raises(AssertionError, match=f"repeated, .*{where}.*the same seed gave"):
+        check_strategy(special, budget=6)
 
 
 @pytest.mark.parametrize(

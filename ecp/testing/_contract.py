@@ -17,8 +17,17 @@ from ecp.checks import whole_number
 from ecp.presets import role_of
 from ecp.roles import Proposer, Strategy
 from ecp.testing._referee import Breach, Referee, expect
-from ecp.testing._scenes import BOX, CONSTRAINED, OUTPUT_SCENES, SCENES, Scene
+from ecp.testing._scenes import (
+    BOX,
+    CONSTRAINED,
+    FIXING_SCENES,
+    OUTPUT_SCENES,
+    SCENES,
+    TERRACES,
+    Scene,
+)
 
+_LONGER = 5  # times the budget, for a proposer that waits: patience against time
 _USE_STATE = "Keep what changes during a run in context.state."
 
 
@@ -28,8 +37,17 @@ def check_strategy(strategy: Strategy, *, budget: int = 24) -> None:
     It must be a value that runs leave unchanged, give valid answers, leave the history alone,
     keep only state that a study can save, and repeat itself for the same seed.
 
-    Some runs have constraints, a fit, a trade-off or noise. A fault that shows only in those is
-    a warning, unless the strategy reads `history.observations`.
+    The runs cover 0 to 30 dimensions, mixed, conditional and finite spaces, extreme widths,
+    `feasible`, constant and extreme values, failures, batches told out of order, added, cancelled
+    and lost trials, an extended budget and `keep_history=False`. A proposer that never acts in
+    them gets one more, five times as long.
+
+    Other runs have constraints, a fit, a trade-off or noise. Their outputs include arrays, text
+    and NaN, under names that the strategy will not know. A fault that shows only there is a
+    warning, unless the strategy reads `history.observations`.
+
+    The last runs have fixed values or a `Fidelity`. A fault that shows only there is a warning
+    too, unless the strategy is a proposer that acts nowhere else.
 
     Args:
         strategy: The instance to check.
@@ -42,37 +60,81 @@ def check_strategy(strategy: Strategy, *, budget: int = 24) -> None:
     >>> import ecp
     >>> check_strategy(ecp.WorstMMemory(m=3))
     """
-    role, budget = role_of(strategy), whole_number(budget, "budget", least=4)
+    role_of(strategy)  # refuses what is no strategy
+    budget = whole_number(budget, "budget", least=4)
     with _blame(strategy, "as a value"):
         _is_a_value(strategy)
-    original, referee = copy.deepcopy(strategy), Referee(strategy)
+    runs = _Runs(strategy, budget)
+    for where, scene in SCENES.items():
+        runs.play(where, scene)
+    _check_state(strategy, budget, BOX)
+    _check_with_outputs(runs)
+    if runs.is_idle:
+        attrs.evolve(runs, budget=_LONGER * budget).audition("in a long run", TERRACES)
+    _check_with_fixing(runs)
+    if runs.is_idle:
+        message = f"{strategy!r} never proposed a point, so little was checked. Raise budget."
+        warnings.warn(message, stacklevel=2)
 
-    def play(where: str, scene: Scene) -> None:
-        with _blame(strategy, where):
-            generators = _global_generators()
-            scene.play(scene.start(referee, budget))
-            expect(strategy == original, f"the run changed the strategy itself. {_USE_STATE}")
+
+@attrs.frozen
+class _Runs:
+    """Plays scenes with one strategy, under one referee."""
+
+    strategy: Strategy
+    budget: int
+    referee: Referee = attrs.Factory(lambda self: Referee(self.strategy), takes_self=True)
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it is a proposer that has only passed so far."""
+        return role_of(self.strategy) is Proposer and not self.referee.answers
+
+    def play(self, where: str, scene: Scene) -> None:
+        with _blame(self.strategy, where):
+            original, generators = copy.deepcopy(self.strategy), _global_generators()
+            scene.play(scene.start(self.referee, self.budget))
+            expect(self.strategy == original, f"the run changed the strategy itself. {_USE_STATE}")
             expect(
                 _global_generators() == generators,
                 "it used a global random generator. Draw from context.rng.",
             )
 
-    for where, scene in SCENES.items():
-        play(where, scene)
-    _check_state(strategy, budget, BOX)
-    for where, scene in OUTPUT_SCENES.items():
+    def breach(self, where: str, scene: Scene) -> AssertionError | None:
+        """Play a scene that the strategy need not be made for, and return what went wrong."""
         try:
-            play(where, scene)
+            self.play(where, scene)
         except AssertionError as breach:
-            if referee.read_outputs:
-                raise
+            return breach
+        return None
+
+    def audition(self, where: str, scene: Scene) -> None:
+        """Play a scene with a proposer that has been idle. If it acts, check its state there."""
+        before = self.referee.answers
+        self.play(where, scene)
+        if self.referee.answers > before:
+            _check_state(self.strategy, self.budget, scene, f", {where}")
+
+
+def _check_with_outputs(runs: _Runs) -> None:
+    for where, scene in OUTPUT_SCENES.items():
+        if breach := runs.breach(where, scene):
+            if runs.referee.read_outputs:
+                raise breach
             # A strategy for plain numbers is sound there, whatever it does in other studies.
-            warnings.warn(f"{breach} Until that is mended, keep it to plain numbers.", stacklevel=2)
-    if referee.read_outputs:
-        _check_state(strategy, budget, CONSTRAINED, ", with outputs")
-    if role is Proposer and not referee.answered:
-        message = f"{strategy!r} never proposed a point, so little was checked. Raise budget."
-        warnings.warn(message, stacklevel=2)
+            warnings.warn(f"{breach} Until that is mended, keep it to plain numbers.", stacklevel=3)
+    if runs.referee.read_outputs:
+        _check_state(runs.strategy, runs.budget, CONSTRAINED, ", with outputs")
+
+
+def _check_with_fixing(runs: _Runs) -> None:
+    may_be_made_for_it = runs.is_idle
+    for where, scene in FIXING_SCENES.items():
+        if may_be_made_for_it:
+            runs.audition(where, scene)
+        elif breach := runs.breach(where, scene):
+            advice = "Until that is mended, keep it from fixed values and fidelities."
+            warnings.warn(f"{breach} {advice}", stacklevel=3)
 
 
 @contextlib.contextmanager

@@ -29,13 +29,13 @@ class Referee:
     """Stands in for a strategy in a run, and checks what each of its methods does.
 
     Attributes:
-        answered: Whether any call has returned something other than `None`.
+        answers: How many calls have returned something other than `None`.
         read_outputs: Whether any call has looked at `history.observations`.
         context: That of the latest call, if the role takes one.
     """
 
     def __init__(self, strategy: Strategy) -> None:
-        self.answered = self.read_outputs = False
+        self.answers, self.read_outputs = 0, False
         self.context: Context | None = None
         self._strategy = strategy
 
@@ -57,7 +57,7 @@ class Referee:
         if isinstance(given, Context):
             self.context = given
             _check_savable(given.state, "context.state")
-        self.answered |= answer is not None
+        self.answers += answer is not None
         return answer
 
     @contextlib.contextmanager
@@ -85,6 +85,8 @@ class _WatchedHistory(History):
 def _fingerprint(given: Any) -> Any:
     """All that a strategy could change and must not. Past points and values are read-only."""
     match given:
+        case float() | int() | str():
+            return given
         case Context(history=history, domain=domain):
             outputs = history.observations.outputs if history.keeps_points else []
             told = [_fingerprint(dict(entry)) for entry in outputs if entry]

@@ -10,9 +10,11 @@ import numpy as np
 from ecp.arrays import Array
 from ecp.goal import AtLeast, AtMost, Between, Equal, Maximize, SumOfSquares
 from ecp.optimizer import Optimizer
-from ecp.space import Choice, Integer, Linear, Ordinal, Real
+from ecp.space import Choice, Fidelity, Integer, Linear, Ordinal, Real
 
 Run = Optimizer[Any]
+
+_ROUGHNESS = "roughness"  # the name of a `Fidelity`, whose levels tilt the objective
 
 
 def _hill(point: Array) -> float:
@@ -27,6 +29,7 @@ class Scene:
         batch: How many points are asked before any is told. The last is told first.
         noise: The standard deviation of what is added to each value.
         meddle: Called before each batch.
+        fixed: Gives the values that are fixed for the next batch, if any.
         options: More arguments for the optimizer.
     """
 
@@ -35,6 +38,7 @@ class Scene:
     batch: int = 1
     noise: float = 0.0
     meddle: Callable[[Run], object] = lambda run: None
+    fixed: Callable[[Run], dict[str, Any] | None] = lambda run: None
     options: dict[str, Any] = attrs.Factory(dict)
 
     def start(self, strategy: Any, budget: int) -> Run:
@@ -48,13 +52,16 @@ class Scene:
         asked = []
         while not run.done and run.remaining > until:
             self.meddle(run)
-            for trial in reversed([] if run.done else run.ask(self.batch)):
+            for trial in reversed([] if run.done else run.ask(self.batch, fixed=self.fixed(run))):
                 point = run.space.encode(trial.x)
                 told = self.objective(point)
+                roughness = trial.x.get(_ROUGHNESS) if isinstance(trial.x, dict) else None
+                if roughness:
+                    told += roughness * point[0]
                 if self.noise:
                     told += np.random.default_rng(trial.id).normal(0, self.noise)
                 run.tell(trial, told)
-                asked.append(point.tolist())
+                asked.append((point.tolist(), roughness))
         return asked
 
 
@@ -111,6 +118,17 @@ def _repeat(run: Run) -> None:
         run.enqueue(run.trials[run.remaining % 2 - 1].x)
 
 
+def _drift(run: Run) -> dict[str, Any] | None:
+    """Another value for each batch, and now and then none."""
+    count = len(run.trials)
+    return None if count % 5 == 4 else {"x0": 0.5 + 1.5 * math.cos(count)}
+
+
+def _force_a_level(run: Run) -> dict[str, Any] | None:
+    """Every fourth trial is a coarse one, whether or not the strategy chooses levels."""
+    return {_ROUGHNESS: 2} if run.best is not None and len(run.trials) % 4 == 0 else None
+
+
 def _with_outputs(
     objective: Any, constraints: Any = None, simulate: Any = _simulate, **settings: Any
 ) -> Scene:
@@ -136,7 +154,11 @@ _BRANCHED = {
 
 _BLEND = [Linear([1, 1, 1], Equal(1)), Linear([1, -1, 0], AtMost(0.2))]
 
+_LEVELS = {"x": (-1, 2), "y": (0, 10), _ROUGHNESS: Fidelity([2, 1, 0], cost=[2, 3, 4])}
+
 BOX = Scene()
+
+TERRACES = Scene([(0, 1)] * 2, lambda point: -math.floor(3 * np.abs(point - 0.3).sum()))
 
 SCENES = {
     "in a box": BOX,
@@ -179,4 +201,10 @@ OUTPUT_SCENES = {
     "in a fit": _with_outputs(SumOfSquares("curve", _MEASURED, sigma=0.1 * _MEASURED)),
     "in a trade-off, in batches": _with_outputs(["cost", Maximize("height")], batch=3),
     "with noise and repeated points": Scene(noise=1.0, meddle=_repeat, options={"noisy": True}),
+}
+
+FIXING_SCENES = {
+    "under fixed values that change, in batches": Scene(fixed=_drift, batch=2),
+    "while a conditional parameter is fixed": Scene(_BRANCHED, fixed=lambda run: {"size": 47}),
+    "with a Fidelity": Scene(_LEVELS, fixed=_force_a_level),
 }
