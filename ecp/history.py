@@ -18,11 +18,17 @@ class History:
     """What is known so far. Strategies read it; only the search writes it.
 
     It has one value for each trial, and counts a trial that breaks a constraint as a failure.
-    `observations` has the outputs of both.
+    `observations` has the outputs of both. An objective that is minimized is negated. Under noise
+    each draw stands as it came, so a point can stand several times.
+
+    In a trade-off, the value is 0 for a trial that was on the front when it was told. For any other
+    it is negative: the least amount by which all its objectives, each in its own units, had to
+    improve to reach that front. It is not revised when the front moves on, so `best` is 0, and
+    `best_point` is the first feasible point.
 
     Attributes:
         keeps_points: Whether `points`, `values`, `failures` and `observations` can be read.
-        count: How many values there are.
+        count: How many values there are, added ones included.
         best: The highest value, or −inf before the first.
         worst: The lowest value, or inf before the first.
         best_point: Where the highest value is, or the cube's centre before the first.

@@ -1,4 +1,7 @@
-"""Named algorithms, each a tuple of strategies and nothing more."""
+"""Named algorithms, each a tuple of strategies and nothing more.
+
+Order matters only among proposers. Each other role takes one strategy.
+"""
 
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType

@@ -1,6 +1,10 @@
 """The roles that a strategy can play. A class plays a role by having that role's methods.
 
 A strategy holds settings only. What changes during a run goes in `context.state`.
+
+Two attributes of its class are optional. With `needs_history = True`, past points and outputs are
+kept for it even under `keep_history=False`. With `seeded_by_name = True`, its generator follows
+from the class's name, and not from its place among the strategies of its role.
 """
 
 import math
@@ -28,7 +32,8 @@ class Context:
         domain: The cube: its dimension, its discrete axes and its distances.
         budget: The budget that the run began with, n.
         history: The evaluations so far.
-        rng: This strategy's own generator, derived from the run's seed.
+        rng: This strategy's own generator, derived from the run's seed. Other roles' draws do not
+            disturb it.
         draw: `draw()` takes the next uniform candidate that is new and feasible.
         admits: `admits(point)` says whether a point is new and feasible.
         accepts: `accepts(points)` says which rows pass the acceptance rule at the present ε.
@@ -92,7 +97,7 @@ class Embedding:
     """The distance from a to b is `stretch * norm((a - b) @ matrix)`.
 
     Here a and b are `domain.features(point) * domain.widths`: in a box, the user's coordinates.
-    A one-dimensional `matrix` stands for a diagonal one.
+    So `matrix` has a row for each width. A one-dimensional one stands for a diagonal one.
     """
 
     matrix: Array
@@ -144,7 +149,9 @@ class Proposer(Protocol):
     def propose(self, context: Context) -> Array | None:
         """Return a point, or `None` to pass to the next proposer and then to the rule.
 
-        The point is clipped to the cube. If it is not new and feasible, that counts as a pass.
+        The point is clipped to the cube, and made valid by `domain.snap`. If it is then not new
+        and feasible, that counts as a pass. Otherwise it is asked without meeting the rule, and
+        its trial's `source` is the name of the proposer's class.
         """
 
 

@@ -25,7 +25,10 @@ THIRTEEN = (
 
 
 def lipschitz(lab: Lab) -> Iterator[str]:
-    """The Lipschitz methods on Rosenbrock, in the authors' form and in the textbook's."""
+    """The Lipschitz methods on Rosenbrock, in the authors' form and in the textbook's.
+
+    The paper plots the average over the authors' five, in which d = 3 outweighs the rest.
+    """
     ablation = lab.compare("lipschitz", AUTHORS + TEXTBOOK, LIPSCHITZ, budget=200)
     yield overview(ablation, AUTHORS[:1], AUTHORS[1:], TEXTBOOK[:1], TEXTBOOK[1:4], TEXTBOOK[4:])
     means = [
@@ -56,7 +59,11 @@ def combinations(lab: Lab) -> Iterator[str]:
 
 
 def significance(lab: Lab) -> Iterator[str]:
-    """Appendix H: is ECPv2 quicker than ECP over 13 functions, and better in high dimensions?"""
+    """Appendix H: is ECPv2 quicker than ECP over 13 functions, and better in high dimensions?
+
+    We read the paper's `perm` as the one in 20 dimensions. Its 13 functions are followed by the
+    textbook's Rosenbrock and Powell, and only the 13 enter Wilcoxon's test of the means.
+    """
     problems = (*THIRTEEN, "rosenbrock-500", "powell-1000")
     ablation = lab.compare("significance", problems, presets("ecp", "ecpv2"), budget=200)
     rows = [

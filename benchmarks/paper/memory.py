@@ -26,7 +26,13 @@ GROUPS = {"main": (("himmelblau", "holder"), 100), "low": (LOW, 20), "high": (HI
 
 
 def phi_ratio(lab: Lab) -> Iterator[str]:
-    """The appendix does not name its four functions, so this takes all of its sweep's 2-D ones."""
+    """Fit a ln(m/n) + b to the mean of φ_full / φ_m, for 100 points and 1000 trials.
+
+    φ_m is the rule's upper bound on the function when it remembers m points. The appendix does not
+    name its four functions, so this takes all of its sweep's 2-D ones. The ratio is a fragile
+    measure: it changes if a constant is added to f, and has poles where φ_m crosses zero, as on
+    Ackley. On steep functions the worst point alone decides at ε = 1, and the ratio is 1.
+    """
     names = [name for name in (*GROUPS["main"][0], *LOW) if ecp.problems.get(name).dimension == 2]
     shares, (ax,), rows = np.arange(1, POINTS + 1) / POINTS, panels(1, 1, 6.6, 3.4), []
     for name in names:
@@ -57,7 +63,11 @@ def _phi_ratios(problem: Problem, trials: int) -> Array:
 
 
 def sweep(lab: Lab) -> Iterator[str]:
-    """ECPv2 at each m, against the full memory."""
+    """ECPv2 at each m, against the full memory.
+
+    "Sizes worse, better" counts the values of m that differ significantly from it. A large m can
+    take longer than the full memory, which never has to drop a point.
+    """
     variants = {
         f"m={m}": [ecp.LowerBound(), ecp.WorstMMemory(m), ecp.RandomProjection()] for m in SIZES
     }

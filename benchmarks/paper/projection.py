@@ -15,7 +15,10 @@ POINTS, DIMENSION, TRIALS = 100, 1000, 1000
 
 
 def distortion(lab: Lab) -> Iterator[str]:
-    """The appendix's four figures."""
+    """The appendix's four figures, for 100 uniform points in 1000 dimensions and 1000 projections.
+
+    A projection succeeds if it keeps every squared distance within a factor 1 ± δ.
+    """
     figure = panels(2, 2)
     yield _scaling(figure[0], figure[1])
     yield _histograms(figure[2], lab.trials(TRIALS))

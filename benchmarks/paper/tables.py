@@ -1,4 +1,4 @@
-"""Ablations boiled down to the Markdown tables of docs/paper.md."""
+"""Ablations boiled down to Markdown tables, from which docs/paper.md takes its figures."""
 
 import statistics
 from collections.abc import Iterable, Sequence

@@ -54,7 +54,13 @@ class _Screen:
 
 
 class Rule:
-    """Gives the same point as testing one candidate at a time, but tests them in blocks."""
+    """Gives the same point as testing one candidate at a time, but tests them in blocks.
+
+    Args:
+        repeats: Whether points may be asked again, as under noise. A finite space can then run
+            out of new ones, and however large ε is, the rule rejects an evaluated point that is
+            not the best. So ε stops growing once it rules out no other, and the search is capped.
+    """
 
     def __init__(
         self,

@@ -41,7 +41,7 @@ class Annealing(Part):
     narrows by the clock: to narrow on failure, as a trust region does, would trap it, since among
     ripples most steps fail at any width. It begins when the trials so far show that the cost is
     steeper close up than from afar, or in terraces, or when they have long gained nothing. It
-    needs about 60 trials to be left.
+    needs about 60 trials to be left, and one exact number in a space without branches.
     """
 
     def choose(self, context: Context) -> Array | None:

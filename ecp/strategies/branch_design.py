@@ -22,9 +22,12 @@ class BranchDesign(Part):
     """Give each branch its turns, since one that is poor in most places may be the best in one.
 
     A *branch* is one combination of the values that other parameters depend on, or of all choices
-    if they have few. Each turn goes to one of the emptiest places in the branch that has had the
-    fewest. After the first few, a model of the whole space picks among those places, so what one
-    branch shows of a common parameter serves the others.
+    if they have at most 12 combinations. Before the first descent there are ten turns for each
+    option of the largest such choice, within two thirds of the budget.
+
+    Each turn goes to one of the emptiest places in the branch that has had the fewest. After the
+    first few, a model of the whole space picks among those places, so what one branch shows of a
+    common parameter serves the others.
     """
 
     def choose(self, context: Context) -> Array | None:

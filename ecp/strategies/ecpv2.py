@@ -14,7 +14,7 @@ class LowerBound:
     """Keep ε at or above (f_max − f_min) / diameter.
 
     Below that, the worst point rules out the whole space (Lemma 1), and a search could only
-    wait for ε to grow.
+    wait for ε to grow. Once raised to the bound, ε grows on from there.
     """
 
     def floor(self, context: Context) -> float:
@@ -49,6 +49,9 @@ class RandomProjection:
     With probability 1 − 1/β², all squared distances among n points stay within a factor 1 ± δ
     (Lemma 4). Distances are stretched by 1/√(1 − δ), so that the projection rules out no point
     that ECP would accept (Lemma 5). If δ = 0 or d ≤ d′, it does nothing: no stretch either.
+
+    Projecting a candidate costs d·d′ operations and saves m·(d − d′), so with a memory of m = 8 it
+    costs more than it saves. What it gains there is the stretch, which shortens the search.
 
     Args:
         delta: The distortion δ. The default makes d′ least.

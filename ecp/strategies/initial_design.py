@@ -27,8 +27,8 @@ class InitialDesign(Part):
     Those d + 1 trials give a first gradient. With one number, two distant points come before the
     steps, in case the centre lies on a plateau or beside a poor optimum. Constraints and residuals
     lead away from there by themselves. Noise would drown a step along one axis, and a trade-off
-    has no one best point, so those start with a Latin hypercube instead. With enough earlier
-    results, either is skipped.
+    has no one best point, so those start with a Latin hypercube instead. Earlier results count
+    toward the hypercube, and with over about two for each axis the steps are skipped.
 
     For as long as all trials have turned out the same, there is nothing to follow, and it spreads
     them evenly.

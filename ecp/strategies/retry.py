@@ -27,8 +27,8 @@ class Retry(Part):
     """Try a failed point again, moved by a negligible amount, in case it failed by chance.
 
     Until such a try succeeds, they grow rarer, so that ground that really fails costs only a few.
-    From then on every failure is tried again, and the other parts avoid only places that keep
-    failing. It belongs first among the proposers.
+    From then on every failure gets up to four tries, and the other parts avoid only places that
+    keep failing. It belongs before the proposers whose points it is to repeat.
     """
 
     def choose(self, context: Context) -> Array | None:

@@ -19,15 +19,17 @@ _growth = functools.lru_cache(maxsize=64)(Growth)
 class GeometricGrowth:
     """ECP's slope: start small, and grow by a factor τ.
 
-    ε is multiplied by τ after each evaluation but the first, and on rejections.
+    ε is multiplied by τ after each evaluation but the first, and on rejections. It stops at the
+    largest float.
 
     Args:
         epsilon: The first ε, the paper's ε₁.
         tau: The factor τ. By default max(1 + 1/(nd), 1.001), for budget n in dimension d.
         patience: The paper's C.
         schedule: `"program"` follows the authors' program: in one search, every rejection after
-            the first C grows ε. `"printed"` is Algorithm 1 to the letter, which grows ε about
-            once in C rejections and so draws far more candidates.
+            the first C grows ε, so candidate k meets ε·τ^max(0, k − 1 − C). `"printed"` is
+            Algorithm 1 to the letter, which grows ε about once in C rejections and so draws far
+            more candidates.
 
     >>> GeometricGrowth(schedule="printed")
     GeometricGrowth(epsilon=0.01, tau=None, patience=1000, schedule='printed')
@@ -61,7 +63,8 @@ class GeometricGrowth:
 class LipschitzEstimate:
     """AdaLIPO's slope: the steepest one seen, rounded up to a power of 1 + α.
 
-    It is 0 until two points differ in value, and rejections do not grow it.
+    It is 0 until two points differ in value, and rejections do not grow it. Slopes are measured in
+    the space itself, whatever the metric.
 
     Args:
         alpha: The spacing α of the powers.

@@ -29,7 +29,7 @@ class Sweep(Part):
     It takes over where a full model would cost too much time, or too much of the budget. With one
     number that is above 40 ordered parameters, or above 10 with under three evaluations for each.
     With constraints, arrays or linear limits it is above 10 with under 1.5 for each. It always
-    does above 200, counting each option of a `Choice`.
+    does above 200, counting each option of a `Choice`. In a trade-off it passes.
 
     Args:
         radius: The first probes, as a share of each axis.

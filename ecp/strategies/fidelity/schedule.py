@@ -39,11 +39,12 @@ class MultiFidelity(Part):
     the coarse results with that difference added. So they close in on the true optimum, and a
     flattering coarse value is never the one to beat.
 
-    A level must first earn trust. Until it has, the search runs at the full level, and this part
-    repeats those points at the coarse one, so a level that misleads costs little. It begins with
-    the cheapest, goes on to the next if that fails, and in the end passes. It also moves up after a
-    third of the budget under noise, or if the levels' curves differ in length. While `ask` fixes
-    other parameters, it passes. It belongs first among the proposers.
+    A level must first earn trust, at three to six points, or fewer with a budget under 12. Until
+    it has, the search runs at the full level, and this part repeats those points at the coarse
+    one, so a level that misleads costs little. It begins with the cheapest, goes on to the next if
+    that fails, and in the end passes. It also moves up after a third of the budget under noise, or
+    if the levels' curves differ in length. While `ask` fixes other parameters, it passes. It
+    belongs first among the proposers.
     """
 
     def propose(self, context: Context) -> Array | None:

@@ -167,7 +167,9 @@ class LocalSearch(Part):
     Each step fits a model to the nearest trials, and goes to its best point within a *trust
     region*. The step keeps to any linear limits, and aims a little inside the constraints. The
     region grows when the model predicts well, shrinks when it does not, and stretches along
-    valleys.
+    valleys, and widens after a step that changes nothing, as on a plateau. Integers and choices
+    are modelled with the rest, and some steps try their neighbours. In a batch, new points keep
+    away from the pending ones.
 
     Between two descents it passes, and the points that others choose then are where the next may
     start. A descent that has slowed to a crawl is paused in the same way, and goes on later if no

@@ -53,7 +53,8 @@ class SeparableSearch(Part):
 
     What is learned along one axis then holds wherever the others are, so d global searches in one
     dimension stand for one in d. After some steps of descent, two trials test for such a sum. As a
-    rule they refute it, and the part passes from then on.
+    rule they refute it, and the part passes from then on. It acts only on one exact number,
+    without linear limits or branches.
     """
 
     def choose(self, context: Context) -> Array | None:

@@ -2,6 +2,9 @@
 
 "No errors" tells on which side of the limit a point lies, and not that it lies at the edge. Such
 a value is *censored*. A model gets the smoothest values that agree with it in its place.
+
+So a limit that always holds with no slack says nothing until it breaks somewhere. A flag's edge is
+learned once a trial has passed, and a clipped excess's edge from the breaches.
 """
 
 from typing import NamedTuple

@@ -18,7 +18,11 @@ Chooser = Callable[[Context], Array | None]
 
 
 class Part(abc.ABC):
-    """A proposer that passes when the trial is the rule's, or when its arithmetic fails."""
+    """A proposer that passes when the trial is the rule's, or when its arithmetic fails.
+
+    The rule's trials are every hundredth: as a rule, those with the ids 99, 199 and so on. Each is
+    uniform over the points that the rule accepts, which is what makes `"auto"` converge.
+    """
 
     __slots__ = ()
     needs_history: ClassVar[bool] = True
