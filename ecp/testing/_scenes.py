@@ -118,6 +118,16 @@ def _repeat(run: Run) -> None:
         run.enqueue(run.trials[run.remaining % 2 - 1].x)
 
 
+def _terraces(point: Array) -> float:
+    """The top is wide, so a search soon stalls there."""
+    return -math.floor(2 * float(np.abs(point - 0.3).sum()))
+
+
+def _start_low(run: Run) -> None:
+    if not run.trials:
+        run.enqueue([1, 1])
+
+
 def _drift(run: Run) -> dict[str, Any] | None:
     """Another value for each batch, and now and then none."""
     count = len(run.trials)
@@ -158,7 +168,7 @@ _LEVELS = {"x": (-1, 2), "y": (0, 10), _ROUGHNESS: Fidelity([2, 1, 0], cost=[2, 
 
 BOX = Scene()
 
-TERRACES = Scene([(0, 1)] * 2, lambda point: -math.floor(3 * np.abs(point - 0.3).sum()))
+TERRACES = Scene([(0, 1)] * 2, _terraces, meddle=_start_low)
 
 SCENES = {
     "in a box": BOX,
