@@ -84,7 +84,7 @@ class ECPGenerator(gest_api.Generator):  # type: ignore[misc]
         self._start()
 
     def suggest(self, num_points: int | None = None) -> list[Point]:
-        """Return exactly `num_points` new points, or else one, each with an `"_id"`.
+        """Return exactly `num_points` new points, or else one, with the constants and an `"_id"`.
 
         Raises:
             ValueError: The space does not hold that many new points.
@@ -109,7 +109,14 @@ class ECPGenerator(gest_api.Generator):  # type: ignore[misc]
         """Learn from results, in any order and from anywhere.
 
         An objective or a constraint that is missing, NaN, ±inf or `None` makes a failed trial.
-        If one result is malformed, none is taken in.
+        If the first five all fail, a warning gives the cause. If one result is malformed, none is
+        taken in.
+
+        A result with the `"_id"` of a point in flight is that point's, and its variables may be
+        left out, or rounded by up to 1% of their ranges. Any other is from elsewhere, such as an
+        earlier run: the standard asks for an error on an unknown id, but Xopt sends old ones. Such
+        a result is passed over, with a warning, if it lies outside the ranges or sets. One with the
+        id, point and outputs of an earlier result counts once.
         """
         self._take([self._read(result, self._suggested) for result in results])
 

@@ -26,6 +26,11 @@ class ECPSampler(BaseSampler):
     It searches all the parameters that the study has used so far together, works out which
     of them exist in some branches only, and learns from every trial, wherever that came from.
 
+    A parameter joins the search after the first trial that asks for it. A new parameter, range,
+    branch or constraint restarts the search from the trials so far. So does resuming a study, which
+    repeats an unbroken run point for point only if the sampler is pickled too. Workers may share a
+    seed. Once every point of a finite space has been tried, points repeat at random.
+
     Args:
         budget: How many trials you plan for the study, earlier ones included. The search paces
             itself by this, and goes on if the study does.
