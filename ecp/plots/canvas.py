@@ -1,6 +1,6 @@
-"""What the pictures share: axes, colours, text, and the reading of a run."""
+"""What the pictures share: axes, colours, and the reading of a run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
@@ -53,34 +53,6 @@ def axes(ax: "Axes | None") -> "Axes":
     return new_axes()[0] if ax is None else ax
 
 
-def literal(text: object, most: int = 60) -> str:
-    """A user's text, cut to fit, which matplotlib will not take for mathematics."""
-    line = "".join(letter if letter.isprintable() else " " for letter in str(text))
-    return (line if len(line) <= most else line[: most - 1] + "…").replace("$", r"\$")
-
-
-def legend(ax: "Axes", entries: Mapping[str, Any]) -> None:
-    """Name the artists below the axes, where the names can hide nothing."""
-    if not entries:
-        return
-    # Older matplotlibs drop a label that starts with an underscore.
-    labels = [" " * name.startswith("_") + literal(name, 75) for name in entries]
-    letters = 16 * ax.bbox.width / ax.figure.dpi  # about so many fit in a line
-    fits = sum(len(label) + 5 for label in labels) < letters
-    ax.legend(
-        list(entries.values()),
-        labels,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        borderaxespad=4,
-        ncols=len(labels) if fits else max(1, int(letters / (max(map(len, labels)) + 5))),
-        columnspacing=1,
-        handletextpad=0.4,
-        fontsize="small",
-        frameon=False,
-    )
-
-
 def drawable(numbers: Any) -> Array:
     """Floats, with NaN for `None`. A penalty near the largest float would overflow the ticks."""
     return np.array(numbers, dtype=float).clip(-1e150, 1e150)
@@ -104,19 +76,17 @@ def mark(ax: "Axes", xs: Any, ys: Any, style: Style, **changes: Any) -> Any:
 
 def whole_ticks(axis: "Axis") -> None:
     """Tick an axis at whole numbers only."""
+    spaced_ticks(axis)
+    locator: Any = axis.get_major_locator()
+    locator.set_params(nbins=6, integer=True, min_n_ticks=1)
+
+
+def spaced_ticks(axis: "Axis") -> None:
+    """Tick a linear axis with few and short numbers, since long ones run together."""
     ticker = require("matplotlib.ticker", extra="plot")
-    axis.set_major_locator(ticker.MaxNLocator(6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-
-
-def fit_scale(ax: "Axes", values: Array, axis: str = "y") -> None:
-    """Choose a log scale where a few large values, such as penalties, would squash the rest."""
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    if len(sizes) and (usual := np.quantile(sizes, 0.5, method="lower")) < sizes.max() / 30:
-        set_scale = ax.set_yscale if axis == "y" else ax.set_xscale
-        if np.nanmin(values) > 0:
-            set_scale("log")
-        else:
-            set_scale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
+    axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
+    axis.set_major_formatter(formatter := ticker.ScalarFormatter())
+    formatter.set_powerlimits((-3, 5))
 
 
 def feasible(trial: Trial[Any]) -> bool:

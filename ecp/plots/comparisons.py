@@ -8,7 +8,9 @@ from ecp.ablation.names import label as label_of
 from ecp.ablation.summary import sign_of
 from ecp.checks import describe
 from ecp.errors import suggest
-from ecp.plots.canvas import axes, drawable, legend, literal
+from ecp.plots.canvas import axes, drawable
+from ecp.plots.labels import legend, literal, title
+from ecp.plots.proportion import keep_in_proportion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +55,9 @@ def tradeoff(
         ax.locator_params(axis="x", nbins=5)
     better = "higher" if sign_of(ablation.problems[problem]) > 0 else "lower"
     quantity = "hypervolume" if ablation.problems[problem].goal.is_trade_off else "best value"
-    ax.set(xlabel=_COSTS[cost], ylabel=f"{quantity} ({better} is better)", title=literal(problem))
+    ax.set(xlabel=_COSTS[cost], ylabel=f"{quantity} ({better} is better)")
+    title(ax, problem)
+    keep_in_proportion(ax)
     legend(ax, marks)
     return ax
 

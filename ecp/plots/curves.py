@@ -19,9 +19,6 @@ from ecp.plots.canvas import (
     Study,
     axes,
     drawable,
-    fit_scale,
-    legend,
-    literal,
     mark,
     result_of,
     spending_label,
@@ -29,16 +26,15 @@ from ecp.plots.canvas import (
     whole_ticks,
 )
 from ecp.plots.comparisons import choose_problem, shortfall
-from ecp.result import Result
+from ecp.plots.labels import legend, literal, name_axis, title
+from ecp.plots.proportion import fit_scale, keep_in_proportion, least_gain
+from ecp.result import Result, tolerance_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Curve = tuple[Array, Array]
 """What a run had spent at each of its evaluations, and how good it was then."""
-
-_LOG_SPAN = 10
-"""Once a value has shrunk so many times, a linear scale hides that it still halves."""
 
 _LONGEST_LABEL = 60
 _VIOLATION = "least total violation (relative)"
@@ -70,7 +66,7 @@ def convergence(
     results = {str(name): [*map(result_of, _several(group))] for name, group in groups.items()}
     ax = _converge_runs(results, optimum, ax)
     if problem is not None:
-        ax.set_title(literal(problem))
+        title(ax, problem)
     return ax
 
 
@@ -90,7 +86,8 @@ def _converge_variants(
             height = drawable(row.median if optimum is None else abs(row.median - optimum))
             marks["median answer, rechecked"] = mark(ax, length, height, STAR, c=f"C{place}")
     _dress(ax, _quantity(goal, optimum), [*lines.values(), *marks.values()], optimum)
-    ax.set_title(literal(name))
+    keep_in_proportion(ax)
+    title(ax, name)
     legend(ax, lines | marks)
     return ax
 
@@ -102,11 +99,10 @@ def _converge_runs(
     goal = results[0].goal if results else Goal("minimize")
     if len({r.goal.signs if r.goal.is_trade_off else None for r in results}) > 1:
         raise ValueError("These runs have different objectives. Draw each kind by itself.")
-    quantity, curve, sign = _quantity(goal, optimum), progress.best_so_far, None
-    if any(r.closest for r in results) and not any(r.success for r in results):
-        alone = len(goal.constraints) == 1
-        quantity = f"least violation of {next(iter(goal.constraints))}" if alone else _VIOLATION
-        curve, sign, optimum = progress.violation_so_far, -1.0, None
+    quantity, curve, sign = quantity_of(results, optimum), progress.best_so_far, None
+    tolerance = min(map(tolerance_of, results), default=0.0)
+    if _none_feasible(results):
+        curve, sign, optimum, tolerance = progress.violation_so_far, -1.0, None, 0.0
     elif goal.is_trade_off:
         values: list[Any] = [trial.value for result in results for trial in result.front]
         frame = Frame.around(values or [(0.0,) * len(goal.aims)], goal)
@@ -121,12 +117,26 @@ def _converge_runs(
         better = sign or group[0].goal.signs[0]
         lines[name] = _draw_median(ax, curves, better, optimum, name, place, own=False)
         marks |= progress.mark_estimate(ax, group, optimum, lines[name].get_color())
-    _dress(ax, quantity, [*lines.values(), *marks.values()], optimum)
+    _dress(ax, quantity, [*lines.values(), *marks.values()], optimum, tolerance)
     ax.set_xlabel(spending_label(*results))
     if len(results) == 1:
         marks |= progress.mark_trials(ax, results[0], curves[0][1])
+    keep_in_proportion(ax, least_gain(results[0], curves[0][1]) if len(results) == 1 else tolerance)
     legend(ax, {name: line for name, line in lines.items() if name} | marks)
     return ax
+
+
+def quantity_of(results: Sequence[Result[Any]], optimum: float | None = None) -> str:
+    """What the curves of these runs show."""
+    goal = results[0].goal if results else Goal("minimize")
+    if not _none_feasible(results):
+        return _quantity(goal, optimum)
+    alone = len(goal.constraints) == 1
+    return f"least violation of {next(iter(goal.constraints))}" if alone else _VIOLATION
+
+
+def _none_feasible(results: Sequence[Result[Any]]) -> bool:
+    return any(r.closest for r in results) and not any(r.success for r in results)
 
 
 def _quantity(goal: Goal, optimum: float | None) -> str:
@@ -170,20 +180,20 @@ def _quartiles(table: Array, sign: float) -> Array:
     return quartiles
 
 
-def _dress(ax: "Axes", quantity: str, lines: Sequence[Any], optimum: float | None) -> None:
+def _dress(
+    ax: "Axes", quantity: str, lines: Sequence[Any], optimum: float | None, tolerance: float = 0.0
+) -> None:
     drawn = np.concatenate([[], *(np.asarray(line.get_ydata()) for line in lines)])
-    known = drawn[np.isfinite(drawn)]
-    if optimum is not None:
-        if (known > 0).any():
+    if optimum is not None and not tolerance:
+        if (drawn > 0).any():
             ax.set_yscale("log")
     elif not quantity.startswith("hypervolume"):
-        fit_scale(ax, drawn)
-        if len(known) and 0 < _LOG_SPAN * known.min() < known.max():
-            ax.set_yscale("log")
+        fit_scale(ax, drawn, tolerance=tolerance, shrinking=True)
     # The evaluations before the first feasible one belong in the picture too.
     ax.update_datalim([(1, 1)], updatey=False)
     whole_ticks(ax.xaxis)
-    ax.set(xlabel="evaluations", ylabel=literal(quantity, 40))
+    ax.set_xlabel("evaluations")
+    name_axis(ax.yaxis, quantity)
 
 
 def _distinct(ablation: Ablation, problem: str) -> Iterator[tuple[str, int, Summary]]:

@@ -14,13 +14,13 @@ from ecp.plots.canvas import (
     axes,
     dots,
     drawable,
-    legend,
-    literal,
     result_of,
+    spaced_ticks,
     value_of,
     whole_ticks,
 )
 from ecp.plots.fronts import column_of
+from ecp.plots.labels import legend, name_axis
 from ecp.result import Result
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def draw_fit(ax: "Axes", result: Result[Any], place: Place, residuals: bool) -> 
     (line,) = ax.plot(places, curve, "-" if len(curve) > 1 else "o", color=STAR["c"], linewidth=2)
     error = np.sqrt(np.mean(np.square(sampled - data)))
     ax.set_title(f"Root mean square error: {error:.3g}", fontsize="medium")
-    ax.set_ylabel(literal(squares.name, 40))
+    name_axis(ax.yaxis, squares.name)
     legend(ax, {"data ± sigma" if ax.containers else "data": marks, whose: line})
 
 
@@ -113,13 +113,13 @@ def _line(squares: SumOfSquares, outputs: Outputs) -> tuple[Array, Array]:
 
 
 def _label_axis(ax: "Axes", squares: SumOfSquares, places: Array) -> None:
-    ax.set_xlabel(literal(next(iter(squares.axis or ["entry"])), 40))
+    name_axis(ax.xaxis, next(iter(squares.axis or ["entry"])))
     if not squares.axis:
         whole_ticks(ax.xaxis)
     elif 0 < places.min() <= np.median(places) < LOG_AXIS * places.max():
         ax.set_xscale("log")
-    else:  # many zeros would run the labels together
-        ax.ticklabel_format(axis="x", scilimits=(-2, 5))
+    else:
+        spaced_ticks(ax.xaxis)
 
 
 def _fitted(result: Result[Any], column: int) -> tuple[str, Outputs]:

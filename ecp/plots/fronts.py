@@ -19,13 +19,13 @@ from ecp.plots.canvas import (
     drawable,
     evaluated,
     feasible,
-    fit_scale,
     leading_style,
-    legend,
-    literal,
     mark,
     result_of,
+    spaced_ticks,
 )
+from ecp.plots.labels import legend, name_axis, name_ticks
+from ecp.plots.proportion import are_equal, fit_scale, keep_in_proportion
 from ecp.result import Result
 from ecp.trial import Trial
 
@@ -37,6 +37,11 @@ ROOM = 0.5
 
 MOST_LINES = 1000
 """Lines that are drawn of a front. More only darken the picture."""
+
+ABREAST = 4
+"""Parallel axes whose end values fit in one row. With more, the values take turns in several."""
+
+_ROW = 0.09  # of an axis's height
 
 
 def front(
@@ -116,7 +121,9 @@ def _scatter(ax: "Axes", result: Result[Any], chosen: list[int]) -> Array:
         low, high = _frame_axis(ax, axis, own, others)
         shown &= (low <= others) & (others <= high)
         better = "higher" if goal.signs[column] > 0 else "lower"
-        ax.set(**{f"{axis}label": f"{literal(goal.labels[column], 30)} ({better} is better)"})
+        name_axis(getattr(ax, f"{axis}axis"), f"{goal.labels[column]} ({better} is better)")
+    if ax.get_xscale() == "linear":
+        spaced_ticks(ax.xaxis)
     if hidden := int((~shown).sum()):
         ax.set_title(f"{hidden:,} of the other trials lie outside the picture", fontsize="small")
     legend(ax, dict(reversed(marks.items())))
@@ -125,8 +132,9 @@ def _scatter(ax: "Axes", result: Result[Any], chosen: list[int]) -> Array:
 
 def _frame_axis(ax: "Axes", axis: str, own: Array, everything: Array) -> tuple[float, float]:
     """Keep to the front's surroundings, since early trials can lie far enough to squash it."""
-    if not len(own) or own.min() == own.max():
+    if not len(own) or are_equal(own.min(), own.max()):
         fit_scale(ax, everything, axis)
+        keep_in_proportion(ax, axis=axis)
         return -np.inf, np.inf
     fit_scale(ax, own, axis)
     scale = getattr(ax, f"{axis}axis").get_transform()
@@ -143,7 +151,7 @@ def _frame_axis(ax: "Axes", axis: str, own: Array, everything: Array) -> tuple[f
 
 
 def _brief(value: float) -> str:
-    """A number that fits between two of six axes."""
+    """A number that fits between two axes."""
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0:.4g}")
 
 
@@ -153,19 +161,22 @@ def _parallel_axes(ax: "Axes", result: Result[Any], chosen: list[int]) -> Array:
     nearest = [t for t in evaluated(result) if t.violations] if result.closest else []
     signs = np.array(goal.signs)[chosen]
     scores = signs * _values(result.front or nearest, goal, chosen)
-    ax.set(xlim=(-0.5, len(chosen) - 0.5), ylim=(-0.1, 1.1), yticks=[0, 1])
+    rows = -(-len(chosen) // ABREAST)
+    margin = _ROW * (rows + 0.2)
+    ax.set(xlim=(-0.6, len(chosen) - 0.4), ylim=(-margin, 1 + margin), yticks=[0, 1])
     ax.set_yticklabels(["worst", "best"])
-    slant: dict[str, Any] = {"rotation": 25, "ha": "right"} if len(chosen) > 3 else {}
-    ax.set_xticks(places, [literal(goal.labels[column], 18) for column in chosen], **slant)
+    name_ticks(ax.xaxis, places.tolist(), [goal.labels[column] for column in chosen])
     ax.vlines(places, 0, 1, colors="0.3", linewidths=0.8, zorder=3)
     if not len(scores):
         return np.empty((0, len(chosen), 2))
 
     worst, best = scores.min(axis=0), scores.max(axis=0)
-    heights = np.divide(scores - worst, best - worst, np.full_like(scores, 0.5), where=best > worst)
+    varies = ~are_equal(worst, best)
+    heights = np.divide(scores - worst, best - worst, np.full_like(scores, 0.5), where=varies)
     lines = np.stack(np.broadcast_arrays(places, heights), axis=-1)
     for place, top, bottom in zip(places.tolist(), signs * best, signs * worst, strict=True):
-        for height, value in ((1.05, top), (-0.055, bottom)):
+        gap = _ROW * (0.6 + place % rows)
+        for height, value in ((1 + gap, top), (-gap, bottom)):
             ax.text(place, height, _brief(value), ha="center", va="center", fontsize="small")
     # An even sample, and the extremes, which the axes' ends belong to.
     sample = np.linspace(0, len(lines) - 1, min(len(lines), MOST_LINES)).round().astype(int)

@@ -23,9 +23,9 @@ from ecp.plots.canvas import (
     evaluated,
     feasible,
     leading_style,
-    legend,
     mark,
 )
+from ecp.plots.labels import legend
 from ecp.plots.scales import ABSENT, Scale, columns
 from ecp.presets import role_of
 from ecp.roles import Context, Memory, Metric

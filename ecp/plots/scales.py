@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.plots.canvas import Study, literal, result_of, whole_ticks
+from ecp.plots.canvas import Study, result_of, spaced_ticks, whole_ticks
+from ecp.plots.labels import name_axis, name_ticks
 from ecp.result import space_of
 from ecp.space import Dimension, Integer, Options
 
@@ -51,19 +52,18 @@ class Scale:
 
     def dress(self, axis: "Axis") -> None:
         """Give an axis the parameter's name, scale and ticks."""
-        axis.set_label_text(literal(self.name, 40))
+        name_axis(axis, self.name)
         if isinstance(self.dimension, Options):
             options = self.dimension.values
             ticks = range(0, len(options), -(-len(options) // _MOST_TICKS))
-            labels = [literal(options[tick], 14) for tick in ticks]
-            crowded = axis.axes.xaxis is axis and len(labels) * max(map(len, labels)) > 36
-            slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
-            axis.set_ticks(ticks, labels, **slant)
+            name_ticks(axis, ticks, [options[tick] for tick in ticks])
         elif self.dimension.log:
             axis.axes.set(**{"xscale" if axis.axes.xaxis is axis else "yscale": "log"})
             axis.set_minor_formatter(functools.partial(_minor_label, axis))
         elif isinstance(self.dimension, Integer):
             whole_ticks(axis)
+        else:
+            spaced_ticks(axis)
 
 
 def _minor_label(axis: "Axis", value: float, _: object) -> str:

@@ -17,18 +17,17 @@ from ecp.plots.canvas import (
     dots,
     drawable,
     evaluated,
-    fit_scale,
     leading_style,
-    legend,
-    literal,
     new_axes,
     result_of,
     value_of,
 )
 from ecp.plots.fronts import column_of
+from ecp.plots.labels import legend, name_axis
 from ecp.plots.progress import draw_estimate
+from ecp.plots.proportion import fit_scale, keep_in_proportion
 from ecp.plots.scales import ABSENT, Scale, columns, dimensions_of
-from ecp.result import Result, costs_of
+from ecp.result import Result, costs_of, tolerance_of
 from ecp.space import Dimension, Fidelity
 from ecp.trial import Trial
 
@@ -117,7 +116,7 @@ def draw_parameters(
     for panel, scale in zip(panels, scales, strict=True):
         positions = scale.positions(settings.get(scale.name, [ABSENT] * len(trials)))
         scale.dress(panel.xaxis)
-        fit_scale(panel, values)
+        fit_scale(panel, values, tolerance=tolerance_of(result))
         if infeasible.any():
             panel.plot(positions[infeasible], values[infeasible], "+", color=INFEASIBLE, **size)
         panel.plot(positions[~infeasible], values[~infeasible], ".", color=INK, alpha=0.5, **size)
@@ -127,7 +126,8 @@ def draw_parameters(
             draw_estimate(panel, positions[leading][0], float(drawable(result.fun)), result.error)
         elif leading.any():
             panel.plot(positions[leading], values[leading], **style)
-        panel.set_ylabel(literal(result.goal.labels[column], 28))
+        keep_in_proportion(panel, tolerance_of(result))
+        name_axis(panel.yaxis, result.goal.labels[column])
 
 
 def pick(names: str | Iterable[str] | None, dimensions: Mapping[str, Dimension]) -> list[str]:

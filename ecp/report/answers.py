@@ -1,9 +1,9 @@
 """What the page opens on: the explanation, in sentences."""
 
 from collections.abc import Iterator
-from html import escape
 
 from ecp.explain.explanation import QUESTIONS, Explanation
+from ecp.report.markup import breakable
 from ecp.report.subject import Subject
 
 
@@ -17,8 +17,8 @@ def answers(subject: Subject) -> Iterator[str]:
         if getattr(explanation, name) is None:
             unknown.setdefault(text, []).append(QUESTIONS[name].heading)
         else:
-            yield f"<section><h3>{QUESTIONS[name].heading}</h3><p>{escape(text)}</p></section>"
+            yield f"<section><h3>{QUESTIONS[name].heading}</h3><p>{breakable(text)}</p></section>"
     for text, headings in unknown.items():
         heading = " ".join(headings)
-        yield f'<section class="unknown"><h3>{heading}</h3><p>{escape(text)}</p></section>'
+        yield f'<section class="unknown"><h3>{heading}</h3><p>{breakable(text)}</p></section>'
     yield "</div>"

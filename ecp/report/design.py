@@ -9,7 +9,7 @@ import numpy as np
 
 from ecp.goal import AtLeast, AtMost, Equal, Goal, Limit, Outputs
 from ecp.plots.scales import columns
-from ecp.report.markup import Html, grid, shorten, show, table
+from ecp.report.markup import Html, breakable, grid, shorten, show, table
 from ecp.report.subject import Subject
 from ecp.result import with_error
 from ecp.space import Choice, Dimension, Integer, Real
@@ -87,7 +87,7 @@ def _parameters(subject: Subject, trial: Trial[Any]) -> str:
     rows = []
     for name, (value,) in columns([trial.x]).items():
         dimension = subject.dimensions[name]
-        bounds = escape(describe_bounds(dimension))
+        bounds = breakable(describe_bounds(dimension))
         if not isinstance(dimension, Choice) and dimension.count > 1:
             bounds += _gauge(dimension, value)
         rows.append([name, show(value), Html(bounds)])

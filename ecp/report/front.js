@@ -1,13 +1,27 @@
 // The front: a click in a picture, or the slider, picks a trial and fills in its design.
 (() => {
-  const section = document.getElementById("front");
-  if (!section) return;
-  const { ids, places, cells } = JSON.parse(document.getElementById("front-data").textContent);
-  const views = [...section.querySelectorAll(".view")];
-  const slider = document.getElementById("along");
-  const rows = section.querySelector("tbody").rows;
+  let ids, places, cells, views, slider, rows;
+  let picked; // the reader's trial, which stays chosen for as long as it is on the front
 
-  function choose(index) {
+  function read() {
+    const section = document.getElementById("front");
+    if (!section) return;
+    ({ ids, places, cells } = JSON.parse(document.getElementById("front-data").textContent));
+    views = [...section.querySelectorAll(".view")];
+    slider = document.getElementById("along");
+    rows = section.querySelector("tbody").rows;
+    views.forEach((view, number) => (view.onclick = (event) => pick(nearest(event, number))));
+    slider.oninput = () => pick(slider.valueAsNumber);
+    if (ids.includes(picked)) show(ids.indexOf(picked));
+    else show(picked === undefined ? Math.floor((ids.length - 1) / 2) : slider.valueAsNumber);
+  }
+
+  function pick(index) {
+    picked = ids[index];
+    show(index);
+  }
+
+  function show(index) {
     slider.value = index;
     document.getElementById("chosen").textContent =
       `Trial ${ids[index]}: ${index + 1} of ${ids.length} on the front`;
@@ -32,14 +46,13 @@
     }));
   }
 
-  views.forEach((view, number) => {
-    view.onclick = (event) => {
-      const box = view.getBoundingClientRect();
-      const [x, y] = [event.clientX - box.left, event.clientY - box.top];
-      const gaps = places[number].map((corners) => distance(corners, x, y, box));
-      choose(gaps.reduce((nearest, gap, index) => (gap < gaps[nearest] ? index : nearest), 0));
-    };
-  });
-  slider.oninput = () => choose(slider.valueAsNumber);
-  choose(Math.floor((ids.length - 1) / 2));
+  function nearest(event, number) {
+    const box = views[number].getBoundingClientRect();
+    const [x, y] = [event.clientX - box.left, event.clientY - box.top];
+    const gaps = places[number].map((corners) => distance(corners, x, y, box));
+    return gaps.reduce((least, gap, index) => (gap < gaps[least] ? index : least), 0);
+  }
+
+  addEventListener("news", read);
+  read();
 })();

@@ -10,7 +10,8 @@ from ecp.plots.canvas import value_of
 from ecp.plots.fronts import draw_front
 from ecp.plots.scales import ABSENT, columns
 from ecp.report.design import describe_bounds, describe_limit
-from ecp.report.markup import data, grid, image, panel, show, table
+from ecp.report.images import extent, image, panel
+from ecp.report.markup import data, grid, show, table
 from ecp.report.subject import Subject
 from ecp.report.trials import MOST_COLUMNS
 from ecp.result import Result, with_error
@@ -63,9 +64,10 @@ def _view(result: Result[Any], chosen: tuple[int, ...]) -> tuple[str, list[Any]]
     ax = panel()
     corners = draw_front(ax, result, chosen)
     labels = [result.goal.labels[column] for column in chosen]
-    picture = image(ax, f"The front in {', '.join(labels)}")  # this settles the layout
-    to_figure = ax.transData + ax.figure.transFigure.inverted()
-    places = to_figure.transform(corners.reshape(-1, 2)).reshape(corners.shape) * (1, -1) + (0, 1)
+    picture = image(ax, f"The front in {', '.join(labels)}")
+    inches = (ax.transData + ax.figure.dpi_scale_trans.inverted()).transform(corners.reshape(-1, 2))
+    box = extent(ax)
+    places = ((inches - (box.x0, box.y1)) / (box.width, -box.height)).reshape(corners.shape)
     overlay = '<svg viewBox="0 0 1 1" preserveAspectRatio="none"><polyline/><polyline/></svg>'
     return f'<div class="view">{picture}{overlay}</div>', np.round(places, 4).tolist()
 

@@ -1,24 +1,18 @@
 """Pieces of HTML. Every text of the user's passes through `escape`, or travels as JSON."""
 
-import base64
-import io
 import json
-import warnings
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ecp.errors import require
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ecp.plots.labels import JOINTS
 
 MOST_LETTERS = 500
 
-WIDE, NARROW = (4.6, 3.4), (3.4, 2.5)
-"""Pictures' sizes in inches. Each fits a phone alone, and two or three share a desktop's row."""
+_LONG_WORD = re.compile(r"(\S{20,})")
 
 
 class Html(str):
@@ -26,9 +20,9 @@ class Html(str):
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], kind: str = "") -> str:
-    """A table that scrolls if it is large. `kind` is its class."""
-    head = "".join(f"<th>{escape(heading)}</th>" for heading in headings)
-    body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
+    """A table. `kind` is its class. On a phone, its cells may stand under their own headings."""
+    head = "".join(f"<th>{breakable(heading)}</th>" for heading in headings)
+    body = "".join(f"<tr>{''.join(map(_cell, headings, row))}</tr>" for row in rows)
     return (
         f'<div class="scroll"><table class="{kind}"><thead><tr>{head}</tr></thead>'
         f"<tbody>{body}</tbody></table></div>"
@@ -40,26 +34,6 @@ def data(name: str, content: object) -> str:
     # Without a "<", no text can close the element.
     text = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c")
     return f'<script type="application/json" id="{name}">{text}</script>'
-
-
-def panel(size: tuple[float, float] = WIDE) -> "Axes":
-    """Axes on a figure of their own, which pyplot does not know."""
-    figure = require("matplotlib.figure", extra="plot").Figure(figsize=size, layout="constrained")
-    ax: Axes = figure.add_subplot()
-    return ax
-
-
-def image(ax: "Axes", description: str) -> str:
-    """An SVG whose text the browser sets, since matplotlib's own font lacks many scripts."""
-    svg, settings = io.BytesIO(), {"svg.fonttype": "none", "svg.hashsalt": "ecp"}
-    figure: Any = ax.figure
-    with require("matplotlib", extra="plot").rc_context(settings), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        # A user's savefig.bbox would crop it, and move the points that a click is matched with.
-        whole = figure.bbox_inches
-        figure.savefig(svg, format="svg", dpi=120, bbox_inches=whole, metadata={"Date": None})
-    source = f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
-    return f'<img alt="{escape(description)}" src="{source}">'
 
 
 def grid(parts: Iterable[str], kind: str = "wide") -> str:
@@ -90,5 +64,15 @@ def some_ids(ids: Sequence[int], most: int = 8) -> str:
     return ", ".join(map(str, ids[:most])) + ", …" * (len(ids) > most)
 
 
-def _cell(content: object) -> str:
-    return f"<td>{content if isinstance(content, Html) else escape(str(content))}</td>"
+def breakable(text: str) -> str:
+    """Escaped, and with leave to break a long name between its words."""
+    pieces = _LONG_WORD.split(text)
+    return "".join(
+        "<wbr>".join(map(escape, JOINTS.split(piece) if place % 2 else [piece]))
+        for place, piece in enumerate(pieces)
+    )
+
+
+def _cell(heading: str, content: object) -> str:
+    markup = content if isinstance(content, Html) else breakable(str(content))
+    return f'<td data-heading="{escape(heading)}">{markup}</td>'

@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from html import escape
 from typing import Any
 
 from ecp.costs import show_cost
 from ecp.plots.canvas import evaluated, spending_label
-from ecp.report.markup import shorten
+from ecp.report.markup import breakable, shorten
 from ecp.report.subject import Subject
 from ecp.result import Result, costs_of, with_error
 
@@ -25,9 +24,9 @@ def overview(subject: Subject) -> Iterator[str]:
         figures["complete and coarse"] = f"{coarse:,}"
         figures[spending_label(result)] = show_cost(costs.of(costs.evaluated))
     figures |= {status: f"{count:,}" for status, count in counts.items()}
-    yield f"<p>{escape(shorten(result.message))}</p><dl>"
+    yield f"<p>{breakable(shorten(result.message))}</p><dl>"
     for name, figure in figures.items():
-        yield f"<div><dt>{escape(name)}</dt><dd>{figure}</dd></div>"
+        yield f"<div><dt>{breakable(name)}</dt><dd>{figure}</dd></div>"
     yield "</dl>"
 
 

@@ -9,9 +9,11 @@ from ecp.explain.explanation import attempt
 from ecp.explain.local import Neighbourhood
 from ecp.explain.record import Unanswered
 from ecp.explain.slices import Slice, slice_along, sliceable
-from ecp.plots.canvas import FAILED, INK, STAR, drawable, legend, literal, mark
+from ecp.plots.canvas import FAILED, INK, STAR, drawable, mark, spaced_ticks
+from ecp.plots.labels import legend, name_axis
 from ecp.plots.scales import Scale, columns
-from ecp.report.markup import NARROW, grid, image, panel
+from ecp.report.images import NARROW, image, panel
+from ecp.report.markup import grid
 from ecp.report.subject import Subject
 from ecp.result import Result
 
@@ -78,7 +80,6 @@ def _draw(
     scale.dress(ax.xaxis)
     if ax.get_xscale() == "log" and np.nanmax(positions) < 10 * np.nanmin(positions):
         ax.set_xscale("linear")  # within a decade, a log axis has no ticks that fit
-    if ax.get_xscale() == "linear" and isinstance(cut.settings[0], float):
-        ax.locator_params(axis="x", nbins=4)
-    ax.set_ylabel(literal(result.goal.labels[0], 28))
+        spaced_ticks(ax.xaxis)
+    name_axis(ax.yaxis, result.goal.labels[0])
     legend(ax, shades)

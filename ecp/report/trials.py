@@ -17,13 +17,14 @@ MOST_COLUMNS = 50
 """Of parameters, and of outputs."""
 
 _CONTROLS = """<noscript><p>The table of trials needs JavaScript.</p></noscript>
-<nav>
+<div data-scripted><nav>
   <input id="filter" type="search" placeholder="Filter, such as: failed" aria-label="Filter">
   <button id="previous">Previous</button>
   <button id="next">Next</button>
   <output id="position"></output>
 </nav>
-<div class="scroll long"><table id="trials"><thead><tr></tr></thead><tbody></tbody></table></div>"""
+<div class="scroll long"><table id="trials"><thead><tr></tr></thead><tbody></tbody></table></div>
+<p><small>Pick a heading to sort by it, or a row to unfold its long cells.</small></p></div>"""
 
 
 def trials(subject: Subject) -> Iterator[str]:
@@ -46,14 +47,14 @@ def trials(subject: Subject) -> Iterator[str]:
         ("reason", [shorten(trial.reason) for trial in listed]),
         ("info", [info_of(trial) for trial in listed]),
     ]
-    yield "<h2>Trials</h2>"
+    yield "<h2>Trials</h2><div>"
     for kind, count in (("parameters", len(settings)), ("outputs", len(names))):
         if count > MOST_COLUMNS:
             yield f"<p>The table has the first {MOST_COLUMNS} of {count:,} {kind}.</p>"
     best = None if result.best is None else [trial.id for trial in listed].index(result.best.id)
     filled = [(name, cells) for name, cells in table if any(cell != "" for cell in cells)]
     yield data("data", {"columns": filled, "best": best})
-    yield _CONTROLS
+    yield f"</div>{_CONTROLS}"
 
 
 def status_of(trial: Trial[Any], costs: Costs) -> str:
