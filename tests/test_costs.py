@@ -40,7 +40,7 @@ def study(count=16, fun=bowl, levels=(20, 320), **settings):
 
 def rows(page):
     section = page.partition("<h2>Levels</h2>")[2].partition("<h2>")[0]
-    return [re.findall("<td>(.*?)</td>", row) for row in section.split("<tr>") if "<td>" in row]
+    return [re.findall("<td.*?>(.*?)</td>", row) for row in section.split("<tr>") if "<td" in row]
 
 
 def test_a_result_prints_its_cost():

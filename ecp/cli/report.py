@@ -51,7 +51,7 @@ def _place_page(arguments: argparse.Namespace) -> Path:
         raise ValueError(f"{page} exists, and is not a page. Give --out another name.")
     if arguments.watch and not is_page:
         raise ValueError(f"A browser cannot follow {page}. Give --out a name that ends in .html.")
-    if holders.any_alive(page):
+    if holders.alive(page.absolute()):
         raise ValueError(
             f"`ecp report --watch` is keeping {page} up to date. Stop it, or give --out another "
             "name."

@@ -20,8 +20,9 @@ GLANCE = 0.5
 BUSY_SHARE, IDLE_SHARE = 0.2, 0.02
 """The most of one processor to use while the study changes, and while it does not."""
 
-REREAD = 15.0
-"""The fewest seconds between readings of an unchanged study, whose running trials grow older."""
+REREAD, RETRY = 15.0, 2.0
+"""The fewest seconds until an unchanged study is read again: its running trials grow older, and
+an error may pass."""
 
 _HEADER = 100  # SQLite counts its commits in these bytes, however coarse a file's times are
 
@@ -31,8 +32,8 @@ class Watcher:
 
     def __init__(self, study: Path, page: Path) -> None:
         self._study, self.page = study, LivePage(page, study.stem)
-        self._seen: Hashable = None
-        self._drawn: Hashable = None
+        self._seen: object = None
+        self._drawn: object = None
         self._parts: dict[Section, str] = {}
         self._read_at = self._cost = 0.0
 
@@ -42,9 +43,9 @@ class Watcher:
     def is_due(self) -> bool:
         """Whether there is a reason to read the study, and the last reading has been paid for."""
         rested = time.monotonic() - self._read_at
-        if self.page.problem or self.has_news():
+        if self.has_news():
             return rested >= self._cost * (1 / BUSY_SHARE - 1)
-        return rested >= max(REREAD, self._cost / IDLE_SHARE)
+        return rested >= max(RETRY if self.page.problem else REREAD, self._cost / IDLE_SHARE)
 
     def refresh(self) -> None:
         """Bring the page up to date, or else leave it as it is and say why."""
@@ -64,26 +65,25 @@ class Watcher:
                 self.page.publish({})
 
     def _publish(self) -> None:
-        marks = self._marks()  # first, so that a change during the reading is news
+        self._seen = marks = self._marks()  # first, so that a change during the reading is news
         subject = Subject.of(look_at(self._study), simulator_version(self._study))
         contents = marks[0], subject.simulator_version
-        self._parts = self._parts | write(subject, PASSING if contents == self._drawn else SECTIONS)
-        self._drawn = contents
+        sections = PASSING if contents == self._drawn else SECTIONS
+        self._parts, self._drawn = self._parts | write(subject, sections), contents
         self.page.publish(self._parts)
-        self._seen = marks
 
-    def _marks(self) -> tuple[Hashable, bool]:
-        """What changes with the study's files, and whether a run is at work."""
+    def _marks(self) -> tuple[Hashable, set[str]]:
+        """The state of the study's files, and who is at work: a killed run changes no file."""
         database = self._study
         with contextlib.suppress(OSError):
             database = database if is_database(database) else database.with_suffix(".db")
-        return (_mark(self._study), _mark(database)), holders.any_alive(database.resolve())
+        return (_mark(self._study), _mark(database)), holders.alive(database.resolve())
 
 
 def watch(study: Path, page: Path) -> None:
     """Until Ctrl-C, since a run that has ended may be extended, and one that has died resumed."""
     require("matplotlib.figure", extra="plot")  # now, and not at the first result
-    watcher = Watcher(study, page)
+    watcher = Watcher(study, page := page.absolute())
     with contextlib.ExitStack() as stack:
         holders.remove_dead(page)
         stack.callback(holders.Holder(page).release)
@@ -92,7 +92,7 @@ def watch(study: Path, page: Path) -> None:
         stack.callback(signal.signal, signal.SIGTERM, former)
         try:
             watcher.refresh()
-            print(f"Watching {study}. Open {page.absolute().as_uri()}\nCtrl-C stops.", flush=True)
+            print(f"Watching {study}. Open {page.as_uri()}\nCtrl-C stops.", flush=True)
             while True:
                 time.sleep(GLANCE)
                 if watcher.is_due():

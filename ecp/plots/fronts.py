@@ -130,7 +130,7 @@ def _scatter(ax: "Axes", result: Result[Any], chosen: list[int]) -> Array:
     return points[:, None, :]
 
 
-def _frame_axis(ax: "Axes", axis: str, own: Array, everything: Array) -> tuple[float, float]:
+def _frame_axis(ax: "Axes", axis: Any, own: Array, everything: Array) -> tuple[float, float]:
     """Keep to the front's surroundings, since early trials can lie far enough to squash it."""
     if not len(own) or are_equal(own.min(), own.max()):
         fit_scale(ax, everything, axis)

@@ -1,6 +1,6 @@
 """Scales on which the differences that matter stand out, and no others."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -59,17 +59,19 @@ def fit_scale(
             set_scale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
 
 
-def keep_in_proportion(ax: "Axes", gain: float = 0.0, axis: str = "y") -> None:
+def keep_in_proportion(ax: "Axes", gain: float = 0.0, axis: Literal["x", "y"] = "y") -> None:
     """Widen a drawn axis on which less than the `gain` that matters would look like a cliff."""
     if getattr(ax, f"get_{axis}scale")() != "linear":
         return
     low, high = getattr(ax.dataLim, f"interval{axis}")
     span = LEAST_SPAN * max(float(drawable(gain)), ROUNDING * abs(high))
-    if 0 <= high - low < span < np.inf:
-        middle = (low + high) / 2
-        corners = [(end, end) for end in (middle - span / 2, middle + span / 2)]
+    if 0 < high - low < span < np.inf:
+        start = (low + high - span) / 2
+        start = max(start, 0) if low >= 0 else start  # such values may have no other sign
+        corners = [(start, start), (start + span, start + span)]
         ax.update_datalim(corners, updatex=axis == "x", updatey=axis == "y")
         ax.autoscale_view()
+        ax.ticklabel_format(axis=axis, useOffset=False)
 
 
 def are_equal(low: Any, high: Any) -> Any:

@@ -16,6 +16,7 @@
   }
 
   let beat, heard = -Infinity;
+  let sought = edition; // a copy of the page under another name never finds a later one
 
   async function poll() {
     const pulse = await listen();
@@ -25,8 +26,8 @@
       heard = beat === undefined ? Math.min(Date.now(), 1000 * pulse.time) : Date.now();
     }
     beat = pulse?.time;
-    if (hasStopped || (pulse && pulse.edition !== edition)) await takeNews();
-    const isLive = pulse && Date.now() - heard < 1000 * settings.silence;
+    if (hasStopped || pulse?.edition > Math.max(edition, sought)) await takeNews(pulse?.edition);
+    const isLive = pulse?.edition <= edition && Date.now() - heard < 1000 * settings.silence;
     if (!isLive) say("", `Not live. This is the study as of ${written}.`);
     else if (pulse.problem) say("troubled", `Not updated since ${written}. ${pulse.problem}`);
     else say("live", `Live. Updated ${written}.`);
@@ -49,7 +50,7 @@
     }).finally(() => script.remove());
   }
 
-  async function takeNews() {
+  async function takeNews(announced) {
     const frame = document.createElement("iframe");
     frame.hidden = true;
     frame.src = `${location.href.split(/[?#]/)[0]}${FRAMED}=${Date.now()}`;
@@ -59,7 +60,9 @@
       document.body.append(frame);
     });
     frame.remove();
-    if (!news || news.edition === edition) return;
+    if (!news) return;
+    sought = announced ?? sought;
+    if (news.edition === edition) return;
     ({ edition, written } = news);
     const fresh = main.cloneNode();
     fresh.innerHTML = news.html;

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from urllib.parse import quote
 
-from ecp.report.markup import data
+from ecp.report.markup import data, show_time
 from ecp.report.page import assemble
 from ecp.report.subject import Section
 
@@ -32,13 +32,15 @@ class LivePage:
         self.path, self._title, self.problem = path, title, ""
         self.pulse = path.with_name(f"{path.name}.live.js")
         self._parts: Mapping[Section, str] | None = None
-        self._edition = ""
+        self._edition = 0
 
     def publish(self, parts: Mapping[Section, str]) -> None:
         """Write a new edition, unless the page is there and says the same."""
         if parts == self._parts and self.path.exists():
             return
-        edition, written = os.urandom(8).hex(), time.strftime("%d %b, %H:%M:%S %Z")
+        now = time.time()
+        # Editions rise from one watcher to the next, and also if the clock is set back.
+        edition, written = max(int(1000 * now), self._edition + 1), show_time(now)
         settings = {"edition": edition, "written": written, "beat": BEAT, "silence": SILENCE}
         follower = data("watch-data", settings | {"pulse": quote(os.fsencode(self.pulse.name))})
         # Only a script that has heard the pulse may say more.

@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
@@ -51,6 +52,11 @@ def show(value: Any) -> str:
     if isinstance(value, list | dict):
         return shorten(json.dumps(value, ensure_ascii=False, default=str))
     return f"{value:.7g}" if isinstance(value, float) else shorten(str(value))
+
+
+def show_time(moment: float) -> str:
+    """With its zone, since a page may be read far from where it was written."""
+    return time.strftime("%d %b at %H:%M:%S %Z", time.localtime(moment))
 
 
 def shorten(text: str) -> str:

@@ -5,37 +5,37 @@ from collections.abc import Iterator
 from typing import Any
 
 from ecp.costs import show_cost
-from ecp.plots.canvas import evaluated, spending_label
+from ecp.plots.canvas import spending_label
 from ecp.report.markup import breakable, shorten
-from ecp.report.subject import Subject
+from ecp.report.subject import STANDINGS, Subject
 from ecp.result import Result, costs_of, with_error
 
 
 def overview(subject: Subject) -> Iterator[str]:
-    result = subject.result
-    costs = costs_of(result)
-    counts = Counter("outside" if trial.outside else trial.status for trial in result.trials)
-    coarse = sum(trial.status == "complete" for trial in costs.coarse)
-    complete = "complete and full" if costs.has_levels else "complete"
-    figures = _headline(result) | {complete: f"{counts.pop('complete', 0) - coarse:,}"}
-    if result.goal.constraints:
-        figures["of them infeasible"] = f"{sum(bool(t.violations) for t in evaluated(result)):,}"
-    if costs.has_levels:
-        figures["complete and coarse"] = f"{coarse:,}"
-        figures[spending_label(result)] = show_cost(costs.of(costs.evaluated))
-    figures |= {status: f"{count:,}" for status, count in counts.items()}
+    result, costs = subject.result, costs_of(subject.result)
+    spent = show_cost(costs.spent) if costs.has_levels else f"{result.nfev:,}"
+    budget = "" if subject.budget is None else f" of {subject.budget:,}"
     yield f"<p>{breakable(shorten(result.message))}</p><dl>"
-    for name, figure in figures.items():
+    for name, figure in (_headline(result), (spending_label(result), spent + budget)):
         yield f"<div><dt>{breakable(name)}</dt><dd>{figure}</dd></div>"
-    yield "</dl>"
+    yield f"</dl><p>{_counts(subject)}</p>"
 
 
-def _headline(result: Result[Any]) -> dict[str, str]:
+def _headline(result: Result[Any]) -> tuple[str, str]:
     if result.goal.is_trade_off:
-        return {"on the front": f"{len(result.front):,}"}
+        return "on the front", f"{len(result.front):,}"
     name = f"best {result.goal.labels[0]} ({result.direction})"
     if result.best is None:
-        return {name: "none"}
-    return {
-        name: f"{result.fun:.8g}" if result.error is None else with_error(result.fun, result.error)
-    }
+        return name, "none"
+    if result.error is None:
+        return name, f"{result.fun:.8g}"
+    return name, with_error(result.fun, result.error)
+
+
+def _counts(subject: Subject) -> str:
+    """Each trial counts once, under the word that the table has for it."""
+    counts = Counter(subject.standings)
+    if not (total := counts.total()):
+        return "No trial has been asked yet."
+    parts = ", ".join(f"{counts[word]:,} {word}" for word in sorted(counts, key=STANDINGS.index))
+    return f"{total:,} trial{'s' * (total > 1)}: {parts}."

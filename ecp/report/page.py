@@ -15,6 +15,7 @@ from ecp.report.front import front
 from ecp.report.images import any_script
 from ecp.report.levels import levels
 from ecp.report.overview import overview
+from ecp.report.pace import pace
 from ecp.report.pictures import fits, parameters
 from ecp.report.slices import slices
 from ecp.report.subject import Section, Subject
@@ -23,6 +24,7 @@ from ecp.report.trials import trials
 SECTIONS: tuple[Section, ...] = (
     overview,
     caveats,
+    pace,
     answers,
     best,
     front,
@@ -35,7 +37,7 @@ SECTIONS: tuple[Section, ...] = (
     trials,
 )
 
-PASSING: tuple[Section, ...] = (overview, trials)
+PASSING: tuple[Section, ...] = (overview, pace, trials)
 """Those that can change while the study's files do not. They need no model and no picture."""
 
 

@@ -1,6 +1,7 @@
 """Slices through the best point: what the model expects as one parameter moves."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 MOST_SLICES = 12
 
-# The hatching tells the constraints apart without the colour, also where they overlap.
+# The hatching tells the constraints apart without the colour.
 _MARKINGS = ((FAILED, "///"), ("#5b2c83", "\\\\\\"), ("#7a5c00", "..."), ("#00695c", "---"))
 _OTHERS = "0.3", "|||"
 
@@ -48,7 +49,9 @@ def slices(subject: Subject) -> Iterator[str]:
         "value."
     )
     if result.goal.constraints:
-        yield "In a hatched stretch, the model is sure that a constraint breaks."
+        yield "Along a hatched stretch, the model is sure that a constraint breaks."
+    if len(marked) > 1:
+        yield "Each has a lane of its own, whose height means nothing."
     if len(sliceable(subject.local)) > len(cuts):
         yield f"These are the first {len(cuts)} parameters."
     yield f"</p>{grid(pictures, 'narrow')}"
@@ -69,14 +72,15 @@ def _draw(
     for height in drawable([best - leeway, best + leeway]):
         ax.axhline(height, color="0.4", linewidth=0.8, linestyle=":")
     mark(ax, scale.positions(columns([result.x])[scale.name]), [best], STAR, clip_on=False)
-    shades = {}
-    for name, where in cut.broken.items():
-        if where.any():
-            colour, hatch = _MARKINGS[marked.index(name)] if name in marked else _OTHERS
-            shade: Any = {"facecolor": "none", "edgecolor": (colour, 0.6), "hatch": hatch}
-            shades[f"breaks {name if name in marked else 'another limit'}"] = ax.fill_between(
-                positions, 0, 1, where, transform=ax.get_xaxis_transform(), linewidth=0, **shade
-            )
+    shades, broken = {}, {name: where for name, where in cut.broken.items() if where.any()}
+    # Each constraint has a lane of its own, since two hatchings that overlap look like a third.
+    lanes = pairwise(np.linspace(1, 0, len(broken) + 1))
+    for (name, where), (top, bottom) in zip(broken.items(), lanes, strict=True):
+        colour, hatch = _MARKINGS[marked.index(name)] if name in marked else _OTHERS
+        shade: Any = {"facecolor": "none", "edgecolor": (colour, 0.6), "hatch": hatch}
+        shades[f"breaks {name if name in marked else 'another limit'}"] = ax.fill_between(
+            positions, bottom, top, where, transform=ax.get_xaxis_transform(), linewidth=0, **shade
+        )
     scale.dress(ax.xaxis)
     if ax.get_xscale() == "log" and np.nanmax(positions) < 10 * np.nanmin(positions):
         ax.set_xscale("linear")  # within a decade, a log axis has no ticks that fit

@@ -1,16 +1,27 @@
 """The run that a page is about, read once for all its sections."""
 
+import functools
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, get_args
 
 import attrs
 
 from ecp.explain.local import Neighbourhood
 from ecp.explain.record import Record
+from ecp.optimizer import Optimizer
+from ecp.optimizer.calls import watched_result
 from ecp.plots.canvas import Study, evaluated, result_of
-from ecp.plots.scales import dimensions_of
-from ecp.result import Result
+from ecp.result import Result, State, costs_of, space_of
 from ecp.space import Dimension
+from ecp.timing import Timing, timing_of
+from ecp.trial import EVALUATED, Trial
+
+STANDINGS = (
+    *("complete", "infeasible", "coarse", "failed"),
+    *(*get_args(State), "pending"),
+    *("outside", "cancelled", "retracted", "retried"),
+)
+"""The words for what has become of a trial. Each trial has one."""
 
 
 @attrs.frozen
@@ -18,25 +29,46 @@ class Subject:
     """A run at one moment.
 
     Attributes:
-        run: As it was given.
         result: Its trials and what they found.
-        dimensions: Its parameters.
+        budget: Its budget, which a bare result does not know.
+        timing: What its pending trials are doing, and how long trials take.
         local: The models around its best point.
         simulator_version: That of the simulator as it is now, if that is known.
     """
 
-    run: Study
     result: Result[Any]
-    dimensions: Mapping[str, Dimension]
+    budget: int | None
+    timing: Timing
     local: Neighbourhood
     simulator_version: str
 
     @classmethod
     def of(cls, run: Study, simulator_version: str = "") -> "Subject":
-        result = result_of(run)
+        result = watched_result(run) if isinstance(run, Optimizer) else result_of(run)
         evaluated(result)  # refuses a run that has dropped its trials
         version = simulator_version or str(getattr(run, "simulator_version", ""))
-        return cls(run, result, dimensions_of(run), Neighbourhood(Record(result)), version)
+        budget = getattr(run, "budget", None)
+        timing = timing_of(result, budget or 0)
+        return cls(result, budget, timing, Neighbourhood(Record(result)), version)
+
+    @property
+    def dimensions(self) -> Mapping[str, Dimension]:
+        return space_of(self.result).dimensions
+
+    @functools.cached_property
+    def standings(self) -> list[str]:
+        """For each trial, one of `STANDINGS`."""
+        states = {t.id: state for state, trials in self.timing.pending.items() for t in trials}
+        costs = costs_of(self.result)
+
+        def standing(trial: Trial[Any]) -> str:
+            if trial.outside and trial.status in EVALUATED:
+                return "outside"
+            if trial.status == "complete" and not costs.is_full(trial):
+                return "coarse"
+            return "infeasible" if trial.violations else states.get(trial.id, trial.status)
+
+        return [*map(standing, self.result.trials)]
 
 
 Section = Callable[[Subject], Iterator[str]]

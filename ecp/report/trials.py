@@ -4,14 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from ecp.costs import Costs
 from ecp.plots.canvas import value_of
 from ecp.plots.scales import ABSENT, columns
 from ecp.report.design import info_of
 from ecp.report.markup import data, shorten, show
 from ecp.report.subject import Subject
-from ecp.result import costs_of
-from ecp.trial import EVALUATED, Trial, told_outputs
+from ecp.timing import seconds_of
+from ecp.trial import Trial, told_outputs
 
 MOST_COLUMNS = 50
 """Of parameters, and of outputs."""
@@ -29,19 +28,21 @@ _CONTROLS = """<noscript><p>The table of trials needs JavaScript.</p></noscript>
 
 def trials(subject: Subject) -> Iterator[str]:
     result = subject.result
-    goal, listed, costs = result.goal, result.trials, costs_of(result)
+    goal, listed = result.goal, result.trials
+    standings = zip(listed, subject.standings, strict=True)
     front = {trial.id for trial in result.front} if goal.is_trade_off else set()
     settings = columns([trial.x for trial in listed])
     told = columns([dict(told_outputs(trial) or {}) for trial in listed])
     names = [n for n in dict.fromkeys([*goal.names, *told]) if n in told and n not in goal.labels]
     table: list[tuple[str, list[Any]]] = [
         ("trial", [trial.id for trial in listed]),
-        ("status", ["front" if trial.id in front else status_of(trial, costs) for trial in listed]),
+        ("status", ["front" if trial.id in front else word for trial, word in standings]),
         *((label, [value_of(t, k) for t in listed]) for k, label in enumerate(goal.labels)),
         *((name, list(map(_cell, settings[name]))) for name in list(settings)[:MOST_COLUMNS]),
         *((name, list(map(_cell, told[name]))) for name in names[:MOST_COLUMNS]),
         ("breaks", [_breaks(trial) for trial in listed]),
         ("former value", ["" if t.former_value is None else _cell(t.former_value) for t in listed]),
+        ("seconds", [_seconds(trial) for trial in listed]),
         ("simulator", [shorten(trial.simulator_version) for trial in listed]),
         ("chosen by", [trial.source for trial in listed]),
         ("reason", [shorten(trial.reason) for trial in listed]),
@@ -57,13 +58,8 @@ def trials(subject: Subject) -> Iterator[str]:
     yield f"</div>{_CONTROLS}"
 
 
-def status_of(trial: Trial[Any], costs: Costs) -> str:
-    """Its status, unless it is finished and yet cannot be the best."""
-    if trial.outside and trial.status in EVALUATED:
-        return "outside"
-    if trial.status == "complete" and not costs.is_full(trial):
-        return "coarse"
-    return "infeasible" if trial.violations else trial.status
+def _seconds(trial: Trial[Any]) -> float | str:
+    return "" if trial.ended is None else float(f"{seconds_of(trial):.3g}")
 
 
 def _breaks(trial: Trial[Any]) -> str:

@@ -1,7 +1,23 @@
+import os
 import sys
+import time
 
+import pytest
+
+from ecp.cli import watch
 from ecp.cli.main import main
+from ecp.errors import StorageError
 from tests.support import bowl, finish, make
+
+
+@pytest.fixture(autouse=True)
+def _no_pictures(monkeypatch):
+    """They are slow, and tests/report has them."""
+    from ecp.report import page
+
+    quick = [s for s in page.SECTIONS if s not in (page.convergence, page.parameters)]
+    for module in (page, watch):
+        monkeypatch.setattr(module, "SECTIONS", quick)
 
 
 def test_report_writes_a_page_beside_the_study_and_never_over_it(tmp_path, capsys):
@@ -43,3 +59,77 @@ def test_report_shows_limits_and_an_edit_that_no_trial_has_seen(tmp_path, monkey
     page = (tmp_path / "study.html").read_text()
     assert "met, 1 to spare" in page
     assert "ecp retract STUDY 0 1" in page
+
+
+def test_watching_outlasts_whatever_becomes_of_the_study(tmp_path, capsys, monkeypatch):
+    study, page = tmp_path / "s.db", tmp_path / "s.html"
+    watcher = watch.Watcher(study, page)
+    watcher.refresh()
+    watcher.refresh()
+    assert (page.exists(), capsys.readouterr().err.count("There is no study")) == (True, 1)
+    for budget in (2, 3):  # it ends, and is extended
+        finish(make(budget=budget, storage=study), bowl).close()
+        assert watcher.has_news()
+        watcher.refresh()
+        assert f"{budget} of {budget}" in page.read_text()
+
+    written = page.read_bytes()
+    watcher.refresh()
+    assert not watcher.has_news()
+    with monkeypatch.context() as patch:
+        patch.setattr(watch, "look_at", fail)
+        watcher.refresh()
+    assert watcher.page.problem == "a hiccup"
+    study.unlink()
+    watcher.refresh()
+    assert (page.read_bytes(), "no study" in watcher.page.problem) == (written, True)
+
+    with make({"other": (0, 1)}, storage=study) as opt:
+        opt.ask()
+        watcher.refresh()
+        assert ("1 trial: 1 running." in page.read_text(), watcher.page.problem) == (True, "")
+    watcher.refresh()
+    assert "1 trial: 1 interrupted." in page.read_text()
+
+
+def fail(_):
+    raise StorageError("a hiccup")
+
+
+def test_a_watcher_rests_the_longer_the_more_a_page_costs(tmp_path, monkeypatch):
+    now, spent = [0], iter([0, 10])
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    monkeypatch.setattr(time, "process_time", lambda: next(spent))
+    make(storage=tmp_path / "s.db").close()
+    watcher = watch.Watcher(tmp_path / "s.db", tmp_path / "s.html")
+    watcher.refresh()
+
+    def is_due(moment):
+        now[0] = moment
+        return watcher.is_due()
+
+    assert [*map(is_due, (499, 501))] == [False, True]
+    (tmp_path / "s.db").unlink()
+    assert [*map(is_due, (39, 41))] == [False, True]
+
+
+def test_ctrl_c_leaves_the_latest_page_and_nothing_else(tmp_path, monkeypatch, capsys):
+    def meanwhile(_):
+        assert main(["report", "s.db", "--watch"]) == main(["report", "s.db"]) == 1
+        finish(make(budget=3, storage="s.db"), bowl).close()
+        raise KeyboardInterrupt
+
+    monkeypatch.chdir(tmp_path)
+    make(budget=3, storage="s.db").close()
+    (tmp_path / f"s.html-{'0' * 16}.lock").touch()  # of a watcher that was killed
+    monkeypatch.setattr(time, "sleep", meanwhile)
+    assert main(["report", "s.db", "--watch"]) == 130
+    assert capsys.readouterr().err.count("is keeping s.html up to date") == 2
+    assert "3 of 3" in (tmp_path / "s.html").read_text()
+    assert sorted(os.listdir()) == ["s.db", "s.html"]
+
+
+@pytest.mark.parametrize("words", [["s.db", "--out", "s.db"], ["nowhere/s.db"], ["."]])
+def test_watching_is_refused_where_it_cannot_work(words, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert (main(["report", *words, "--watch"]), os.listdir()) == (1, [])

@@ -1,12 +1,16 @@
 import math
 import sys
 
+import hypothesis
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 import ecp
 from ecp import plots
+from ecp.plots.labels import wrap
+from tests.plots.runs import given
 from tests.support import bowl, finish, make
 
 HOSTILE = r"_$\frac{$"
@@ -77,7 +81,8 @@ def test_parameters_have_a_panel_each(form, tmp_path):
     _, failures, best = rate.lines
     assert len(failures.get_xdata()) == opt.result().diagnostics.failed > 0
     assert best.get_xydata().tolist() == [[opt.best.value] * 2]
-    rate.figure.canvas.draw()
+    if form == "saved":  # painting is slow, and the same for all
+        rate.figure.canvas.draw()
 
 
 @pytest.mark.parametrize(
@@ -92,6 +97,29 @@ def test_a_penalty_does_not_squash_the_rest(values, scale):
 
 def test_late_progress_is_not_flattened():
     assert plots.convergence(told([20, 19, 18, 17, 2, 1])).get_yscale() == "log"
+
+
+def test_a_gain_that_does_not_matter_is_no_cliff():
+    assert np.ptp(plots.convergence(given([5, 7, 5 - 1e-7, 9])).get_ylim()) > 1e-3
+    digits = given([100, 1, 1e-7, 1e-14], tolerance=0.01)
+    for ax in (plots.convergence(digits), *plots.parameters(digits, "x0")):
+        heights = ax.yaxis.get_transform().transform(np.array([100, 1, 1e-7, 1e-14]))
+        first, _, last = -np.diff(heights)
+        assert last < first / 100
+    flat = plots.front(trade_off([(1, 1, 7), (2, 3, 7 + 1e-12)]))
+    assert [line[2, 1] for line in flat.collections[-1].get_segments()] == [0.5, 0.5]
+
+
+@hypothesis.given(st.lists(st.text("abcdefgh", min_size=1, max_size=9), min_size=1, max_size=4))
+def test_a_name_is_wrapped_between_its_words(words):
+    lines = wrap("_".join(words), 7).split("\n")
+    assert [word for line in lines for word in line.rstrip("_").split("_")] == words
+    assert max(map(len, lines)) <= 20
+
+
+def test_a_name_too_long_to_wrap_keeps_its_ends():
+    lines = wrap(f"first_{'middle_' * 99}last$", 12).split("\n")
+    assert (len(lines), lines[0][:5], lines[-1][-6:]) == (4, "first", r"last\$")
 
 
 def test_a_name_with_an_underscore_stays_in_the_legend():

@@ -33,6 +33,10 @@ class Browser:
         self.call("Page.navigate", url=path.as_uri())
         self.until("document.readyState === 'complete'")
 
+    def show(self, html, folder, width=1000):
+        (folder / "page.html").write_text(html)
+        self.open(folder / "page.html", width)
+
     def run(self, script):
         """The value of its last expression."""
         options = {"returnByValue": True, "awaitPromise": True}
@@ -41,7 +45,9 @@ class Browser:
         return reply["result"].get("value")
 
     def until(self, condition):
-        self.run(f"new Promise((done) => setInterval(() => ({condition}) && done(), 20))")
+        self.run(f"""new Promise(function check(done) {{
+            ({condition}) ? done() : setTimeout(check, 20, done);
+        }})""")
 
     def call(self, method, **parameters):
         self._count += 1

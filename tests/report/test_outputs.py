@@ -9,15 +9,8 @@ import ecp
 from ecp.report import render
 from ecp.report.failures import cause_of
 from tests.plots.runs import LIMITED, beams, estimated, given, trade_off
-from tests.report.pages import Page, browse, needs_chromium
+from tests.report.pages import Page
 from tests.support import make
-
-
-@pytest.fixture
-def words(monkeypatch):
-    """A run's page as running text. Its pictures are drawn, and spared the painting."""
-    monkeypatch.setattr("ecp.report.pictures.image", lambda ax, description: f"[{description}]")
-    return lambda run: " ".join(" ".join(Page(render(run)).texts).split())
 
 
 def test_the_best_design_stands_beside_its_bounds_and_limits(words):
@@ -28,7 +21,7 @@ def test_the_best_design_stands_beside_its_bounds_and_limits(words):
     assert "Trial 1, with value 2.0." in text
     assert "t 5 1 to 5 at the high bound n 2 1 to 3 k b a, b" in text
     assert "stress [3, 9.5] ≤ 10 met, 0.5 to spare y 9 entries, from 0 to 8" in text
-    assert words(opt.result()) == text
+    assert words(opt.result()) == text.replace(f"2 of {opt.budget}", "2", 1)
     columns = dict(Page(render(opt)).data["columns"])
     assert (columns["status"], columns["breaks"]) == (
         ["infeasible", "complete"],
@@ -47,6 +40,20 @@ def test_late_progress_gets_a_picture_and_a_sentence(words):
     assert "From evaluation 4 to 8, the best value went from 8 to 4." in text
     assert "[The late progress]" in text
     assert "was reached at evaluation 2 of 8." in words(given([9, *[8] * 7]))
+
+
+@pytest.mark.parametrize(
+    ("last", "tolerance", "verdict", "height"),
+    [
+        (8 - 1e-7, None, "gained only 1e-07, which is slight.", 0),
+        (7.9, 2, "gained only 0.1, which is within the tolerance of 2.", 0),
+        (7.9, 0.001, "went from 8 to 7.9.", 0.9),
+    ],
+)
+def test_a_late_gain_is_as_high_as_it_matters(last, tolerance, verdict, height, words, unpainted):
+    assert verdict in words(given([30, 20, 10, 8, 8, 8, 8, last], tolerance=tolerance))
+    share = (8 - last) / np.ptp(unpainted["The late progress"].get_ylim())
+    assert share == pytest.approx(height, abs=0.05)
 
 
 @pytest.mark.parametrize(("error", "text"), [(0.0314, "2.457 ± 0.031"), (math.inf, "± unknown")])
@@ -108,7 +115,7 @@ def test_failures_are_grouped_by_cause(words):
 
 
 # Finds each trial's mark in the picture itself, clicks there, and notes the design that shows.
-CLICKS = """<script>onload = () => {
+CLICKS = """
   const view = document.querySelector(".view"), box = view.getBoundingClientRect();
   const svg = new DOMParser().parseFromString(
     atob(view.querySelector("img").src.split(",")[1]), "image/svg+xml");
@@ -124,13 +131,13 @@ CLICKS = """<script>onload = () => {
     const x0 = rows.find((row) => row.cells[0].textContent === "x0").cells[1].textContent;
     return `${document.getElementById("chosen").textContent.split(":")[0]} at ${x0}`;
   });
-  document.body.textContent = seen.join("; ");
-};</script>"""
+  seen.join("; ");
+"""
 
 
-@needs_chromium
 @pytest.mark.parametrize("rest", [(), (1, 1, 1, 1)])
-def test_a_point_of_the_front_leads_to_its_design(rest, words, tmp_path):
+def test_a_point_of_the_front_leads_to_its_design(rest, unpainted, browser, tmp_path):
     run = trade_off([(a, b, *rest) for a, b in [(3, 9), (4, 1), (1, 2), (2, 7)]])
     clicked = "; ".join(f"Trial {k} at {run.trials[k].x[0]:.7g}" for k in (2, 3, 0))
-    assert clicked in browse(render(run) + CLICKS, tmp_path).texts
+    browser.show(render(run), tmp_path)
+    assert browser.run(CLICKS) == clicked

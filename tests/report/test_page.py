@@ -2,7 +2,7 @@ import pytest
 
 import ecp
 from ecp.report import render
-from tests.report.pages import Page, browse, needs_chromium
+from tests.report.pages import Page
 from tests.support import bowl, finish, make
 
 HOSTILE = "<b>é</b></script><!--$x"
@@ -35,6 +35,7 @@ def test_the_page_has_it_all_and_needs_nothing_else(study, html):
     assert columns["status"][-1] == "pending"
     links = [a[key] for _, a in page.tags for key in ("src", "href") if key in a]
     assert {link[:5] for link in links} == {"data:"}
+    assert "live.js" not in html
 
 
 def test_text_stays_text(html):
@@ -44,11 +45,12 @@ def test_text_stays_text(html):
     assert dict(page.data["columns"])["reason"][0] == HOSTILE
 
 
-@needs_chromium
-def test_a_browser_shows_one_page_of_trials(html, tmp_path):
-    page = browse(html, tmp_path)
-    assert "1 to 100 of 250" in page.texts
-    assert (page.count("tr") - Page(html).count("tr"), page.count("b")) == (100, 0)
+def test_a_browser_shows_a_page_of_trials_and_filters_them(html, browser, tmp_path):
+    browser.show(html, tmp_path)
+    shown = "[position.value, trials.tBodies[0].rows.length, document.querySelectorAll('b').length]"
+    assert browser.run(shown) == ["1 to 100 of 250", 100, 0]
+    assert browser.run(f"next.click(); next.click(); {shown}") == ["201 to 250 of 250", 50, 0]
+    assert browser.run(f"filter.value = 'Failed'; filter.oninput(); {shown}")[0] == "1 to 5 of 5"
 
 
 def test_a_study_without_values_says_so():
@@ -57,9 +59,10 @@ def test_a_study_without_values_says_so():
         assert ("No trial has a value." in page.texts, page.count("img")) == (True, 0)
 
 
-def test_a_wide_space_is_cut_and_says_so(monkeypatch):
-    monkeypatch.setattr("ecp.report.pictures.image", lambda *_: "")  # 24 panels are slow to paint
+def test_a_wide_space_is_cut_and_says_so(unpainted, monkeypatch):
+    monkeypatch.setattr("ecp.report.pictures.panel", lambda _: None)  # 24 are slow to draw
+    monkeypatch.setattr("ecp.report.pictures.draw_parameters", lambda *_: None)
     html = render(finish(make([(0, 1)] * 60, budget=3), bowl))
     assert "the first 24 that vary" in html
     assert "the first 50 of 60 parameters" in html
-    assert "<td>x59</td>" in html  # the best point is whole
+    assert ">x59</td>" in html  # the best point is whole
