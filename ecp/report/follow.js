@@ -28,7 +28,7 @@
     beat = pulse?.time;
     if (hasStopped || pulse?.edition > Math.max(edition, sought)) await takeNews(pulse?.edition);
     const isLive = pulse?.edition <= edition && Date.now() - heard < 1000 * settings.silence;
-    if (!isLive) say("", `Not live. This is the study as of ${written}.`);
+    if (!isLive) say("", `Not live. Last updated ${written}.`);
     else if (pulse.problem) say("troubled", `Not updated since ${written}. ${pulse.problem}`);
     else say("live", `Live. Updated ${written}.`);
     setTimeout(poll, 1000 * settings.beat);

@@ -44,7 +44,7 @@ class LivePage:
         settings = {"edition": edition, "written": written, "beat": BEAT, "silence": SILENCE}
         follower = data("watch-data", settings | {"pulse": quote(os.fsencode(self.pulse.name))})
         # Only a script that has heard the pulse may say more.
-        follower += f'<p id="watch">This is the study as of {written}.</p>'
+        follower += f'<p id="watch">Last updated {written}.</p>'
         _replace(self.path, assemble(parts, self._title, follower))
         self._parts, self._edition = parts, edition
 

@@ -22,7 +22,7 @@ def pace(subject: Subject) -> Iterator[str]:
     timing = subject.timing
     if not (timing.durations or timing.end or any(timing.pending.values())):
         return
-    yield "<h2>Time</h2><p>"
+    yield "<p>"
     if timing.durations:
         yield _usual(timing.durations, costs_of(subject.result).noun)
     if timing.end is not None and subject.budget is not None:
@@ -60,6 +60,6 @@ def _running(subject: Subject) -> Iterator[str]:
         taken = "" if trial.began is None else show_seconds(seconds_of(trial, timing.now))
         taken += ", far longer than any before" * (trial.id in overdue)
         rows.append([f"{trial.id} ({r})" if (r := costs.remark(trial)) else trial.id, taken])
-    yield f"<p>Running on {show_time(timing.now)}:</p>{table(['trial', 'so far'], rows)}"
+    yield f"<p>Running, as of {show_time(timing.now)}:</p>{table(['trial', 'time so far'], rows)}"
     if len(running) > len(rows):
         yield f"<p>The table of trials has {len(running) - len(rows):,} more.</p>"

@@ -76,12 +76,13 @@
     });
   }
 
+  // Text with leave to break a long name between its words.
+  const breakable = (text) => !/\S{20}/.test(text) ? [text]
+    : text.match(/[A-Z]*[^A-Z_/]*[_/]*/g).flatMap((word) => [word, document.createElement("wbr")]);
+
   function heading(name) {
     const th = document.createElement("th");
-    const button = th.appendChild(document.createElement("button"));
-    for (const word of name.match(/[A-Z]*[^A-Z_]*_*/g)) {
-      button.append(word, document.createElement("wbr"));
-    }
+    th.appendChild(document.createElement("button")).append(...breakable(name));
     return th;
   }
 
@@ -99,7 +100,7 @@
       const box = tr.insertCell().appendChild(document.createElement("div"));
       const cell = cells[row] ?? "";
       const fraction = typeof cell === "number" && !Number.isInteger(cell);
-      box.textContent = fraction ? Number(cell.toPrecision(7)) : cell;
+      box.append(...breakable(`${fraction ? Number(cell.toPrecision(7)) : cell}`));
       box.title = cell;
     }
     return tr;

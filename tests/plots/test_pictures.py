@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import ecp
 from ecp import plots
 from ecp.plots.labels import wrap
-from tests.plots.runs import given
+from tests.plots.runs import given, trade_off
 from tests.support import bowl, finish, make
 
 HOSTILE = r"_$\frac{$"

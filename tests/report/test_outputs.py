@@ -21,7 +21,7 @@ def test_the_best_design_stands_beside_its_bounds_and_limits(words):
     assert "Trial 1, with value 2.0." in text
     assert "t 5 1 to 5 at the high bound n 2 1 to 3 k b a, b" in text
     assert "stress [3, 9.5] ≤ 10 met, 0.5 to spare y 9 entries, from 0 to 8" in text
-    assert words(opt.result()) == text.replace(f"2 of {opt.budget}", "2", 1)
+    assert words(opt.result()) == text.replace(f" of {opt.budget}", "", 1)
     columns = dict(Page(render(opt)).data["columns"])
     assert (columns["status"], columns["breaks"]) == (
         ["infeasible", "complete"],

@@ -45,7 +45,7 @@ def test_the_page_tells_the_pace_and_the_end(words, tmp_path, monkeypatch):
         text = words(opt)
         assert "A trial takes about 1 min: 3 took from 50 s to 1 min 10 s." in text
         assert "the run ends in about 6 min 40 s" in text
-        assert "trial so far 3 20 s" in text
+        assert "trial time so far 3 20 s" in text
         assert dict(Page(render(opt)).data["columns"])["seconds"] == [50, 60, 70, ""]
         assert "ends in" not in words(ecp.read_study(tmp_path / "s.db").result)  # it has no budget
         now[0] += 3600
@@ -56,5 +56,5 @@ def test_the_page_tells_the_pace_and_the_end(words, tmp_path, monkeypatch):
 def test_trials_without_times_have_none(words):
     opt = make()
     opt.add([0, 0], 1)
-    assert "Time" not in words(opt)
+    assert "A trial takes" not in words(opt)
     assert "seconds" not in dict(Page(render(opt)).data["columns"])

@@ -51,6 +51,7 @@ def test_all_of_a_page_can_be_read(objective, browser, tmp_path):
     opt.add({KIND: OPTIONS[4], CELLS: 20}, None, reason=f"no /home/someone/{MASS}/{KIND}.csv")
     browser.show(render(opt), tmp_path, WIDTH)
     assert browser.run("document.documentElement.scrollWidth") == WIDTH
+    browser.run("for (const row of trials.tBodies[0].rows) row.click()")
     assert browser.run(UNREADABLE) == []
     texts, clipped = zip(*browser.run(PICTURES), strict=True)
     assert not any(clipped)
