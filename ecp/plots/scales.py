@@ -56,6 +56,9 @@ class Scale:
         if isinstance(self.dimension, Options):
             options = self.dimension.values
             ticks = range(0, len(options), -(-len(options) // _MOST_TICKS))
+            last = len(options) - 1
+            across = axis.axes.xaxis is axis  # an option that no trial has keeps its place
+            axis.axes.update_datalim([(0, 0), (last, last)], across, not across)
             name_ticks(axis, ticks, [options[tick] for tick in ticks])
         elif self.dimension.log:
             axis.axes.set(**{"xscale" if axis.axes.xaxis is axis else "yscale": "log"})

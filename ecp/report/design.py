@@ -9,9 +9,9 @@ import numpy as np
 
 from ecp.goal import AtLeast, AtMost, Equal, Goal, Limit, Outputs
 from ecp.plots.scales import columns
+from ecp.printing import with_error
 from ecp.report.markup import Html, breakable, grid, shorten, show, table
 from ecp.report.subject import Subject
-from ecp.result import with_error
 from ecp.space import Choice, Dimension, Integer, Real
 from ecp.trial import Trial
 

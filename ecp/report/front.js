@@ -25,7 +25,7 @@
     slider.value = index;
     document.getElementById("chosen").textContent =
       `Trial ${ids[index]}: ${index + 1} of ${ids.length} on the front`;
-    cells.forEach((values, row) => (rows[row].cells[1].textContent = values[index]));
+    cells.forEach((values, row) => rows[row].cells[1].replaceChildren(...breakable(values[index])));
     views.forEach((view, number) => {
       const corners = places[number][index];
       view.classList.toggle("dot", corners.length === 1);

@@ -9,12 +9,13 @@ import numpy as np
 from ecp.plots.canvas import value_of
 from ecp.plots.fronts import draw_front
 from ecp.plots.scales import ABSENT, columns
+from ecp.printing import with_error
 from ecp.report.design import describe_bounds, describe_limit
 from ecp.report.images import extent, image, panel
 from ecp.report.markup import data, grid, show, table
 from ecp.report.subject import Subject
 from ecp.report.trials import MOST_COLUMNS
-from ecp.result import Result, with_error
+from ecp.result import Result
 from ecp.trial import told_outputs
 
 MOST_SCATTERED = 3

@@ -6,9 +6,10 @@ from typing import Any
 
 from ecp.costs import show_cost
 from ecp.plots.canvas import spending_label
+from ecp.printing import with_error
 from ecp.report.markup import breakable, shorten
 from ecp.report.subject import STANDINGS, Subject
-from ecp.result import Result, costs_of, with_error
+from ecp.result import Result, costs_of
 
 
 def overview(subject: Subject) -> Iterator[str]:
@@ -33,9 +34,12 @@ def _headline(result: Result[Any]) -> tuple[str, str]:
 
 
 def _counts(subject: Subject) -> str:
-    """Each trial counts once, under the word that the table has for it."""
+    """Each trial counts once, in the words of `ecp status`."""
     counts = Counter(subject.standings)
     if not (total := counts.total()):
         return "No trial has been asked yet."
-    parts = ", ".join(f"{counts[word]:,} {word}" for word in sorted(counts, key=STANDINGS.index))
+    names = {"complete": "feasible"} if subject.result.goal.constraints else {}
+    parts = ", ".join(
+        f"{counts[word]:,} {names.get(word, word)}" for word in sorted(counts, key=STANDINGS.index)
+    )
     return f"{total:,} trial{'s' * (total > 1)}: {parts}."

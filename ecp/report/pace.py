@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ecp.report.markup import show_time, some_ids, table
 from ecp.report.subject import Subject
 from ecp.result import State, costs_of
-from ecp.timing import Durations, Timing, seconds_of, show_seconds
+from ecp.timing import Durations, seconds_of, show_seconds
 
 MOST_RUNNING = 16
 """Rows for running trials. The table of trials has them all."""
@@ -26,7 +26,9 @@ def pace(subject: Subject) -> Iterator[str]:
     if timing.durations:
         yield _usual(timing.durations, costs_of(subject.result).noun)
     if timing.end is not None and subject.budget is not None:
-        yield _end(timing.end, timing)
+        # A time of day, since a page may be read long after it was written.
+        clock = time.strftime("%H:%M %Z on %d %b", time.localtime(timing.end))
+        yield f"At this pace, the run ends at about {clock}{', or sooner' * timing.may_end_sooner}."
     yield "</p>"
     if timing.pending["running"]:
         yield from _running(subject)
@@ -42,13 +44,6 @@ def _usual(durations: Durations, noun: str) -> str:
     if shortest == longest:
         return f"A {noun} takes {median}."
     return f"A {noun} takes about {median}: {durations.count:,} took from {shortest} to {longest}."
-
-
-def _end(end: float, timing: Timing) -> str:
-    clock = time.strftime("%d %b at %H:%M %Z", time.localtime(end))
-    sooner = ", or sooner" * timing.may_end_sooner
-    left = show_seconds(max(end - timing.now, 1))
-    return f"At this pace, the run ends in about {left}, on {clock}{sooner}."
 
 
 def _running(subject: Subject) -> Iterator[str]:

@@ -71,7 +71,7 @@ def assemble(parts: Mapping[Section, str], title: str, follower: str = "") -> st
         style=_asset("page.css"),
         body="\n".join(f"<section>{parts.get(section, '')}</section>" for section in SECTIONS),
         follower=follower and f"{follower}<script>\n{_asset('follow.js')}</script>",
-        script=_asset("trials.js") + _asset("front.js"),
+        script="".join(map(_asset, ["text.js", "trials.js", "front.js"])),
     )
     return page.encode("ascii", "xmlcharrefreplace").decode()
 

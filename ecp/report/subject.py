@@ -17,9 +17,9 @@ from ecp.timing import Timing, timing_of
 from ecp.trial import EVALUATED, Trial
 
 STANDINGS = (
-    *("complete", "infeasible", "coarse", "failed"),
+    *("complete", "infeasible", "coarse", "failed", "outside"),
     *(*get_args(State), "pending"),
-    *("outside", "cancelled", "retracted", "retried"),
+    *("cancelled", "retracted", "retried"),
 )
 """The words for what has become of a trial. Each trial has one."""
 

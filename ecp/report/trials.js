@@ -76,10 +76,6 @@
     });
   }
 
-  // Text with leave to break a long name between its words.
-  const breakable = (text) => !/\S{20}/.test(text) ? [text]
-    : text.match(/[A-Z]*[^A-Z_/]*[_/]*/g).flatMap((word) => [word, document.createElement("wbr")]);
-
   function heading(name) {
     const th = document.createElement("th");
     th.appendChild(document.createElement("button")).append(...breakable(name));

@@ -5,7 +5,9 @@ import time
 import pytest
 
 import ecp
+from ecp.cli.overview import tally
 from ecp.report import render
+from ecp.timing import timing_of
 from tests.plots.runs import LIMITED
 from tests.report.pages import Page
 from tests.support import make
@@ -16,18 +18,19 @@ def _no_parameters(monkeypatch):
     monkeypatch.setattr("ecp.report.pictures.draw_parameters", lambda *_: None)
 
 
-def test_the_counts_add_up_and_are_the_tables(words, tmp_path):
+def test_the_counts_add_up_and_are_those_of_status(words, tmp_path):
     with make(strategies="random", storage=tmp_path / "s.db", **LIMITED) as opt:
         trials = opt.ask(5)
         for trial, stress in zip(trials, (1, 20, 30), strict=False):
             opt.tell(trial, {"mass": 1, "stress": stress})
         opt.fail(trials[3], "no licence")
-        counts = "5 trials: 1 complete, 2 infeasible, 1 failed, 1 running."
+        counts = "5 trials: 1 feasible, 2 infeasible, 1 failed, 1 running."
         assert counts in words(opt)
         assert counts in words(ecp.read_study(tmp_path / "s.db"))
     saved = ecp.read_study(tmp_path / "s.db")
     text = words(saved)
     assert "1 failed, 1 interrupted." in text
+    assert tally(saved.result, timing_of(saved.result, saved.budget)) in text
     assert "handed out again when the run is resumed: trial 4." in text
     assert dict(Page(render(saved)).data["columns"])["status"][3:] == ["failed", "interrupted"]
 
@@ -44,13 +47,13 @@ def test_the_page_tells_the_pace_and_the_end(words, tmp_path, monkeypatch):
         now[0] += 20
         text = words(opt)
         assert "A trial takes about 1 min: 3 took from 50 s to 1 min 10 s." in text
-        assert "the run ends in about 6 min 40 s" in text
+        assert time.strftime("ends at about %H:%M", time.localtime(now[0] + 400)) in text
         assert "trial time so far 3 20 s" in text
         assert dict(Page(render(opt)).data["columns"])["seconds"] == [50, 60, 70, ""]
-        assert "ends in" not in words(ecp.read_study(tmp_path / "s.db").result)  # it has no budget
+        assert "ends at" not in words(ecp.read_study(tmp_path / "s.db").result)  # it has no budget
         now[0] += 3600
         text = words(opt)
-        assert ("far longer than any before" in text, "ends in" in text) == (True, False)
+        assert ("far longer than any before" in text, "ends at" in text) == (True, False)
 
 
 def test_trials_without_times_have_none(words):

@@ -55,5 +55,5 @@ def test_all_of_a_page_can_be_read(objective, browser, tmp_path):
     assert browser.run(UNREADABLE) == []
     texts, clipped = zip(*browser.run(PICTURES), strict=True)
     assert not any(clipped)
-    assert all(name in texts[-1] for name in (KIND, *OPTIONS))
+    assert [name for name in (KIND, *OPTIONS) if name not in texts[-1]] == []
     assert any(MASS in text for text in texts)
