@@ -28,20 +28,26 @@ def failures(subject: Subject) -> Iterator[str]:
     groups: dict[str, list[Trial[Any]]] = defaultdict(list)
     for trial in costs_of(subject.result).evaluated:
         if trial.status == "failed":
-            groups[cause_of(trial.reason)].append(trial)
+            groups[cause_of(_reason(trial))].append(trial)
     yield "<h2>Failures</h2>"
     if not groups:
         yield "<p>None.</p>"
         return
     rows = []
     for group in sorted(groups.values(), key=len, reverse=True)[:MOST_CAUSES]:
-        example = shorten(group[0].reason) or "no reason was given"
-        if len({trial.reason for trial in group}) > 1:
+        example = shorten(_reason(group[0])) or "no reason was given"
+        if len({*map(_reason, group)}) > 1:
             example += f"\n(in trial {group[0].id}; the others differ in their details)"
         rows.append([f"{len(group):,}", example, some_ids([trial.id for trial in group])])
     yield table(["count", "cause", "trials"], rows, "causes")
     if len(groups) > MOST_CAUSES:
         yield f"<p>The table of trials has {len(groups) - MOST_CAUSES:,} more causes.</p>"
+
+
+def _reason(trial: Trial[Any]) -> str:
+    """Why an output could not be read says more than that it is missing."""
+    unread = trial.info.get("unread") if isinstance(trial.info, dict) else None
+    return str(unread or trial.reason)
 
 
 def cause_of(reason: str) -> str:

@@ -114,6 +114,12 @@ def test_failures_are_grouped_by_cause(words):
     )
 
 
+def test_an_output_that_could_not_be_read_is_the_cause(words):
+    opt = make(objective="mass")
+    opt.tell(opt.ask(), {"mass": None}, info={"unread": "out.csv is empty"})
+    assert "1 out.csv is empty 0" in words(opt)
+
+
 # Finds each trial's mark in the picture itself, clicks there, and notes the design that shows.
 CLICKS = """
   const view = document.querySelector(".view"), box = view.getBoundingClientRect();
