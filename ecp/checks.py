@@ -1,12 +1,13 @@
 """Turn what users pass into plain Python values, or say what is wrong with it."""
 
+import itertools
 import json
 import math
 import operator
 import reprlib
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any
 
 import attrs
@@ -15,6 +16,8 @@ import numpy as np
 from ecp.arrays import Labelled
 
 _SCALARS = frozenset({float, int, str, bool, type(None)})
+DEEPEST = 100
+"""Levels of nested data, well within what Python can copy and write."""
 
 
 def describe(thing: object) -> str:
@@ -63,6 +66,57 @@ def real_number(number: Any, name: str) -> float:
     raise TypeError(f"{name} must be one real number, not {describe(number)}.")
 
 
+def coarseness(given: object, near: float) -> float:
+    """How far a number that came in single or half precision may be out. For others it is 0."""
+    dtype = getattr(given, "dtype", None)
+    if not (isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8):
+        return 0.0
+    precision = np.finfo(dtype)
+    return max(abs(near) * float(precision.eps), float(precision.smallest_subnormal))
+
+
+def listed(items: Iterable[Any], most: int, what: str, remedy: str) -> tuple[Any, ...]:
+    """The items, unless they are too many. A range is not copied to find that out."""
+    if isinstance(items, Sized) and (count := _length(items)) > most:
+        raise ValueError(f"{what} has {count:,} values, and the limit is {most:,}. {remedy}")
+    if len(taken := tuple(itertools.islice(items, most + 1))) > most:
+        raise ValueError(f"{what} has more values than the limit of {most:,}. {remedy}")
+    return taken
+
+
+def count_numbers(data: Any, most: int) -> int:
+    """How many items nested data holds, without copying it. The count may stop once past `most`."""
+    count, level = 0, [data]
+    for _ in range(DEEPEST):
+        if _SCALARS.issuperset(map(type, level)):
+            break
+        count += sum(_flat_size(item) for item in level if not _is_nested(item))
+        nested = [n.values() if isinstance(n, Mapping) else n for n in level if _is_nested(n)]
+        if (least := count + sum(map(_length, nested))) > most:
+            return least
+        level = list(itertools.chain.from_iterable(nested))
+    return count + len(level)
+
+
+def _is_nested(item: Any) -> bool:
+    """Whether NumPy or JSON would go through it, item by item."""
+    if isinstance(item, str | bytes | bytearray | type) or hasattr(item, "ndim"):
+        return False
+    return isinstance(item, Mapping) or (isinstance(item, Sized) and hasattr(item, "__getitem__"))
+
+
+def _flat_size(item: Any) -> int:
+    if isinstance(item, np.ndarray):
+        return item.size
+    return len(item) if isinstance(item, Sized) and getattr(item, "ndim", 0) == 1 else 1
+
+
+def _length(items: Sized) -> int:
+    if isinstance(items, range):  # `len` overflows on a long one
+        return max(-((items.start - items.stop) // items.step), 0)
+    return len(items)
+
+
 def plain_json(data: Any, name: str) -> Any:
     """Return a copy of `data` made of JSON's types. NumPy's numbers and arrays convert."""
 
@@ -94,7 +148,13 @@ def without_pandas(x: Any) -> Any:
     rows = x.to_dict("records") if hasattr(x, "columns") else [x.to_dict()]
     if len(rows) != 1:
         raise ValueError(f"Expected one point, and the table has {len(rows):,}. Give one row.")
-    return rows[0]
+    cells = (
+        [(n, c.iloc[0]) for n, c in x.items()]
+        if hasattr(x, "columns")
+        else zip(x.index, x.to_numpy(), strict=True)
+    )
+    # A number's precision says how closely it can match an option or a step.
+    return rows[0] | {name: cell for name, cell in cells if coarseness(cell, 1)}
 
 
 def detached(value: Any) -> Any:

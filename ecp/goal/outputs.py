@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from ecp.arrays import Array, Labelled
-from ecp.checks import describe, is_missing, plain_json, real_number
+from ecp.checks import DEEPEST, count_numbers, describe, is_missing, plain_json, real_number
 from ecp.errors import suggest
 from ecp.goal.labels import LabelledNumbers, disorder, labels_of, mismatch, read_labels
 
 MAX_OUTPUTS = 100_000
 """The most numbers in one trial's outputs."""
 
-_DEEPEST = 100  # levels of nested data, well within what Python can copy and write
+_MOST_READINGS = 1_000_000  # in a setting. With `along`, data may be denser than the output
 
 Outputs = Mapping[str, Any]
 """Names to numbers and one-dimensional arrays, real or complex. Anything else is plain JSON."""
@@ -42,11 +42,8 @@ def read_outputs(told: Any) -> dict[str, Any]:
     entries = {str(name): value for name, value in told.items()}
     if len(entries) <= MAX_OUTPUTS and {*map(type, entries.values())} == {float}:  # as is usual
         return entries
-    # Arrays are measured first, since a large table takes long to convert.
-    _check_size({name: v.size for name, v in entries.items() if isinstance(v, np.ndarray)})
-    outputs = {name: _read(value) for name, value in entries.items()}
-    _check_size({name: _size(value) for name, value in outputs.items()})
-    return outputs
+    _check_size({name: count_numbers(value, MAX_OUTPUTS) for name, value in entries.items()})
+    return {name: _read(value) for name, value in entries.items()}
 
 
 def _check_size(sizes: dict[str, int]) -> None:
@@ -110,6 +107,11 @@ def as_numbers(given: Any) -> Numbers:
 
 def as_readings(given: Any) -> Numbers:
     """A setting in which an entry that is missing is NaN."""
+    if (count := count_numbers(given, _MOST_READINGS)) > _MOST_READINGS:
+        raise ValueError(
+            f"A target or a limit has {count:,} numbers, and the limit is {_MOST_READINGS:,}. "
+            "Thin them out."
+        )
     value = _read(given)
     if isinstance(value, float) and not math.isnan(value):
         return value
@@ -144,7 +146,7 @@ def _read(value: Any) -> Any:
         data = plain_json(value, "An output")
     except TypeError:
         return describe(value)
-    return data if len(_levels(data)) <= _DEEPEST else describe(value)
+    return data if len(_levels(data)) <= DEEPEST else describe(value)
 
 
 def _read_array(value: Any) -> Array:
@@ -153,12 +155,6 @@ def _read_array(value: Any) -> Array:
         kind = complex if array.dtype.kind == "c" else float
         return np.array(np.ma.filled(array.astype(kind), math.nan))
     return np.array([math.nan if v is None else real_number(v, "An entry") for v in value])
-
-
-def _size(value: Any) -> int:
-    if isinstance(value, list | dict):
-        return sum(not isinstance(item, list | dict) for level in _levels(value) for item in level)
-    return len(value) if isinstance(value, np.ndarray) else 1
 
 
 def _levels(data: Any) -> list[list[Any]]:

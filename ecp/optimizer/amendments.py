@@ -40,8 +40,8 @@ def retry_trials(life: Lifecycle[X], trials: Iterable[Any]) -> list[Trial[X]]:
             )
         if record.outside:
             raise ValueError(
-                f"Trial {record.id} is outside the revised study, so it cannot be run again. "
-                "To have its budget back, use retract."
+                f"Trial {record.id} is outside the revised study, or breaks `feasible`, so it "
+                "cannot be run again. To have its budget back, use retract."
             )
     if records:
         life.amend([record.voided("retried", record.reason) for record in records])

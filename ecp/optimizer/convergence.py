@@ -20,7 +20,10 @@ class Convergence(Generic[X]):
     and a late result that gains enough overturns it.
 
     A trial counts if it was the search's own try at the full level, and came after the first
-    feasible result. One that crashed does not: a broken simulator is no sign of an optimum.
+    feasible result. One that crashed does not: a broken simulator is no sign of an optimum. An
+    added one does not either, though its gain does. With noise the gain is the estimate's, and the
+    run goes on while its error is unknown, or if it has got worse by more than that and the
+    tolerance.
     """
 
     def __init__(self, space: Space[X], goal: Goal, tolerance: float, patience: int) -> None:

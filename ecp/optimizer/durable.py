@@ -24,6 +24,7 @@ from ecp.errors import StorageError
 from ecp.optimizer.lifecycle import Lifecycle, Setup
 from ecp.optimizer.scores import StoredScores
 from ecp.optimizer.snapshots import Snapshots
+from ecp.optimizer.verdicts import Verdicts
 from ecp.result import Presence
 from ecp.space import as_space
 from ecp.space.slice import Slice
@@ -49,6 +50,8 @@ class DurableLifecycle(Lifecycle[Any]):
     _tables: Tables[Any]
     _snapshots: Snapshots
     _scores: StoredScores
+    _verdicts: Verdicts  # of this optimizer's `feasible`
+    _filed: Verdicts  # as the file has them
     _drawn: int  # the candidates that the trials on record have used
 
     def __init__(
@@ -121,6 +124,7 @@ class DurableLifecycle(Lifecycle[Any]):
             self._stale = True
             if was_moved(trial):
                 trial = attrs.evolve(trial, outside=self._tables.write_point(trial))
+                self._verdicts.trials.discard(trial.id)
             self._tables.write_outcome(trial)
             # Nobody could score these outputs by a function that only another process has.
             self._claiming |= self._scores.by_function and told_outputs(trial) is not None
@@ -232,6 +236,9 @@ class DurableLifecycle(Lifecycle[Any]):
         enough = (self.setup.tolerance, self.setup.patience) if self._scores.is_own else (0.0, None)
         self._write_progress(edition, *enough)
         write_text(self._database, "snapshot", self._snapshots.dump(self.search))
+        if self._verdicts != self._filed:
+            self._verdicts.write(self._database)
+            self._filed = self._verdicts.copy()
 
     def _write_progress(
         self, edition: str, tolerance: float = 0.0, patience: int | None = None
@@ -262,9 +269,10 @@ class DurableLifecycle(Lifecycle[Any]):
                 super().requeue(sorted(abandoned))
 
     def _load(self, progress: dict[str, Any], afresh: bool) -> None:
+        self._filed = Verdicts.read(self._database)
         self._replay(afresh)
         snapshot = self._snapshots.load(read_text(self._database, "snapshot"))
-        if self._scores.by_another_function:
+        if self._scores.by_another_function or self._verdicts.trials != self._filed.trials:
             snapshot = None
         if snapshot is not None:
             try:
@@ -279,7 +287,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self._progress = progress
         self.budget = self._ceiling or progress["budget"]
         self.requeued = dict.fromkeys(progress["requeued"])
-        queue = self._tables.enqueued()
+        queue = self._feasible_queue()
         self._positions, self.enqueued = deque(queue), deque(queue.values())
         self._holdings = self._tables.holdings()
         if self._holder is not None and self._holder.pid == self._pid:
@@ -292,10 +300,24 @@ class DurableLifecycle(Lifecycle[Any]):
         for recorded in self._tables.changed_trials():
             if recorded.id not in self.ledger.pending:
                 self._drawn += recorded.candidates
-            self._scores.compare(recorded, self._recall(recorded))
+            self._scores.compare(recorded, self._recall(self._judged(recorded)))
         if not afresh and self.ledger.pending:  # to hand a trial out again takes no step
             for number, began in self._tables.beginnings(min(self.ledger.pending)):
                 self.ledger.begin(number, began)
+
+    def _judged(self, trial: Trial[Any]) -> Trial[Any]:
+        """By this optimizer's `feasible`. One that is outdated has none, and follows the file."""
+        self._verdicts.trials.discard(trial.id)
+        if trial.id in self._filed.trials if self._outdated else self.vacancies.excludes(trial):
+            self._verdicts.trials.add(trial.id)
+        return self._verdicts.applied(trial)
+
+    def _feasible_queue(self) -> dict[int, Any]:
+        """The enqueued points by position. Those that `feasible` turns down wait in the file."""
+        queue = self._tables.enqueued()
+        barred = Verdicts.of(self.vacancies, (), queue).enqueued
+        self._verdicts.enqueued = set(self._filed.enqueued) if self._outdated else barred
+        return {at: x for at, x in queue.items() if at not in barred}
 
     def _restart(self) -> None:
         """Become the file's study with no trials. The space is the file's, and the goal is not."""
@@ -318,7 +340,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self._start(setup)
         self.ledger.owner, self._drawn = definition["owner"], 0
         self._scores = StoredScores(definition, goal, setup.goal)
-        self._snapshots = Snapshots(setup)
+        self._snapshots, self._verdicts = Snapshots(setup), Verdicts()
         self._tables = Tables(self._database, setup.space, definition)
 
     def _holder_name(self) -> str:

@@ -12,11 +12,12 @@ from typing import Any, Generic
 import attrs
 
 from ecp.arrays import Array
-from ecp.errors import BudgetExhausted, NoFeasiblePoint
+from ecp.errors import BudgetExhausted
 from ecp.goal import Goal
+from ecp.optimizer.allowance import Allowance
 from ecp.optimizer.convergence import CONVERGED
-from ecp.optimizer.fixing import Openings
 from ecp.optimizer.ledger import Ledger
+from ecp.optimizer.picking import pick, pick_within
 from ecp.optimizer.vacancies import Vacancies
 from ecp.presets import PRESETS, cast_roles
 from ecp.result import Presence, Reason, Result, Screens, with_origin
@@ -97,12 +98,12 @@ class Lifecycle(Generic[X]):
                 "Ask for those without fixed values, cancel them, or call extend(n) for more."
             )
         for place, x in enumerate(self.enqueued):
-            if (fixed is None or fixed.holds(x)) and self._may_run(self._fidelities.level(x)):
+            if (fixed is None or fixed.holds(x)) and self._allowance().covers(x):
                 self.dequeue(place)
                 return self.open(self.new_trial(x, "enqueued", began=time.time()))
         if (levels := self.search.levels) is None:
             return self.open(self._searched(fixed))
-        levels.offer(self._allowed_levels(fixed))
+        levels.offer(self._allowance().levels(fixed))
         try:
             return self.open(self._searched(fixed))
         finally:
@@ -143,7 +144,7 @@ class Lifecycle(Generic[X]):
             return trial
         if point is None or was_moved(trial):
             point = self._move(trial)
-        elif self._forgets and trial.candidates:
+        elif self._forgets and trial.candidates and not self.vacancies.may_recur(point):
             self.vacancies.release(trial.x)
         if (history := histories[level := level_of(own_point(trial))]).keeps_points:
             history.observations.record(number, point, trial.value, told_outputs(trial) or {})
@@ -209,9 +210,9 @@ class Lifecycle(Generic[X]):
             return "running"
         if (self._left() if self.requeued else self.budget - self.ledger.spent) < 1:
             return "budget"
-        if self.enqueued:
+        if self.enqueued and any(map(self._allowance().covers, self.enqueued)):
             return "running"
-        if self._dry or (not self._endless and self.vacancies.exhausted()):
+        if self._dry or self.vacancies.exhausted():
             return "exhausted"
         return "strategy" if self.search.stopped else "running"
 
@@ -262,9 +263,7 @@ class Lifecycle(Generic[X]):
         self.vacancies.levels = self.search.levels
         self.enqueued = deque()
         self.requeued = {}
-        # Chance does not hit a real point twice, so points drawn from one need not be remembered.
-        self._endless: bool = self.vacancies.size == math.inf
-        self._forgets: bool = self._endless and not self.search.history.keeps_points
+        self._forgets: bool = not self.search.history.keeps_points  # what chance will not hit again
         self._dry = False  # the search has failed to find a new point
 
     def _proposal(self) -> Proposal | None:
@@ -276,33 +275,17 @@ class Lifecycle(Generic[X]):
         stranded = (own_point(self.ledger.pending[number]) for number in self._stranded())
         return self.budget - self.ledger.spent + sum(map(self._fidelities.cost, stranded))
 
-    def _may_run(self, level: int) -> bool:
-        """Coarse trials leave room for a full one, until there is one."""
-        fidelities, full = self._fidelities, self.search.history
-        if level == fidelities.top or full.count or full.pending:
-            return True
-        return self.budget - self.ledger.spent - fidelities.costs[level] >= 1
-
-    def _allowed_levels(self, fixed: Slice[X] | None) -> list[int]:
-        fidelities = self._fidelities
-        if fixed is None or fidelities.name not in fixed.values:
-            return list(filter(self._may_run, range(fidelities.top + 1)))
-        if not self._may_run(level := fidelities.level(fixed.values)):
-            raise BudgetExhausted(
-                "The rest of the budget is kept for a full trial, since only one of those can be "
-                f"the result. Ask without fixing {fidelities.name!r}, or call extend(n) for more."
-            )
-        return [level]
+    def _allowance(self) -> Allowance:
+        full, left = self.search.history, self.budget - self.ledger.spent
+        return Allowance(self._fidelities, left, has_full=bool(full.count or full.pending))
 
     def _searched(self, fixed: Slice[X] | None) -> Trial[X]:
-        if fixed is None:
-            point, source, candidates = self._proposal() or self._last_resort()
-            return self.new_trial(self.vacancies.decode(point), source, candidates, time.time())
-        openings = Openings(self.vacancies, fixed)
-        spare = Proposal(openings.any_point(self.ledger.next_id), "capped", 0)
-        with self.search.within(fixed.domain, openings.admits):
-            point, source, candidates = self._proposal() or spare
-        x = self.vacancies.at_the_chosen_level(fixed.decode(point))
+        tools = self.search, self.vacancies, self._proposal
+        picked = pick(*tools) if fixed is None else pick_within(fixed, *tools, self.ledger.next_id)
+        if picked is None:
+            self._dry = True
+            raise self._nothing_left("exhausted")
+        x, (_, source, candidates) = picked
         return self.new_trial(x, source, candidates, time.time())
 
     def _recall(self, recorded: Trial[X]) -> Trial[X]:
@@ -330,7 +313,7 @@ class Lifecycle(Generic[X]):
         return point
 
     def _stranded(self) -> list[int]:
-        """The requeued trials that a revision has left outside, which `ask` will cancel."""
+        """The requeued trials that are outside the study, which `ask` will cancel."""
         return [number for number in self.requeued if self.ledger.pending[number].outside]
 
     def _search_summary(self) -> dict[str, Any]:
@@ -343,22 +326,10 @@ class Lifecycle(Generic[X]):
             "noise_seen": search.noise_seen,
         }
 
-    def _last_resort(self) -> Proposal:
-        if (point := self.vacancies.sweep()) is not None:
-            return Proposal(point, "capped", 0)
-        if self.vacancies.constrained:
-            raise NoFeasiblePoint(
-                "feasible turned down every new point tried. Check that it can be true. If it "
-                "limits a sum, such as fractions that add up to 1, give it as ecp.Linear(weights, "
-                "limit), which the search keeps inside. Otherwise narrow the space, or give a "
-                "feasible point with x0 or enqueue(x)."
-            )
-        self._dry = True
-        raise self._nothing_left("exhausted")
-
     def _nothing_left(self, reason: Reason) -> BudgetExhausted:
         if reason == "exhausted":
-            return BudgetExhausted("Every possible point has been asked. Widen the space.")
+            level = " at the full level" * (self._fidelities.top > 0)
+            return BudgetExhausted(f"Every possible point has been asked{level}. Widen the space.")
         if reason == "converged":
             return BudgetExhausted(CONVERGED)
         cause = "A stopping rule ended the run"

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -12,8 +12,9 @@ from ecp.errors import StorageError
 from ecp.goal import Goal
 from ecp.optimizer import Direction
 from ecp.optimizer.ledger import Ledger
+from ecp.optimizer.vacancies import Vacancies
 from ecp.result import Presence, Result, with_origin
-from ecp.space import BoxLike, NamedLike, Space, as_space
+from ecp.space import BoxLike, Linear, NamedLike, Space, as_space
 from ecp.trial import Trial
 
 # The storage is imported on use, so that `import ecp` does not pay for sqlite3.
@@ -58,7 +59,10 @@ class Revision:
 
 
 def read_study(path: str | os.PathLike[str]) -> SavedStudy:
-    """Read the file that `storage=` wrote. It may be read-only, or in use by a run."""
+    """Read the file that `storage=` wrote. It may be read-only, or in use by a run.
+
+    A trial is `outside` if the `feasible` of the last optimizer to write turned it down.
+    """
     with _looking_at(path) as (database, presence):
         return _read(database, presence)
 
@@ -69,13 +73,17 @@ def read_study_as(
     goal: Goal,
     tolerance: float = 0.0,
     patience: int | None = None,
+    limits: Sequence[Linear] | None = None,
 ) -> SavedStudy:
-    """Read a study as an optimizer with these settings would see it, or refuse as it would."""
+    """Read a study as an optimizer with these settings would see it, or refuse as it would.
+
+    Without `limits`, what is feasible is as `read_study` has it.
+    """
     from ecp.storage.opening import reconcile
 
     with _looking_at(path) as (database, presence):
         reconcile(database, _definition(space, goal), None)
-        return _read(database, presence, goal, (tolerance, patience))
+        return _read(database, presence, goal, (tolerance, patience), limits)
 
 
 def preview_revision(
@@ -136,8 +144,10 @@ def _read(
     presence: Presence,
     goal: Goal | None = None,
     enough: tuple[float, int | None] = (0.0, None),
+    limits: Sequence[Linear] | None = None,
 ) -> SavedStudy:
-    """By this goal, tolerance and patience, or without a goal, by those that are stored."""
+    """By this goal, tolerance, patience and limits, or else by what is stored."""
+    from ecp.optimizer.verdicts import Verdicts
     from ecp.storage.enough import read_enough
     from ecp.storage.opening import read_definition
     from ecp.storage.tables import Tables, read_entry
@@ -147,14 +157,20 @@ def _read(
     if goal is None:
         goal, enough = stored_goal, read_enough(database, progress)
     tables = Tables(database, space, definition)
-    ledger = _ledger_of(tables.changed_trials(), space, goal)
+    trials, queue = list(tables.changed_trials()), tables.enqueued()
+    verdicts = Verdicts.read(database)
+    if limits is not None:
+        verdicts = Verdicts.of(Vacancies(as_space(entries, limits), ()), trials, queue)
+    ledger = _ledger_of(map(verdicts.applied, trials), space, goal)
     if odd := ledger.outvoted():  # as the next optimizer to open it will find
         ledger = _ledger_of(ledger.order_with(odd), space, goal)
     reason, budget = progress["reason"], progress["budget"]
     if reason == "budget" and ledger.spent + 1 <= budget:  # the last writer had a smaller one
         reason = "running"
     ledger.judge_by(*enough)
-    reason = ledger.verdict(reason, waiting=bool(ledger.pending or tables.enqueued()))
+    reason = ledger.verdict(
+        reason, waiting=bool(ledger.pending or queue.keys() - verdicts.enqueued)
+    )
     result = with_origin(ledger.result(reason, **progress["search"]), presence=presence)
     return SavedStudy(entries, cast(Direction, goal.direction), budget, definition["seed"], result)
 

@@ -1,15 +1,19 @@
 """Which points may still be asked: those that are new, and feasible."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
-from typing import Generic
+from typing import Generic, cast
 
 from ecp.arrays import Array
 from ecp.checks import describe, detached
 from ecp.levels import Levels
 from ecp.optimizer.floats import FloatGrid
-from ecp.space import Space
-from ecp.trial import X
+from ecp.optimizer.reserve import Reserve
+from ecp.space import Domain, Space
+from ecp.space.interior import Interior
+from ecp.space.twins import Twins
+from ecp.trial import Trial, X, own_point, was_moved
 
 _SWEEP = 100_000  # the most infeasible grid points that one sweep passes over
 
@@ -17,8 +21,11 @@ _SWEEP = 100_000  # the most infeasible grid points that one sweep passes over
 class Vacancies(Generic[X]):
     """The points of a space that no trial has taken. With `repeats`, taken ones stay vacant.
 
+    Under linear limits, a point that differs from a taken one only by rounding is that point.
+
     Attributes:
         constrained: Whether `feasible` has a function.
+        domain: The space's.
         size: How many points the space has at one level.
         levels: The search's choice of the level at which a position is judged and decoded.
     """
@@ -31,22 +38,38 @@ class Vacancies(Generic[X]):
         self.constrained = bool(feasible)
         self._space: Space[X] = space
         self._feasible: Sequence[Callable[[X], object]] = feasible
-        self._polytope = None if space.domain.interior is None else space.domain.interior.polytope
         self._floats: FloatGrid[X] = FloatGrid(space)
         self.size = self._floats.size
         self._taken: dict[Hashable, int] = {}
+        self._spellings: set[Hashable] = set()  # found to be twins of those, which takes long
+        self._counts: Counter[int] = Counter()  # of the taken points, by level
         self._last: tuple[Array, X] | None = None
         self._swept = 0  # no grid point before this one is vacant
 
-    def admits(self, point: Array, x: X | None = None) -> bool:
-        """Whether a position in the unit cube is new and feasible. `x` is it, decoded."""
+        domain, interior = space.domain, space.domain.interior
+        self.domain: Domain = domain
+        self._interior: Interior | None = interior
+        self._twins: list[Twins[X]] = []  # one for each level
+        if interior is not None and interior.reals:
+            self._twins = [Twins(interior, domain.dimension) for _ in space.fidelities.costs]
+        # Linear limits can leave few points of a space that has too many to sweep.
+        self._reserve = Reserve(domain) if interior and self.size > _SWEEP and not repeats else None
+        self._rare: list[Array] | None = None
+        self._has_looked = False  # for those, since the last change
+
+    def admits(self, point: Array, x: X | None = None, within: Domain | None = None) -> bool:
+        """Whether a position in the unit cube is new and feasible. `x` is it, decoded.
+
+        A part of the space, `within`, has its own idea of which limits leave no room.
+        """
         if x is None:
             x = self._space.decode(point)
         self._last = point, x
         x = self.at_the_chosen_level(x)
-        if not self._repeats and self._space.key(x) in self._taken:
+        if not self._repeats and self.is_taken(point, x):
             return False
-        if (polytope := self._polytope) and not polytope.hold(polytope.read(x), margin=0.5)[0]:
+        interior = self._interior if within is None else within.interior
+        if interior is not None and not interior.allows(point, x):
             return False
         return not self._feasible or self._allows(x)
 
@@ -54,7 +77,15 @@ class Vacancies(Generic[X]):
         """The user's point. It is nearly always the one that `admits` has just decoded."""
         last = self._last
         x = last[1] if last and last[0] is point else self._space.decode(point)
-        return self.at_the_chosen_level(x)
+        return self.as_before(point, self.at_the_chosen_level(x))
+
+    def as_before(self, point: Array, x: X) -> X:
+        """A repeat to the last bit as it was first run, so that it counts as one."""
+        if self._repeats and self._interior is not None:
+            for twin in self._twins_of(point, x):
+                if self._interior.allows(point, twin):
+                    return cast(X, detached(twin))
+        return x
 
     def at_the_chosen_level(self, x: X) -> X:
         placed: X = x if self.levels is None else self._space.fidelities.at(x, self.levels.chosen)
@@ -62,7 +93,7 @@ class Vacancies(Generic[X]):
 
     def check(self, x: X, recorded: bool) -> None:
         """Refuse a point from outside that is not feasible. A `recorded` one has been run."""
-        if self._polytope is not None and (miss := self._polytope.missed_by(x, recorded)):
+        if self._interior is not None and (miss := self._interior.polytope.missed_by(x, recorded)):
             as_run = ", or loosen the limit to take what was really run" * recorded
             raise ValueError(
                 f"feasible turns down {describe(x)}: its sum is {miss[1]:.12g}, against "
@@ -71,29 +102,100 @@ class Vacancies(Generic[X]):
         if self._feasible and not self._allows(x):
             raise ValueError(f"feasible turns down {describe(x)}. Give a point that it allows.")
 
-    def is_taken(self, x: X) -> bool:
-        return self._space.key(x) in self._taken
+    def turns_down(self, x: X, recorded: bool) -> bool:
+        """Whether `check` would refuse a point."""
+        if self._interior is not None and self._interior.polytope.missed_by(x, recorded):
+            return True
+        return bool(self._feasible) and not self._allows(x)
+
+    def excludes(self, trial: Trial[X]) -> bool:
+        """Whether a trial lies in the space, and is not feasible."""
+        if trial.outside or not (self._interior or self._feasible):
+            return False
+        # Only a point that someone gave us may have been written down to a few digits.
+        given = trial.source == "added" or was_moved(trial) or trial.retry_of is not None
+        return self.turns_down(own_point(trial), recorded=given)
+
+    def is_taken(self, point: Array, x: X) -> bool:
+        if (key := self._space.key(x)) in self._taken or key in self._spellings:
+            return True
+        if taken := bool(self._twins and self._twins_of(point, x)):
+            self._spellings.add(key)
+        return taken
+
+    def may_recur(self, point: Array) -> bool:
+        """Whether chance could hit this point again, which it cannot if a real is free there."""
+        domain, interior = self.domain, self._interior
+        if self.size < math.inf or not (interior or domain.needs):
+            return self.size < math.inf
+        free = domain.present(point)
+        free[list(domain.discrete)] = False
+        if interior is not None and not interior.has_room(point):
+            free[interior.reals] = False
+        return not free.any()
 
     def take(self, x: X) -> None:
-        key = self._space.key(x)
-        self._taken[key] = self._taken.get(key, 0) + 1
+        space = self._space
+        holders = self._taken.get(key := space.key(x), 0)
+        self._taken[key], self._has_looked = holders + 1, False
+        if not holders:
+            self._counts[level := space.fidelities.level(x)] += 1
+            if self._twins:  # snapped, since it may have been written down to a few digits
+                self._twins[level].add(key, space.domain.snap(space.encode(x)), x)
 
     def release(self, x: X) -> None:
         key = self._space.key(x)
         if holders := self._taken.pop(key) - 1:
             self._taken[key] = holders
-        self._swept = 0
+            return
+        self._counts[level := self._space.fidelities.level(x)] -= 1
+        self._swept, self._has_looked = 0, False
+        if self._twins:
+            self._twins[level].remove(key)
+            self._spellings.clear()
+        if self._reserve is not None:
+            self._reserve.rewind()
 
     def exhausted(self) -> bool:
-        """Whether the space is finite, and known to have no point left."""
-        size = self.size
+        """Whether the trials are known to have taken the last point at the full level."""
         if self._repeats or not self._taken:
             return False
-        if not (self._feasible or self._polytope or self.levels) or size > _SWEEP:
-            return len(self._taken) >= size
-        return self.sweep() is None
+        return (self.size < math.inf or self._reserve is not None) and self._has_none_left()
 
-    def sweep(self) -> Array | None:
+    def is_void(self) -> bool:
+        """Whether `feasible` is known to allow no point at all."""
+        return self.constrained and not self._taken and self._has_none_left()
+
+    def rare(self) -> list[Array] | None:
+        """Some vacant points, if chance would take too long to hit one, and otherwise `None`."""
+        if (reserve := self._reserve) is not None and not self._has_looked:
+            self._rare = None
+            if reserve.by_chance(self.admits) is None:
+                found = self._survey()
+                # Where reals vary, only many draws can find what a function allows.
+                self._rare = found if reserve.complete or not self._feasible else None
+            self._has_looked = True
+        return self._rare
+
+    def spare(self) -> Array | None:
+        """A vacant point, found without the search."""
+        if self._reserve is None:
+            return self._sweep()
+        point = self._reserve.by_chance(self.admits)
+        return next(iter(self._survey()), None) if point is None else point
+
+    def _has_none_left(self) -> bool:
+        if self._reserve is not None:
+            return self.rare() == []
+        if not (self._feasible or self._interior) or self.size > _SWEEP:
+            return self._counts[self._space.fidelities.top] >= self.size
+        return self._sweep() is None
+
+    def _survey(self) -> list[Array]:
+        assert self._reserve is not None
+        return self._reserve.by_survey(self.admits, seed=len(self._taken))
+
+    def _sweep(self) -> Array | None:
         """The first vacant point of a finite space, which chance may take too long to hit."""
         if self.size == math.inf:
             return None
@@ -104,6 +206,9 @@ class Vacancies(Generic[X]):
                 return point
             self._swept += 1
         return None
+
+    def _twins_of(self, point: Array, x: X) -> list[X]:
+        return self._twins[self._space.fidelities.level(x)].find(point) if self._twins else []
 
     def _allows(self, x: X) -> bool:
         return all(function(detached(x)) for function in self._feasible)

@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike, NDArray
 
-from ecp.space.domain import MAX_DIMENSION
+from ecp.space.entry import MAX_DIMENSION
 
 Array = NDArray[np.float64]
 

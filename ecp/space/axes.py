@@ -52,6 +52,10 @@ class Axes:
             present[..., axis] = self.has(points, axis)
         return present
 
+    def rest(self, points: Array) -> Array:
+        """The points, with their absent axes at rest."""
+        return np.where(self.present(points), points, self.resting) if self.needs else points
+
     def has(self, points: Array, axis: int) -> Mask:
         """Whether one axis exists at each point."""
         return self.meets(points, self.needs.get(axis, {}))

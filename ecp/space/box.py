@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.checks import describe, without_pandas
+from ecp.checks import count_numbers, describe, without_pandas
 from ecp.space.dimensions import Dimension, Real, check_range, warn_of_flags, within
 from ecp.space.domain import Domain, check_dimension
+from ecp.space.entry import MAX_DIMENSION
 from ecp.space.fidelity import Fidelities
 from ecp.space.linear import Linear
 from ecp.space.polytope import Polytope
@@ -49,6 +50,8 @@ class Box:
         if (row := without_pandas(x)) is not x:  # by name if it has ours, or else as it stands
             names = [f"x{i}" for i in range(len(self.low))]
             x = [row[name] for name in (names if row.keys() == set(names) else row)]
+        if (count := count_numbers(x, MAX_DIMENSION)) > MAX_DIMENSION:
+            raise ValueError(f"A point here has {len(self.low):,} numbers, not {count:,}.")
         try:
             given = np.atleast_1d(x)
             point: Array = given.astype(float, casting="same_kind")
@@ -58,7 +61,8 @@ class Box:
             raise ValueError(f"A point here has shape {self.low.shape}, not {point.shape}.")
         for i in np.flatnonzero(~((self.low <= point) & (point <= self.high))):
             try:
-                point[i] = within(point.item(i), self.low.item(i), self.high.item(i), given)
+                came_as = x[i] if isinstance(x, list | tuple) else given
+                point[i] = within(point.item(i), self.low.item(i), self.high.item(i), came_as)
             except ValueError as error:
                 raise ValueError(f"Dimension {i}: {error}") from None
         return point + 0.0  # makes −0.0 and 0.0 the same point
@@ -68,6 +72,7 @@ class Box:
             point, free = np.zeros(len(self.low)), point
             point[self._free] = free
         x: Array = np.minimum(self.low + point * self._width, self.high)
+        np.copyto(x, self.high, where=point >= 1)  # which the sum may fall short of
         return x
 
     def encode(self, x: Array) -> Array:
@@ -91,10 +96,11 @@ def _read_bounds(bounds: Any) -> Array:
         for i, pair in enumerate(bounds):
             warn_of_flags(i, pair)
     with contextlib.suppress(TypeError, ValueError), np.errstate(all="ignore"):
-        table = np.asarray(bounds).astype(float, casting="safe")
-        widths = np.diff(table)
-        if table.shape == (len(bounds), 2) and (np.isfinite(widths) & (widths >= 0)).all():
-            return table
+        if count_numbers(bounds, 2 * MAX_DIMENSION) <= 2 * MAX_DIMENSION:
+            table = np.asarray(bounds).astype(float, casting="safe")
+            widths = np.diff(table)
+            if table.shape == (len(bounds), 2) and (np.isfinite(widths) & (widths >= 0)).all():
+                return table
     pairs = []  # one by one, to convert what is unusual and to name what is wrong
     for i, pair in enumerate(bounds):
         try:

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from ecp.arrays import Array
-from ecp.checks import real_number, warn
+from ecp.checks import coarseness, real_number, warn
 from ecp.space.entry import Entry
 from ecp.space.options import Choice, Ordinal
 from ecp.space.steps import ON_THE_GRID, Steps
@@ -43,14 +43,12 @@ def warn_of_flags(label: object, pair: Any) -> None:
 def within(number: float, low: float, high: float, given: Any, log: bool = False) -> float:
     """A number in a range. A rounding error past a bound counts as the bound.
 
-    `given` is the number as it came, perhaps in single precision.
+    `given` is the number as it came, perhaps in single or half precision.
     """
     bound = low if number < low else high
     if not low <= number <= high:
         scale = min(bound, high - low) if log else high - low
-        slack = max(_ROUNDING * scale, _LAST_DIGITS * math.ulp(bound))
-        if getattr(given, "dtype", None) == np.float32:
-            slack = max(slack, abs(bound) * float(np.finfo(np.float32).eps))
+        slack = max(_ROUNDING * scale, _LAST_DIGITS * math.ulp(bound), coarseness(given, bound))
         if abs(number - bound) <= slack:
             return bound
     _inside(number, low, high)
@@ -126,9 +124,7 @@ class Real(Entry):
             return number
         nearest = self._value(self.index(number))
         slack = max(ON_THE_GRID * self.step, _LAST_DIGITS * math.ulp(nearest))
-        if getattr(value, "dtype", None) == np.float32:
-            slack = max(slack, abs(nearest) * float(np.finfo(np.float32).eps))
-        if abs(number - nearest) > slack:
+        if abs(number - nearest) > max(slack, coarseness(value, nearest)):
             raise _off_the_grid(number, self.low, self.step)
         return nearest
 

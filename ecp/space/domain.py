@@ -13,11 +13,10 @@ from ecp.space.axes import Axes
 from ecp.space.census import census
 from ecp.space.conditions import Needs, count_points
 from ecp.space.dimensions import Discrete
+from ecp.space.entry import MAX_DIMENSION
 from ecp.space.interior import Interior
 from ecp.space.options import Choice, Ordinal
 from ecp.space.polytope import Polytope
-
-MAX_DIMENSION = 100_000
 
 
 def check_dimension(dimension: int) -> None:
@@ -66,6 +65,7 @@ class Domain(Axes):
         self.diameter = math.hypot(*widths.tolist())
         self.parents: list[int] = sorted(set().union(*self.needs.values()))
         self.interior: Interior | None = None
+        self._offered: Array | None = None
         self.size: float = math.inf
         if len(self.discrete) == self.dimension:
             counts = (kind.count for kind in self.discrete.values())
@@ -94,13 +94,23 @@ class Domain(Axes):
         held.size = math.inf if math.inf in (sizes := list(counts)) else math.prod(sizes)
         return held
 
+    def among(self, points: Sequence[Array]) -> "Domain":
+        """A copy that samples only these points."""
+        chosen = copy.copy(self)
+        chosen._offered, chosen.size = np.array(points), len(points)
+        return chosen
+
     @property
     def draws(self) -> int:
         """How many uniform numbers `sample` takes for a point."""
+        if self._offered is not None:
+            return 1
         return self.dimension + (0 if self.interior is None else self.interior.draws)
 
     def sample(self, uniform: Array) -> Array:
         """Valid points that are spread evenly, one for each row of `draws` uniform numbers."""
+        if self._offered is not None:
+            return self._offered.take((uniform[:, 0] * len(self._offered)).astype(int), axis=0)
         points = self.round(uniform[:, : self.dimension])
         for axis, kind in self.discrete.items():
             if isinstance(kind, Ordinal):  # its values are equally likely, however they lie
@@ -109,7 +119,7 @@ class Domain(Axes):
             points = self.round(points)
         if self.interior is not None:
             points = self.interior.fill(points.copy(), uniform[:, self.dimension :])
-        return self._rest(points)
+        return self.rest(points)
 
     def snap(self, points: Array) -> Array:
         """Make any points of the cube valid. Those that are valid stay as they are.
@@ -121,7 +131,7 @@ class Domain(Axes):
         if self.interior is not None and points.size:
             points = np.array(points, dtype=float, order="C")
             self.interior.enter(points.reshape(-1, self.dimension))
-        return self._rest(points)
+        return self.rest(points)
 
     def linear_limits(self, point: Array) -> tuple[Array, Array, Mask]:
         """The linear limits as seen from a point: `normals`, `excesses` and `is_equality`.
@@ -161,15 +171,13 @@ class Domain(Axes):
         for axis, kind in self.discrete.items():
             index, level = divmod(index, kind.count)
             point[axis] = kind.position(level)
-        return self._rest(point)
+        return self.rest(point)
 
     @functools.cached_property
     def _listed(self) -> Array | None:
         """Every point of a finite domain, unless they are too many."""
-        points = census(self, self.discrete, self.interior.reach() if self.interior else None)
-        if points is None or self.interior is None:
-            return points
-        return points[self.interior.hold(points)]
-
-    def _rest(self, points: Array) -> Array:
-        return np.where(self.present(points), points, self.resting) if self.needs else points
+        reach = self.interior.reach() if self.interior else None
+        points, listed = census(self, self.discrete, reach)
+        if not listed:
+            return None
+        return points if self.interior is None else points[self.interior.hold(points)]

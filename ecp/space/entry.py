@@ -6,7 +6,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ecp.checks import describe, detached
+from ecp.checks import describe, detached, listed
+
+MAX_DIMENSION = 100_000
+"""Of a space, in which each value of a `Choice` counts as one."""
+
+MOST_VALUES = 5_000_000
+"""In an entry's list. So many take about a gigabyte."""
 
 When = dict[str, tuple[Any, ...]]
 
@@ -30,7 +36,9 @@ def _read_when(when: Mapping[str, Any] | None) -> When:
 def _listed(values: Any) -> Iterable[Any]:
     if isinstance(values, Set):
         return sorted(values, key=repr)
-    return values if isinstance(values, list | tuple | range | np.ndarray) else [values]
+    if isinstance(values, list | tuple | range | np.ndarray):
+        return listed(values, MOST_VALUES, "A `when`", "Depend on a Choice of a few cases.")
+    return [values]
 
 
 @attrs.frozen(repr=False)

@@ -9,7 +9,8 @@ from typing import Any
 
 import attrs
 
-from ecp.checks import describe, real_number, without_pandas
+from ecp.checks import describe, listed, real_number, without_pandas
+from ecp.space.entry import MAX_DIMENSION
 from ecp.space.options import Choice
 
 Cost = Fraction | int
@@ -23,7 +24,8 @@ def _read_cost(cost: Any) -> tuple[float, ...]:
     if isinstance(cost, str | bytes | Set | Mapping) or not isinstance(cost, Iterable):
         given = "" if cost is None else f", not {describe(cost)}"
         raise ValueError(f"A Fidelity needs a list with each level's cost, {_EXAMPLE}{given}.")
-    return tuple(real_number(entry, "A Fidelity's cost") for entry in cost)
+    costs = listed(cost, MAX_DIMENSION, "A Fidelity's cost", "Give one for each level.")
+    return tuple(real_number(entry, "A Fidelity's cost") for entry in costs)
 
 
 @attrs.frozen(repr=False)

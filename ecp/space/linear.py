@@ -7,16 +7,22 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ecp.checks import describe, real_number
+from ecp.checks import count_numbers, describe, real_number
 from ecp.errors import suggest
 from ecp.goal.limits import Limit
 from ecp.space.dimensions import Dimension
+from ecp.space.entry import MAX_DIMENSION
 from ecp.space.options import Choice, Ordinal
 
 Weights = dict[str, float] | tuple[float, ...]
 
 
 def _read_weights(weights: Any) -> Weights:
+    if (count := count_numbers(weights, MAX_DIMENSION)) > MAX_DIMENSION:
+        raise ValueError(
+            f"Linear has {count:,} weights, and the limit on dimensions is {MAX_DIMENSION:,}. "
+            "Give one for each parameter."
+        )
     named = hasattr(weights, "items")
     if not named and (isinstance(weights, str) or np.ndim(weights) != 1):
         raise TypeError(

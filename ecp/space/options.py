@@ -1,20 +1,22 @@
 """The dimensions whose values are listed: `Choice` and `Ordinal`."""
 
-import contextlib
 import functools
 import math
+import reprlib
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import attrs
 import numpy as np
 
-from ecp.arrays import Array
-from ecp.checks import describe
-from ecp.space.entry import Entry, plain
+from ecp.arrays import LARGEST, Array
+from ecp.checks import coarseness, describe, listed
+from ecp.space.entry import MAX_DIMENSION, MOST_VALUES, Entry, plain
 
 _LEAST_GAP = 0.1  # between an Ordinal's neighbours, of the mean gap: a search must be able to land
 _ROUNDING = 1e-12  # relative: what arithmetic, or a spreadsheet's 15 digits, does to a number
+_SHOWN = 30  # options in an error
+_USE_A_RANGE = "For evenly spaced numbers, use Integer, or Real with a step."
 
 
 def _options(values: Iterable[Any]) -> tuple[Any, ...]:
@@ -23,7 +25,9 @@ def _options(values: Iterable[Any]) -> tuple[Any, ...]:
         raise TypeError(
             f"A Choice or an Ordinal takes a list, such as ['a', 'b'], not {describe(values)}."
         )
-    return tuple(map(plain, values))
+    remedy = f"That of a Choice is {MAX_DIMENSION:,}. {_USE_A_RANGE}"
+    options = listed(values, MOST_VALUES, "A list of options", remedy)
+    return options if {*map(type, options)} <= {int, float, str} else tuple(map(plain, options))
 
 
 def _identity(value: Any) -> Any:
@@ -35,11 +39,15 @@ def _identity(value: Any) -> Any:
     return type(value), value if value == value else "nan"
 
 
-def _differs_by_rounding(option: Any, value: Any) -> bool:
-    if type(option) in (int, float) and type(value) is float:
-        with contextlib.suppress(OverflowError):
-            return math.isclose(option, value, rel_tol=_ROUNDING)
-    return False
+def _is_number(value: Any) -> bool:
+    return type(value) is float or (type(value) is int and abs(value) <= LARGEST)
+
+
+def _as_typed(number: float) -> float:
+    """0.1 for 0.10000000149011612, which is what single precision makes of it."""
+    with np.errstate(over="ignore"):
+        single = np.float32(number)
+    return float(str(single)) if float(single) == number else number
 
 
 @attrs.frozen(repr=False)
@@ -51,6 +59,8 @@ class Options(Entry):
 
     @_levels.default
     def _number_the_options(self) -> dict[Any, int]:
+        if isinstance(self, Choice):
+            listed(self.values, MAX_DIMENSION, f"The {type(self).__name__}", _USE_A_RANGE)
         return {_identity(value): level for level, value in enumerate(self.values)}
 
     @property
@@ -66,23 +76,58 @@ class Options(Entry):
             raise ValueError(f"a value stands twice in {describe(self.values)}. Drop the repeat.")
 
     def check(self, value: Any) -> Any:
-        value = value.item() if isinstance(value, np.generic) else value
-        try:
-            return self.values[self.index(value)]
-        except ValueError:
-            near = [option for option in self.values if _differs_by_rounding(option, value)]
-            if len(near) != 1:
-                raise
-            return near[0]
+        given = value
+        if isinstance(value, np.generic | np.ndarray) and not value.ndim:
+            value = value.item()
+        if (level := self._find(value)) is None and type(value) is float:
+            level = self._find_rounded(value, given)
+        return self.values[self.index(value) if level is None else level]
 
     def index(self, value: Any) -> int:
         """Which option `value` is. One of the same type comes before one that is only equal."""
+        if (level := self._find(value)) is None:
+            more = f" and {self.count - _SHOWN:,} more" * (self.count > _SHOWN)
+            raise ValueError(f"{value!r} is not one of {list(self.values[:_SHOWN])!r}{more}.")
+        return level
+
+    @functools.cached_property
+    def _floats(self) -> Array:
+        """The options as floats, with NaN for any that is no such number."""
+        return np.array([v if _is_number(v) else math.nan for v in self.values], dtype=float)
+
+    def _find(self, value: Any) -> int | None:
         if (level := self._levels.get(_identity(value))) is not None:
             return level
-        for level, option in enumerate(self.values):
+        levels: Iterable[int] = range(self.count)
+        if _is_number(value):  # a long list of numbers need not be gone through
+            levels = np.flatnonzero(
+                (self._floats == float(value)) | np.isnan(self._floats)
+            ).tolist()
+        for level in levels:
+            option = self.values[level]
             if (option == value) is True and isinstance(option, bool) == isinstance(value, bool):
                 return level
-        raise ValueError(f"{value!r} is not one of {list(self.values)!r}.")
+        return None
+
+    def _find_rounded(self, value: float, given: Any) -> int | None:
+        """The one option that rounding can have made this number of."""
+        if not math.isfinite(value):
+            return None
+        with np.errstate(over="ignore"):
+            floats, gaps = self._floats, np.abs(self._floats - value)
+        near = np.flatnonzero(gaps <= max(_ROUNDING * abs(value), coarseness(given, value)))
+        if len(near) > 1 and coarseness(given, value):
+            with np.errstate(over="ignore"):
+                near = near[floats[near].astype(given.dtype) == given]
+        if len(near) > 1:
+            raise ValueError(
+                f"{value!r} is not one of the options, and could be any of "
+                f"{reprlib.repr([self.values[i] for i in near])}. Give it with all its digits."
+            )
+        if not len(near):  # either may have been in single precision on its way here
+            close = np.flatnonzero(gaps <= coarseness(np.float32(0), value))
+            near = close[[_as_typed(floats.item(i)) == _as_typed(value) for i in close]]
+        return int(near[0]) if len(near) == 1 else None
 
 
 @attrs.frozen(repr=False)
@@ -115,11 +160,7 @@ class Ordinal(Options):
     @functools.cached_property
     def numbers(self) -> Array | None:
         """The values, if they are all finite numbers."""
-        if all(type(value) in (int, float) for value in self.values):
-            with contextlib.suppress(OverflowError):
-                numbers = np.array(self.values, dtype=float)
-                return numbers if np.isfinite(numbers).all() else None
-        return None
+        return self._floats if np.isfinite(self._floats).all() else None
 
     @functools.cached_property
     def log(self) -> bool:
@@ -137,12 +178,19 @@ class Ordinal(Options):
 
     def level(self, unit: Array | float) -> Array:
         """Which value, counting from 0, lies nearest to each position."""
-        borders = (self._positions[1:] + self._positions[:-1]) / 2
-        return np.asarray(np.searchsorted(borders, unit), dtype=float)
+        return np.asarray(np.searchsorted(self._borders, unit), dtype=float)
 
     def position(self, level: Array | float) -> Array:
         """Where each level lies in the unit interval."""
-        return np.asarray(np.interp(level, np.arange(self.count), self._positions))
+        return np.asarray(np.interp(level, self._counting, self._positions))
+
+    @functools.cached_property
+    def _counting(self) -> Array:
+        return np.arange(float(self.count))
+
+    @functools.cached_property
+    def _borders(self) -> Array:
+        return (self._positions[1:] + self._positions[:-1]) / 2
 
     @functools.cached_property
     def _positions(self) -> Array:

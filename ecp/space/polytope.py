@@ -16,8 +16,11 @@ from ecp.space.walk import Walk
 _TYPED = 1e-12  # of the terms' size: how far a point from outside may miss a limit
 _RECORDED = 1e-5  # the same for one that has been run, and perhaps written down to six digits
 _NEXT_TO_NOTHING = 1e-9
+_SOLVED = 1e-9  # of a number, or of its range: how closely two solves for one point agree
+_PARALLEL = 1e-9  # limits at a smaller angle than this are the same limit
 _SHORT = 30  # terms with no more bits than this add up exactly, in any order
 _CENTRE_SAMPLES = 64
+_SAME = 32  # doubts: what rounding, and the moves that keep clear of it, can do to a sum
 
 
 class Polytope:
@@ -32,7 +35,7 @@ class Polytope:
         weights: A row for each limit.
         floor: The least that each sum may be.
         ceiling: The most.
-        loose: Which limits hold to rounding only: the equalities, and any that leave no room.
+        loose: Which limits hold to rounding only: the equalities, as written or implied.
     """
 
     def __init__(
@@ -74,16 +77,63 @@ class Polytope:
         """How far each sum may be out, whichever way it is added up."""
         return np.asarray(self.rulers.blur(numbers) @ self._sizes.T * self._rounding)
 
-    def hold(self, numbers: Array, margin: float = 1.0) -> Mask:
-        """Which rows meet every limit. A real sum must be clear of it by `margin` doubts."""
+    def equate(self, sums: Array) -> None:
+        """Make an equality of each limit whose sum is given, and is not NaN."""
+        given = ~np.isnan(sums)
+        self.floor[given] = self.ceiling[given] = sums[given]
+        self.loose |= given
+
+    def hold(
+        self, numbers: Array, margin: float = 1.0, loose: Mask | bool = False, corners: bool = True
+    ) -> Mask:
+        """Which rows meet every limit. A real sum must be clear of it by `margin` doubts.
+
+        It need not be if the limit is `loose` in that row, or with `corners`, if its reals all lie
+        on their bounds: those are numbers that the user wrote, as on a grid.
+        """
         sums, doubt = numbers @ self.weights.T, self.doubt(numbers)
         excess = np.maximum(self.floor - sums, sums - self.ceiling)
-        met = excess <= np.where(self.loose, (3 - margin) * doubt, -margin * doubt)
+        met = excess <= np.where(self.loose | loose, (3 - margin) * doubt, -margin * doubt)
         close = ~met & (excess <= doubt)
         for limit in np.flatnonzero(close.any(axis=0)).tolist():
             rows = np.flatnonzero(close[:, limit])
-            met[rows, limit] = self._holds_exactly(numbers[rows], limit)
+            met[rows, limit] = self._holds_exactly(numbers[rows], limit, corners)
         return np.asarray(met.all(axis=1))
+
+    def active(self, numbers: Array) -> Mask:
+        """Which sums lie on their limits, to rounding."""
+        sums = numbers @ self.weights.T
+        room = np.minimum(sums - self.floor, self.ceiling - sums)
+        return np.asarray(room <= _SAME * self.doubt(numbers))
+
+    def coincide(self, one: Array, other: Array) -> Mask:
+        """Which rows of two tables differ by no more than the rounding of the sums can explain.
+
+        Only a sum that lies on its limit has had a say. Limits that are nearly parallel magnify it.
+        """
+        one, other = np.broadcast_arrays(one, other)
+        gaps, active, doubt = np.abs(one - other), self.active(one), _SAME * self.doubt(one)
+        normals = self.weights * (active / np.maximum(doubt, 1e-300))[:, :, None]
+        normals *= gaps[:, None, :]  # in these units, a move of 1 is the gap itself
+        explained = ((np.abs(normals) <= 1) & (normals != 0)).any(axis=1)
+        sizes = np.minimum(np.abs(one), np.abs(self.rulers.slopes(one)))
+        explained |= gaps <= _SAME * self.rulers.blur(one) + _SOLVED * sizes
+        same: Mask = explained.all(axis=1)
+        rows = np.flatnonzero(~same & (np.count_nonzero(gaps, axis=1) <= active.sum(axis=1)))
+        magnified = np.abs(np.linalg.pinv(normals[rows], _PARALLEL)).sum(axis=2) >= 1
+        same[rows] = (explained[rows] | magnified).all(axis=1)
+        return same
+
+    def section(self, numbers: Array, present: Mask) -> tuple[Array, Array]:
+        """Bounds for each row, within which only its reals can move."""
+        rulers = self.rulers
+        low, high = rulers.low * present, rulers.high * present
+        return np.where(rulers.real, low, numbers), np.where(rulers.real, high, numbers)
+
+    def polish(self, numbers: Array, bounds: tuple[Array, Array], tight: Mask) -> Array:
+        """Move each row into the limits, and right onto those that are `tight` for it."""
+        slopes = np.abs(self.rulers.slopes(np.maximum(numbers, self.rulers.low)))
+        return self._project(numbers, *bounds, slopes, tight)
 
     def repair(self, numbers: Array, present: Mask) -> Array:
         """Move each row a short way into the limits, if a way is found."""
@@ -108,8 +158,7 @@ class Polytope:
                     rough[rows], self.weights, limits, rulers.ladders, exists[rows]
                 )
             if rulers.real.any():
-                low, high = (np.where(rulers.real, end, numbers) for end in (low, high))
-                numbers = self._project(numbers, low, high, slopes)
+                numbers = self._project(numbers, *self.section(numbers, present), slopes)
         return numbers
 
     def walk(self, optional: Mask) -> Walk:
@@ -133,12 +182,14 @@ class Polytope:
         centre = found[misses == misses.min()].mean(axis=0).clip(low, high)
         return Walk(self.weights, (self.floor, self.ceiling), (low, high), rulers.log, centre)
 
-    def _project(self, numbers: Array, low: Array, high: Array, slopes: Array) -> Array:
+    def _project(
+        self, numbers: Array, low: Array, high: Array, slopes: Array, tight: Mask | bool = False
+    ) -> Array:
         """Aim a few doubts inside, and again if the move has changed what a doubt is."""
         doubt = self.doubt(numbers)
         for _ in range(2):
             inset = np.minimum(4 * doubt, (self.ceiling - self.floor) / 2)
-            inset *= ~(self.loose | self._on_a_grid)
+            inset *= ~(self.loose | self._on_a_grid | tight)
             limits = self.floor + inset, self.ceiling - inset, doubt / 2
             numbers = project(numbers, self.weights, limits, (low, high), slopes)
             before, doubt = doubt, self.doubt(numbers)
@@ -146,7 +197,7 @@ class Polytope:
                 break
         return numbers
 
-    def _holds_exactly(self, numbers: Array, limit: int) -> Mask:
+    def _holds_exactly(self, numbers: Array, limit: int, corners: bool) -> Mask:
         """Decide sums that lie right on a limit, as the user's own arithmetic would."""
         columns = self._typed_order[limit]
         terms = numbers[:, columns] * self.weights[limit, columns]
@@ -154,9 +205,12 @@ class Polytope:
         sums = terms.cumsum(axis=1)[:, -1]
         met: Mask = (floor <= sums) & (sums <= ceiling)
         bits = np.ldexp(terms, _SHORT - np.frexp(np.abs(terms).sum(axis=1))[1][:, None])
-        inexact = np.flatnonzero(met & (bits != np.rint(bits)).any(axis=1))
-        if self._on_a_grid[limit]:
-            met[inexact] = [floor <= math.fsum(row) <= ceiling for row in terms[inexact].tolist()]
-        else:
-            met[inexact] = False
+        inexact = met & (bits != np.rint(bits)).any(axis=1)
+        written = ~self.rulers.real
+        if corners:
+            written = written | (numbers == self.rulers.low) | (numbers == self.rulers.high)
+            written |= numbers == 0
+        met[inexact] = False
+        rows = np.flatnonzero(inexact & written[..., columns].all(axis=-1))
+        met[rows] = [floor <= math.fsum(row) <= ceiling for row in terms[rows].tolist()]
         return met

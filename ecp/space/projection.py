@@ -59,6 +59,10 @@ def project(
         moved = np.minimum(np.maximum(aim, low), high)
         left = np.abs(excess + (aim - numbers) @ weights.T) * held
         stuck = (left > np.maximum(tolerance, 1e-3 * np.abs(excess).max(axis=1)[:, None])).any(1)
+        # Bounds that block the only broken limit will do so however often it lets go.
+        blocked = free.all(axis=1) & (held.sum(axis=1) == 1) & (moved == numbers).all(axis=1)
+        blocked &= (aim != numbers).any(axis=1)
+        releases[blocked] = _RELEASES
         free &= moved == aim
         free[stuck], held[stuck] = True, False
         slopes[stuck] **= _EVENING

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ecp.arrays import Array
+from ecp.arrays import Array, Mask
 from ecp.space.dimensions import Integer, Real
 from ecp.space.options import Ordinal
 
@@ -23,6 +23,7 @@ class Ladder:
         if isinstance(kind, Ordinal):
             assert kind.numbers is not None
             self._levels, self._sorted = np.argsort(kind.numbers), np.sort(kind.numbers)
+            self._rungs = np.arange(self.top + 1)
             self._ranks = np.argsort(self._levels).astype(float)
         else:
             steps = kind.steps
@@ -40,11 +41,16 @@ class Ladder:
     def rank(self, number: Array) -> Array:
         """Where each number stands. It is a fraction for one between two rungs."""
         if self._sorted is not None:
-            return np.interp(number, self._sorted, np.arange(len(self._sorted)))
+            return np.asarray(np.interp(number, self._sorted, self._rungs))
         return (number * self._denominator - self._first) / self._stride
 
     def nearest(self, number: Array) -> Array:
         return np.rint(self.rank(number)).clip(0, self.top)
+
+    def between(self, low: Array, high: Array) -> tuple[Array, Array]:
+        """The first and the last rank whose number is from `low` to `high`."""
+        first, last = (self.nearest(end.clip(self.low, self.high)) for end in (low, high))
+        return first + (self.number(first) < low), last - (self.number(last) > high)
 
     def rank_at(self, unit: Array) -> Array:
         level = self.kind.level(unit)
@@ -78,11 +84,17 @@ class Rulers:
         sizes = np.maximum(np.abs(self._start), np.abs(self._end))
         self._grain: Array = _EPSILON * sizes * self.real
 
+    def hull(self, optional: Mask) -> tuple[Array, Array]:
+        """The lowest and the highest numbers, where the `optional` ones may be 0 too."""
+        absent = np.where(optional, 0, self.low)
+        return np.minimum(self.low, absent), np.maximum(self.high, absent)
+
     def numbers(self, units: Array) -> Array:
         numbers: Array = self._start + units * self._span
         if len(self._curved):
             numbers[:, self._curved] = np.exp(numbers[:, self._curved])
         numbers = np.minimum(np.maximum(numbers, self.low), self.high)
+        numbers = np.where(units <= 0, self.low, np.where(units >= 1, self.high, numbers))
         for column, ladder in self.ladders.items():
             numbers[:, column] = ladder.number(ladder.rank_at(units[:, column]))
         return numbers

@@ -2,21 +2,16 @@
 
 import math
 import reprlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Generic
-
-import numpy as np
 
 from ecp.arrays import Array
 from ecp.checks import describe, detached, without_pandas
 from ecp.errors import NoFeasiblePoint, suggest
 from ecp.space import Linear, Ordinal, Space
-from ecp.space.census import census
 from ecp.space.named import NamedSpace, naming
 from ecp.space.polytope import Polytope
 from ecp.trial import X
-
-_BLOCK, _BLOCKS = 64, 300  # of the draws that `points` makes, where it cannot list them all
 
 
 class Slice(Generic[X]):
@@ -67,16 +62,6 @@ class Slice(Generic[X]):
             name in x and _identity(kinds[name], x[name]) == _identity(kinds[name], value)
             for name, value in self.values.items()
         )
-
-    def points(self, rng: np.random.Generator) -> Iterator[Array]:
-        """Every point if they are few, and otherwise many that are drawn evenly."""
-        domain = self.domain
-        free = [axis for axis in range(domain.dimension) if axis not in domain.fixed]
-        if domain.size < math.inf and (listed := census(domain, free, None)) is not None:
-            yield from listed
-            return
-        for _ in range(_BLOCKS):
-            yield from domain.sample(rng.random((_BLOCK, domain.draws)))
 
 
 def _identity(kind: Any, value: Any) -> Any:

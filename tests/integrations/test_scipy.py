@@ -234,6 +234,13 @@ def test_the_search_keeps_inside_linear_equalities(bowl, form, x0):
     assert result.x == pytest.approx([0.25, 0.75], abs=0.02)
 
 
+def test_two_rows_may_make_an_equality(bowl):
+    linear = optimize.LinearConstraint([[1, 1], [1, 1]], [-np.inf, 1], [1, np.inf])
+    result = minimize(bowl, (0, 0), constraints=linear)
+    assert result.nfev == len(np.unique(bowl.points, axis=0)) == 20
+    assert np.sum(bowl.points, axis=1) == pytest.approx(1, abs=1e-13)
+
+
 def test_tol_and_patience_end_the_run_with_success(bowl):
     with warnings.catch_warnings(action="error"):
         assert minimize(bowl, tol=1e9, options={"maxfev": 9}).nfev == 9

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ecp.arrays import Array
-from ecp.checks import POSITIVE, describe, real_number
+from ecp.checks import POSITIVE, describe, listed, real_number
 from ecp.errors import NoFeasiblePoint
-from ecp.goal import Between, Limit, Outputs
+from ecp.goal import MAX_OUTPUTS, Between, Limit, Outputs
 from ecp.space import Linear
 
 OBJECTIVE = "fun"
@@ -136,7 +136,8 @@ def _flatten(given: Any, mark: Expensive | None = None) -> list[tuple[Any, Expen
         return _flatten(given.constraint, given)
     if isinstance(given, Mapping | str) or not isinstance(given, Iterable):
         return [(given, mark)]
-    return [pair for entry in given for pair in _flatten(entry, mark)]
+    entries = listed(given, MAX_OUTPUTS, "constraints", "Give fewer, each with many rows.")
+    return [pair for entry in entries for pair in _flatten(entry, mark)]
 
 
 def _read(constraint: Any, dimension: int) -> _Range:

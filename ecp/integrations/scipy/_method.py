@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import itertools
 import math
 import warnings
 from collections.abc import Callable
@@ -188,7 +189,7 @@ def _read_bounds(bounds: Any, dimension: int) -> Array:
         # SciPy takes a one-element array for a number.
         rows = [
             np.hstack([-math.inf if low is None else low, math.inf if high is None else high])
-            for low, high in pairs
+            for low, high in itertools.islice(pairs, dimension + 1)  # enough to see too many
         ]
         return np.broadcast_to(np.array(rows, dtype=float), (dimension, 2))
     except (TypeError, ValueError):

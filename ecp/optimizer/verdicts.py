@@ -1,0 +1,56 @@
+"""What `feasible` has turned down of a stored study, for readers, who cannot have its function."""
+
+import json
+from collections.abc import Iterable, Mapping
+
+import attrs
+
+from ecp.optimizer.vacancies import Vacancies
+from ecp.storage.database import Database
+from ecp.storage.tables import read_text, write_text
+from ecp.trial import Trial, X
+
+_KEY = "turned_down"
+
+
+@attrs.define
+class Verdicts:
+    """A file holds those of the last optimizer to write.
+
+    The trials themselves are not marked, so they count again under a `feasible` that allows them.
+
+    Attributes:
+        trials: The ids of the trials that are outside for that reason.
+        enqueued: The positions of the enqueued points that must wait for it.
+    """
+
+    trials: set[int] = attrs.Factory(set)
+    enqueued: set[int] = attrs.Factory(set)
+
+    @classmethod
+    def of(
+        cls, vacancies: Vacancies[X], trials: Iterable[Trial[X]], queue: Mapping[int, X]
+    ) -> "Verdicts":
+        return cls(
+            {trial.id for trial in trials if vacancies.excludes(trial)},
+            {at for at, x in queue.items() if vacancies.turns_down(x, recorded=False)},
+        )
+
+    @classmethod
+    def read(cls, database: Database) -> "Verdicts":
+        try:
+            entry = json.loads(read_text(database, _KEY) or "{}")
+            return cls(**{name: set(numbers) for name, numbers in entry.items()})
+        except (TypeError, ValueError, AttributeError):
+            raise database.damaged(f"its {_KEY} is unreadable") from None
+
+    def write(self, database: Database) -> None:
+        entry = {"trials": sorted(self.trials), "enqueued": sorted(self.enqueued)}
+        write_text(database, _KEY, json.dumps(entry))
+
+    def applied(self, trial: Trial[X]) -> Trial[X]:
+        """One that is turned down is outside, like one that a revision has left."""
+        return attrs.evolve(trial, outside=True) if trial.id in self.trials else trial
+
+    def copy(self) -> "Verdicts":
+        return Verdicts(set(self.trials), set(self.enqueued))
