@@ -298,6 +298,8 @@ def tolerance_of(result: Result[Any]) -> float:
 def why_it_stopped(result: Result[Any]) -> str:
     """The reason, in a sentence."""
     tolerance, patience = result._origin.tolerance, result._origin.patience
+    if result.reason == "exhausted" and costs_of(result).has_levels:
+        return "The space is exhausted: every possible point has been tried at the full level."
     if result.reason != "converged" or patience is None:
         return _MESSAGES[result.reason]
     noun = costs_of(result).noun

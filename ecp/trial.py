@@ -45,7 +45,7 @@ class Trial(Generic[X]):
         epsilon: The slope ε when the point was chosen.
         candidates: How many uniform candidates were drawn to find it.
         owner: Marks the study that the trial belongs to.
-        outside: Whether a revision has left it outside the study, so that it is never the best.
+        outside: Whether a revision or a new `feasible` has left it out, so that it cannot lead.
         retry_of: The id of the failed trial whose point this one runs again.
         former_value: The value that it had, if that no longer counts.
         simulator_version: What `Optimizer.simulator_version` was when its result was told.

@@ -195,7 +195,7 @@ def look_at(path: str | Path) -> SavedStudy:
         return SavedStudy(study.space, study.direction, blank.budget, blank.seed, blank.result())
     with study.in_the_shells_words():
         saved = read_study_as(
-            study.database, study.space, study.goal, study.tolerance, study.patience
+            study.database, study.space, study.goal, study.tolerance, study.patience, study.linear
         )
     # A database lacks these, and the space's linear limits.
     result = with_origin(

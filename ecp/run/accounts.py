@@ -19,7 +19,8 @@ from typing import Any, Generic
 
 import numpy as np
 
-from ecp.checks import describe, plain_json
+from ecp.checks import count_numbers, describe, plain_json
+from ecp.goal import MAX_OUTPUTS
 from ecp.optimizer import Optimizer
 from ecp.optimizer.scoring import has_crashed
 from ecp.outcome import Outcome
@@ -142,6 +143,8 @@ def _as_json(result: Any) -> Any:
 
 
 def _entry_as_json(entry: Any) -> Any:
+    if isinstance(entry, range):  # NumPy would write it out, however long
+        return list(entry) if count_numbers(entry, MAX_OUTPUTS) <= MAX_OUTPUTS else describe(entry)
     for convert in (lambda same: same, np.asarray, float):
         with contextlib.suppress(TypeError, ValueError, RuntimeError):
             return plain_json(convert(entry), "A result")

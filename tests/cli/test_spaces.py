@@ -28,6 +28,18 @@ def _study(ecp):
     Path("study.toml").write_text(STUDY)
 
 
+def test_two_limits_make_an_equality_and_a_new_one_leaves_old_trials_outside(ecp):
+    pair = STUDY.replace("equal = 1", "at_most = 1\n[[linear]]\nweights = { p = 1, q = 1 }")
+    Path("study.toml").write_text(pair := pair + "at_least = 1\n")
+    asked = [json.loads(ecp("ask study.toml").out)["x"] for _ in range(4)]
+    for number, x in enumerate(asked):
+        assert x["p"] + x["q"] == pytest.approx(1)
+        ecp(f"tell study.toml {number} {x['p']}")
+    most = max(x["p"] for x in asked)
+    Path("study.toml").write_text(pair + f"[[linear]]\nweights = {{ p = 1 }}\nat_least = {most}")
+    assert json.loads(ecp("best study.toml --json").out)["x"]["p"] == most
+
+
 def test_trials_go_out_to_a_sheet_and_come_back(ecp):
     for number in range(12):
         x = json.loads(ecp("ask study.toml").out)["x"]
