@@ -14,6 +14,9 @@ import attrs
 from ecp.checks import describe, real_number
 from ecp.errors import EvaluationFailed
 
+Span = tuple[float, float]
+"""When an evaluation began by its machine's clock, and how many seconds it took."""
+
 GRACE = 1.0  # seconds by which a shutdown may reach a program before it reaches us
 
 _SHORTAGES = (errno.EMFILE, errno.ENFILE, errno.ENOSPC, errno.EDQUOT)
@@ -35,7 +38,7 @@ class Outcome:
         error: What the objective raised, which `on_error` decides about.
         evaluated: False if `error` says nothing of the point, since the objective never ran or
             the machine let it down.
-        span: When the evaluation began by its machine's clock, and how many seconds it took.
+        span: As measured where it ran, if it was.
         tracks: In a worker, what became of the random generators that the objective has used.
     """
 
@@ -44,18 +47,18 @@ class Outcome:
     info: Any = None
     error: Exception | None = None
     evaluated: bool = True
-    span: tuple[float, float] | None = attrs.field(default=None, eq=False)
+    span: Span | None = attrs.field(default=None, eq=False)
     tracks: tuple[Any, ...] = attrs.field(default=(), eq=False, repr=False)
 
     @classmethod
-    def raised(cls, error: Exception) -> "Outcome":
+    def raised(cls, error: Exception, span: Span | None = None) -> "Outcome":
         """The outcome of an objective that raised `error`."""
         if isinstance(error, EvaluationFailed):
-            return cls(reason=str(error) or "the evaluation failed")
+            return cls(reason=str(error) or "the evaluation failed", span=span)
         shortage = isinstance(error, OSError) and error.errno in _SHORTAGES
         if shortage or isinstance(error, NotStarted):
             return cls(error=error, evaluated=False)
-        return cls(reason=f"{type(error).__name__}: {error}", error=error)
+        return cls(reason=f"{type(error).__name__}: {error}", error=error, span=span)
 
     def __reduce__(self) -> tuple[Any, ...]:
         error = None if self.error is None else _portable(self.error)
@@ -69,7 +72,7 @@ class Stopwatch:
     def __init__(self) -> None:
         self._began, self._start = time.time(), time.perf_counter()
 
-    def span(self) -> tuple[float, float]:
+    def span(self) -> Span:
         """When it was made, and the seconds since."""
         return self._began, time.perf_counter() - self._start
 

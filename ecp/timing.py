@@ -22,6 +22,7 @@ from ecp.trial import EVALUATED, Trial
 FEWEST = 3  # timed trials to foretell an end from: fewer say it sooner, and more often wrongly
 RECENT = 50  # trials that set the pace: more steady it, and fewer follow a change sooner
 OVERDUE = 3  # times the longest trial, after which a running one may be hanging
+SOONEST_OVERDUE = 3.0  # seconds: a busy machine can hold any trial up for less
 
 
 @attrs.frozen
@@ -109,14 +110,12 @@ def _overdue(
     running: list[Trial[Any]], timed: list[Trial[Any]], costs: Costs, now: float
 ) -> list[Trial[Any]]:
     """Judged by the trials of the same level. Quick failures alone are no measure."""
-
-    def is_overdue(trial: Trial[Any]) -> bool:
-        peers = [peer for peer in timed if costs.level(peer) == costs.level(trial)]
-        if sum(peer.status == "complete" for peer in peers) < FEWEST:
-            return False
-        return seconds_of(trial, now) > OVERDUE * max(1.0, *map(seconds_of, peers))
-
-    return list(filter(is_overdue, running))
+    limits = {}
+    for level in set(map(costs.level, running)):
+        peers = [peer for peer in timed if costs.level(peer) == level]
+        if sum(peer.status == "complete" for peer in peers) >= FEWEST:
+            limits[level] = max(OVERDUE * max(map(seconds_of, peers)), SOONEST_OVERDUE)
+    return [t for t in running if seconds_of(t, now) > limits.get(costs.level(t), math.inf)]
 
 
 def _end(

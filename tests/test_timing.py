@@ -5,6 +5,7 @@ import pickle
 import shutil
 import sqlite3
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
@@ -109,6 +110,20 @@ def test_a_workers_own_measure_counts_whatever_its_clock_says(clock, path, offse
     outcome = pickle.loads(pickle.dumps(Outcome(1.0, span=(START + 20 + offset, 3.0))))
     Accounts(opt, "raise", lambda error: error).enter(trial, outcome)
     assert times(ecp.read_study(path).result.trials) == [(began, began + 3)]
+
+
+def test_the_wait_in_an_executors_queue_is_no_part_of_a_trial():
+    def fun(x):
+        calls.append(time.time())
+        time.sleep(0.01)
+        return 1 / (len(calls) % 2)
+
+    calls = []
+    with ThreadPoolExecutor(1) as one:
+        how = {"strategies": "random", "workers": 4, "executor": one, "on_error": "skip"}
+        trials = ecp.minimize(fun, [(0, 1)], budget=4, **how).trials
+    assert all(earlier < trial.began for earlier, trial in zip(calls, trials[1:], strict=False))
+    assert all(trial.began <= call < trial.ended for call, trial in zip(calls, trials, strict=True))
 
 
 @pytest.mark.parametrize("name", ["0.1.0/auto-box.db", "0.2.0/number.db"])

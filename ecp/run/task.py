@@ -2,12 +2,13 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
 import attrs
 
-from ecp.outcome import Outcome, Stop
+from ecp.outcome import Outcome, Stop, Stopwatch
 from ecp.programs.command import Command
 from ecp.run import packing
 from ecp.run.generators import Watch, module_watch
@@ -67,12 +68,14 @@ class Task:
         return self._call(x) if self.timeout is None else self._call_in_thread(x, self.timeout)
 
     def _call(self, x: Any) -> Outcome:
+        stopwatch = Stopwatch()
         try:
-            return Outcome(self.fun(x, *self.args))
+            return Outcome(self.fun(x, *self.args), span=stopwatch.span())
         except Exception as error:
+            span = stopwatch.span()
             if (code := getattr(error, "returncode", None)) is not None:  # from `subprocess`
                 self.stop.await_shutdown(code)
-            return Outcome.raised(error)
+            return Outcome.raised(error, span)
 
     def _call_in_thread(self, x: Any, timeout: float) -> Outcome:
         """Give up waiting. A process that belongs to the user's executor is not ours to kill."""
@@ -90,4 +93,4 @@ def unpack(packed: bytes) -> Task:
 
 
 def timed_out(timeout: float) -> Outcome:
-    return Outcome(reason=f"timed out after {timeout:g} s")
+    return Outcome(reason=f"timed out after {timeout:g} s", span=(time.time() - timeout, timeout))

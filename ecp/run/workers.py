@@ -21,7 +21,7 @@ from typing import Any
 import attrs
 
 from ecp.errors import require
-from ecp.outcome import Outcome, pickler
+from ecp.outcome import Outcome, Stopwatch, pickler
 from ecp.programs.tree import ProcessTree
 from ecp.run.generators import module_watch
 from ecp.run.task import Task, timed_out, unpack
@@ -57,9 +57,11 @@ class Workers:
         except Exception as error:
             error.add_note("A worker process could not start, or could not load the objective.")
             return Outcome(error=error, evaluated=False)
+        stopwatch = Stopwatch()  # for a worker that dies before it can tell its own time
         try:
             outcome: Outcome = worker.call(_evaluate, number, point, timeout=self._timeout)
         except BaseException as error:
+            span = stopwatch.span()
             self._dismiss(worker)
             if isinstance(error, TimeoutError) and self._timeout:
                 return timed_out(self._timeout)
@@ -68,7 +70,7 @@ class Workers:
             reason = _describe_death(error)
             if _SHUTDOWN.search(reason):
                 self._stop.await_shutdown()
-            return Outcome(reason=reason)
+            return Outcome(reason=reason, span=span)
         with self._lock:
             self._busy.discard(worker)
             self._idle.put(worker)
