@@ -62,7 +62,7 @@ if int(os.path.basename(os.getcwd())[:4]) >= 2 and not os.path.exists(r"{{here}}
     breed(r"{{here}}/pids"); time.sleep(300)
 print({{r}})
 """
-    simulate(BREED + hang, f"workers = {workers}")
+    simulate(BREED + hang, f'workers = {workers}\nstrategies = "random"')
     command = [sys.executable, "-m", "ecp", "run", "study.toml"]
     with subprocess.Popen(
         command,

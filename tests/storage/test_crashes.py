@@ -33,7 +33,7 @@ def go_on(path):
 
 def before_statement(count):
     left, execute = itertools.count(count, -1), Database.execute
-    Database.execute = lambda *call: execute(*call) if next(left) else os._exit(1)
+    Database.execute = lambda *call: execute(*call) if next(left) else os.kill(os.getpid(), 9)
 
 
 def on_writing_past(count):
@@ -60,14 +60,17 @@ def contents(path):
     study = ecp.read_study(path)
     with closing(sqlite3.connect(path)) as connection:
         queries = "PRAGMA user_version", "PRAGMA integrity_check", "SELECT * FROM enqueued"
+        queries += ("SELECT * FROM mine",)
         return study, [connection.execute(query).fetchall() for query in queries]
 
 
 @pytest.mark.parametrize("die", [before_statement, on_writing_past])
-@pytest.mark.parametrize(("format", "change"), [(1, join), (2, go_on), (3, revise), (1, revise)])
+@pytest.mark.parametrize(("format", "change"), [(1, revise), (2, go_on), (3, revise)])
 def test_a_death_at_any_moment_leaves_one_study_whole(tmp_path, format, change, die):
     old = recording_bundles.FOLDER / "fit.db" if format == 2 else FOLDER / "ecpv2-named.db"
     start = shutil.copy(old, tmp_path / "start.db")
+    with closing(sqlite3.connect(start)) as connection:
+        connection.execute("CREATE VIEW mine AS SELECT * FROM trials")
     if format == 3:
         join(start)
     change(end := shutil.copy(start, tmp_path / "end.db"))

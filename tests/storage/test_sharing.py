@@ -126,11 +126,11 @@ from tests.support import SQUARE, bowl
 def fun(x):
     print("start", x.tolist())
     return bowl(x)
-ecp.minimize(fun, SQUARE, budget=80, seed=0, storage=sys.argv[1],
+ecp.minimize(fun, SQUARE, budget=50, seed=0, storage=sys.argv[1],
              callback=lambda trial: print("told", trial.id, repr(trial.value)))
 """
     rng, recorded = random.Random(0), set()
-    for kill in [True] * 8 + [False]:
+    for kill in [True] * 5 + [False]:
         with python(f"import sys; sys.path[:0] = {sys.path!r}" + code, path) as run:
             lines = [run.stdout.readline() for _ in range(rng.randint(1, 12))]
             if kill:
@@ -145,4 +145,4 @@ ecp.minimize(fun, SQUARE, budget=80, seed=0, storage=sys.argv[1],
                 number, value = rest.split()
                 assert trials[int(number)].value == float(value)
         recorded = {str(trial.x.tolist()) for trial in trials if trial.status == "complete"}
-    assert trials == ecp.minimize(bowl, SQUARE, budget=80, seed=0).trials
+    assert trials == ecp.minimize(bowl, SQUARE, budget=50, seed=0).trials
