@@ -13,7 +13,7 @@ from pathlib import Path
 
 PAGE = Path(__file__).parents[1] / "docs" / "tutorial.md"
 BLOCK = re.compile(r"(?:<!-- file: (?P<file>\S+) -->\n)?```(?P<kind>\w+)\n(?P<text>.*?)```", re.S)
-LONG_PROGRESS = re.compile(r"((?:^\[ *\d+/\d+\].*\n){6})(?:^\[ *\d+/\d+\].*\n)+", re.M)
+LONG_PROGRESS = re.compile(r"((?:^\[ *\d+/\d+\].*\n){5})(?:^\[ *\d+/\d+\].*\n)+", re.M)
 
 
 def follow(page: str, folder: Path) -> str:
