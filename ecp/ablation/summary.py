@@ -23,6 +23,9 @@ SAME_DIGITS = 1e-5
 ROUNDING = 1e-10
 """Near 0, where no digits agree, they tie if they differ by this share of what the runs gain."""
 
+FEW_RUNS = 13
+"""Up to so many, the test tries every choice of signs. SciPy would too, but takes seconds."""
+
 Verdict = Literal["baseline", "better", "worse", "unclear", "identical"]
 
 
@@ -192,4 +195,9 @@ def _wilcoxon(leads: Sequence[float]) -> tuple[float, float]:
     # The test sees only ranks, and these are finite even where one run has no value.
     untied = gaps != 0
     gaps[untied] = np.sign(gaps[untied]) * stats.rankdata(np.abs(gaps[untied]))
-    return float(stats.wilcoxon(gaps).pvalue), float(gaps.sum())
+    if len(gaps) > FEW_RUNS:
+        return float(stats.wilcoxon(gaps).pvalue), float(gaps.sum())
+    sums = np.zeros(1)
+    for rank in gaps:
+        sums = np.append(sums - rank, sums + rank)
+    return float(np.mean(abs(sums) >= abs(gaps.sum()))), float(gaps.sum())

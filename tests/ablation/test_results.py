@@ -32,6 +32,13 @@ OLD = RNG.normal(size=12)
 NEW = OLD - RNG.uniform(0, 0.1, 12)  # only a paired test can see this
 
 
+@pytest.mark.parametrize("gaps", [[1, 1, -1, 2, 0, 3], [2, 2, 2, -1, 4], [1, -2, 3, 4, 5, 6]])
+def test_a_few_runs_with_ties_have_scipys_p_value(gaps):
+    old = np.arange(10.0, 10 * len(gaps) + 1, 10)
+    row = ablation_of({"old": old, "new": old - gaps}).summary[1]
+    assert row.p_value == pytest.approx(stats.wilcoxon(gaps).pvalue)
+
+
 def test_the_statistics_are_scipys():
     row = ablation_of({"old": OLD, "new": NEW}).summary[1]
     interval = stats.ttest_1samp(NEW, 0).confidence_interval()
