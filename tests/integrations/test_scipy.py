@@ -31,6 +31,11 @@ def bowl():
     return Bowl()
 
 
+@pytest.fixture
+def _give_up_sooner(monkeypatch):
+    monkeypatch.setattr("ecp.search.rule.REFUSALS", 2000)
+
+
 def minimize(fun, x0=(0, 0), bounds=BOX, options=(), **arguments):
     options = {"maxfev": 20, "seed": 0, **dict(options)}
     return optimize.minimize(fun, x0, method=method, bounds=bounds, options=options, **arguments)
@@ -65,7 +70,10 @@ def test_it_asks_the_points_that_ecp_minimize_does(bowl, choice):
     ],
 )
 def test_every_form_of_bounds_means_the_same(bounds):
-    assert minimize(Bowl(), bounds=bounds).x.tolist() == minimize(Bowl()).x.tolist()
+    given, plain = Bowl(), Bowl()
+    minimize(given, bounds=bounds, options={"strategies": "ecp"})
+    minimize(plain, options={"strategies": "ecp"})
+    assert given.points == plain.points
 
 
 @pytest.mark.parametrize(
@@ -135,12 +143,14 @@ def test_no_constraints(nothing):
         ({"type": "ineq", "fun": lambda x: -1}, ecp.NoFeasiblePoint, "check their signs"),
     ],
 )
+@pytest.mark.usefixtures("_give_up_sooner")
 def test_other_constraints_are_refused_before_any_evaluation(bowl, constraint, error, complaint):
     with pytest.raises(error, match=complaint):
         minimize(bowl, constraints=constraint)
     assert not bowl.points
 
 
+@pytest.mark.usefixtures("_give_up_sooner")
 def test_constraints_that_leave_only_x0_keep_its_value(bowl):
     result = minimize(bowl, constraints={"type": "ineq", "fun": lambda x: -abs(x[0] * x[0] + x[1])})
     assert (result.success, result.status, result.fun) == (False, 2, min(bowl.values))

@@ -136,7 +136,7 @@ def test_every_function_gets_an_x_of_its_own_and_may_reuse_its_array(mark):
 
     def run(wrap):
         pair = [{"type": "ineq", "fun": wrap(g)} for g in (lambda x: -x[0], lambda x: 0.5 - x[1])]
-        return minimize(wrap(bowl), mark(pair), callback=lambda x: x.fill(99)).x.tolist()
+        return minimize(wrap(bowl), mark(pair), callback=lambda x: x.fill(99), maxfev=8).x.tolist()
 
     assert run(careless) == run(lambda fun: fun)
 

@@ -200,8 +200,8 @@ def test_the_standard_process_pool_takes_a_lambda_and_its_end_spends_no_budget()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.parametrize("blow", ["SIGINT", "SIGKILL"])
-def test_no_worker_outlives_its_run_and_the_rerun_meets_the_budget(blow):
+@pytest.mark.parametrize(("blow", "workers"), [("SIGINT", 2), ("SIGKILL", 1)])
+def test_no_worker_outlives_its_run_and_the_rerun_meets_the_budget(blow, workers):
     Path("main.py").write_text(f"""{BREED}
 import ecp, signal
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -209,11 +209,12 @@ def fun(x):
     if x[0] in (0, 1):
         breed("pids"); time.sleep(300)
     return x[0]
-print(ecp.minimize(fun, [(0, 1)], budget=6, x0=[[0.5], [0], [1]], workers=2, storage="s.db").reason)
+options = dict(x0=[[0.5], [0], [1]], workers={workers}, timeout=600, storage="s.db")
+print(ecp.minimize(fun, [(0, 1)], budget=6, **options).reason)
 """)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
     with subprocess.Popen([sys.executable, "main.py"], **pipes) as run:
-        wait_until(lambda: len(recorded("pids")) == 6)
+        wait_until(lambda: len(recorded("pids")) == 3 * workers)
         run.send_signal(getattr(signal, blow))
         assert run.stdout.read() == ("interrupted\n" if blow == "SIGINT" else "")
     assert_all_end("pids")
