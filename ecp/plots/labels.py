@@ -72,20 +72,24 @@ def legend(ax: "Axes", entries: Mapping[str, Any]) -> None:
     # Older matplotlibs drop a label that starts with an underscore.
     labels = [" " * name.startswith("_") + wrap(name, room - _HANDLE) for name in entries]
     widths = [max(map(_ems, text.split("\n"))) + _HANDLE for text in labels]
-    below = ax.xaxis.get_tightbbox()
-    depth = (ax.bbox.y0 - below.y0 if below else 0) * 72 / ax.figure.dpi
     ax.legend(
         list(entries.values()),
         labels,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        borderaxespad=depth / _points("small") + 0.2,
+        borderaxespad=72 * depth_of(ax) / _points("small") + 0.2,
         ncols=len(labels) if sum(widths) < room else max(1, int(room / max(widths))),
         columnspacing=1,
         handletextpad=0.4,
         fontsize="small",
         frameon=False,
     )
+
+
+def depth_of(ax: "Axes") -> float:
+    """How many inches the ticks and the label take below the axes."""
+    below = ax.xaxis.get_tightbbox()
+    return float((ax.bbox.y0 - below.y0) / ax.figure.dpi) if below else 0.0
 
 
 def _lines(text: str, room: float) -> list[str]:

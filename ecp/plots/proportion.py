@@ -31,7 +31,8 @@ ROUNDING = 1e-6
 def least_gain(result: Result[Any], curve: Array) -> float:
     """The smallest step in a run's progress that matters. For a value, it is `explain`'s."""
     if result.best is not None:
-        return float(drawable(Record(result).worthwhile))
+        with np.errstate(over="ignore"):  # between values near the largest float
+            return float(drawable(Record(result).worthwhile))
     return SLIGHT * float(np.nan_to_num(curve[-1])) if len(curve) else 0.0
 
 

@@ -1,6 +1,7 @@
 """Pictures of one run's trials."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from ecp.plots.canvas import (
     value_of,
 )
 from ecp.plots.fronts import column_of
-from ecp.plots.labels import legend, name_axis
+from ecp.plots.labels import depth_of, legend, name_axis
 from ecp.plots.progress import draw_estimate
 from ecp.plots.proportion import fit_scale, keep_in_proportion
 from ecp.plots.scales import ABSENT, Scale, columns, dimensions_of
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_PANELS = 24
+_USUAL_DEPTH = 0.5  # inches, of ticks and a label of one line
 _NEXT_TO_NOTHING = 1e-30  # of the largest ε
 
 
@@ -99,7 +101,17 @@ def parameters(
             f"each, or choose some: names={scales[0].name!r}."
         )
     draw_parameters(panels[: len(scales)], result, scales, column)
+    if ax is None:
+        _make_room(panels)
     return panels[: len(scales)]
+
+
+def _make_room(panels: Sequence["Axes"]) -> None:
+    """Heighten a new figure for long names, which would otherwise squash its rows."""
+    rows = groupby(panels, key=lambda panel: panel.bbox.y0)
+    extra = sum(max(max(map(depth_of, row)) - _USUAL_DEPTH, 0) for _, row in rows)
+    figure: Any = panels[0].figure
+    figure.set_figheight(figure.get_figheight() + extra)
 
 
 def draw_parameters(

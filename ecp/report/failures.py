@@ -18,7 +18,7 @@ _PARTICULARS = re.compile(
     | \(in[ ].*\)$                                   # a program's folder
     | (?<![\w.])(?:[a-z]:)?[/\\][^\s'":,]+           # a path
     | \b0x[0-9a-f]+ | \b(?=[a-f]*\d)[0-9a-f-]{8,}\b  # an address, a hash
-    | (?<![\w.])[-+]?(?:\d[\d,]*\.?\d*|\.\d+)(?:e[-+]?\d+)?
+    | (?<![^\W_])(?<![.])[-+]?(?:\d[\d,]*\.?\d*|\.\d+)(?:e[-+]?\d+)?
     """,
     re.VERBOSE | re.IGNORECASE | re.MULTILINE,
 )

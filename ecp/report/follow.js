@@ -3,6 +3,7 @@
 // page opens itself in a hidden frame, which hands over the new text. Only what differs is changed.
 (() => {
   const FRAMED = "?news";
+  const PATIENCE = 20_000; // milliseconds for a frame to answer, which a deleted page never does
   const main = document.querySelector("main");
   const banner = document.getElementById("watch");
   const settings = JSON.parse(document.getElementById("watch-data").textContent);
@@ -56,7 +57,7 @@
     frame.src = `${location.href.split(/[?#]/)[0]}${FRAMED}=${Date.now()}`;
     const news = await new Promise((resolve) => {
       onmessage = (event) => event.source === frame.contentWindow && resolve(event.data);
-      setTimeout(resolve, 1000 * settings.silence);
+      setTimeout(resolve, PATIENCE);
       document.body.append(frame);
     });
     frame.remove();

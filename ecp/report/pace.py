@@ -27,7 +27,7 @@ def pace(subject: Subject) -> Iterator[str]:
         yield _usual(timing.durations, costs_of(subject.result).noun)
     if timing.end is not None and subject.budget is not None:
         # A time of day, since a page may be read long after it was written.
-        clock = time.strftime("%H:%M %Z on %d %b", time.localtime(timing.end))
+        clock = time.strftime("%H:%M %Z on %d %b", time.localtime(round(timing.end / 60) * 60))
         yield f"At this pace, the run ends at about {clock}{', or sooner' * timing.may_end_sooner}."
     yield "</p>"
     if timing.pending["running"]:

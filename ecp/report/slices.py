@@ -1,7 +1,6 @@
 """Slices through the best point: what the model expects as one parameter moves."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +25,7 @@ MOST_SLICES = 12
 # The hatching tells the constraints apart without the colour.
 _MARKINGS = ((FAILED, "///"), ("#5b2c83", "\\\\\\"), ("#7a5c00", "..."), ("#00695c", "---"))
 _OTHERS = "0.3", "|||"
+_GAP = 0.04  # of a lane, at each side
 
 
 def slices(subject: Subject) -> Iterator[str]:
@@ -74,8 +74,8 @@ def _draw(
     mark(ax, scale.positions(columns([result.x])[scale.name]), [best], STAR, clip_on=False)
     shades, broken = {}, {name: where for name, where in cut.broken.items() if where.any()}
     # Each constraint has a lane of its own, since two hatchings that overlap look like a third.
-    lanes = pairwise(np.linspace(1, 0, len(broken) + 1))
-    for (name, where), (top, bottom) in zip(broken.items(), lanes, strict=True):
+    for lane, (name, where) in enumerate(broken.items()):
+        top, bottom = (1 - (lane + share) / len(broken) for share in (_GAP, 1 - _GAP))
         colour, hatch = _MARKINGS[marked.index(name)] if name in marked else _OTHERS
         shade: Any = {"facecolor": "none", "edgecolor": (colour, 0.6), "hatch": hatch}
         shades[f"breaks {name if name in marked else 'another limit'}"] = ax.fill_between(

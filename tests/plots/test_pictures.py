@@ -95,6 +95,17 @@ def test_a_penalty_does_not_squash_the_rest(values, scale):
         ax.figure.canvas.draw()
 
 
+def test_values_may_lie_further_apart_than_the_largest_float():
+    assert np.isfinite(plots.convergence(told([1e308, 0, -1.7e308])).get_ylim()).all()
+
+
+def test_long_names_do_not_squash_a_new_figure():
+    opt = make({"kind": ecp.Choice([f"{k}_{'long_' * 8}" for k in range(8)])}, "random", budget=2)
+    (ax,) = plots.parameters(finish(opt, lambda x: 1))
+    ax.figure.canvas.draw()
+    assert ax.bbox.height / ax.figure.dpi > 3.5
+
+
 def test_late_progress_is_not_flattened():
     assert plots.convergence(told([20, 19, 18, 17, 2, 1])).get_yscale() == "log"
 

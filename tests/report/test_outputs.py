@@ -97,6 +97,7 @@ CAUSES = [
     ["Output 's1' is nan at entry 3.", "Output 's1' is nan at entry 1,200."],
     ["Output 's2' is nan at entry 3."],
     ["OSError: no '/tmp/k3x/out.csv' at 0x7f3a", r"OSError: no 'C:\tmp\out.csv' at 0x11"],
+    ["bad element_17", "bad element_204"],
     ["ValueError: t = -0.25", "ValueError: t = 17"],
     ["", " "],
 ]

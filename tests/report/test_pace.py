@@ -36,7 +36,7 @@ def test_the_counts_add_up_and_are_those_of_status(words, tmp_path):
 
 
 def test_the_page_tells_the_pace_and_the_end(words, tmp_path, monkeypatch):
-    now = [1e9]
+    now = [6e8]
     monkeypatch.setattr(time, "time", lambda: now[0])
     with make(strategies="random", budget=10, storage=tmp_path / "s.db") as opt:
         for seconds in (50, 60, 70):
@@ -47,7 +47,7 @@ def test_the_page_tells_the_pace_and_the_end(words, tmp_path, monkeypatch):
         now[0] += 20
         text = words(opt)
         assert "A trial takes about 1 min: 3 took from 50 s to 1 min 10 s." in text
-        assert time.strftime("ends at about %H:%M", time.localtime(now[0] + 400)) in text
+        assert time.strftime("ends at about %H:%M", time.localtime(6e8 + 600)) in text
         assert "trial time so far 3 20 s" in text
         assert dict(Page(render(opt)).data["columns"])["seconds"] == [50, 60, 70, ""]
         assert "ends at" not in words(ecp.read_study(tmp_path / "s.db").result)  # it has no budget
