@@ -9,8 +9,6 @@ import attrs
 from ecp import printing
 from ecp.costs import Costs
 from ecp.goal import Goal
-from ecp.printing import show_entry as show_entry
-from ecp.printing import with_error as with_error
 from ecp.space import Space
 from ecp.trial import EVALUATED, Trial, X
 

@@ -9,7 +9,7 @@ from ecp.explain import settings
 from ecp.explain.local import Neighbourhood
 from ecp.explain.record import Finding, Unanswered, listed
 from ecp.goal import Goal, SumOfSquares
-from ecp.result import with_error
+from ecp.printing import with_error
 
 _NUDGE = 1e-6  # in the unit interval, to find how a parameter's own units grow there
 _RIDGE = 1e-7  # of the steepest direction: a flatter one cannot be told from a flat one

@@ -14,7 +14,8 @@ from ecp.emulator.verdict import as_output
 from ecp.errors import suggest
 from ecp.explain.completion import completed
 from ecp.explain.record import Record, Unanswered, listed
-from ecp.result import is_screened, screens_of, show_entry, with_error
+from ecp.printing import show_entry, with_error
+from ecp.result import is_screened, screens_of
 from ecp.space.box import Box
 from ecp.space.named import naming
 from ecp.space.slice import Slice

@@ -8,9 +8,9 @@ from pytest import approx  # noqa: PT013
 
 import ecp
 from ecp.cli.main import main
+from ecp.printing import with_error
 from ecp.report.front import front
 from ecp.report.subject import Subject
-from ecp.result import with_error
 from tests.support import SQUARE, bowl, finish, make
 
 REPORTED = {"objective": "k", "noisy": {"k": "k_error"}}
