@@ -44,11 +44,11 @@ class Momentum:
         return 2 * history.points[-1] - history.points[history.values[:-1].argmax()]
 
 
-def main(runs: int = 12) -> "ecp.ablation.Ablation":
+def main(runs: int = 12, budget: int = 60) -> "ecp.ablation.Ablation":
     proposers = [part for part in ecp.PRESETS["auto"] if isinstance(part, ecp.Proposer)]
     variants = ecp.variants(Momentum(), base="auto", without=proposers)
     problem = ecp.problems.Problem("channel", misfit, SPACE, "minimize")
-    ablation = ecp.ablate(problem, variants, budget=60, runs=runs)
+    ablation = ecp.ablate(problem, variants, budget=budget, runs=runs)
     print(ablation)
 
     figure, ax = plt.subplots(figsize=(8, 6), layout="constrained")

@@ -15,10 +15,16 @@ def make(space=SQUARE, strategies="ecpv2", budget=30, direction="minimize", seed
     )
 
 
-def finish(opt, fun, batch=1):
-    while not opt.done:
+def finish(opt, fun, batch=1, *, target=None, trials=None):
+    """Use the budget, or stop sooner: below a `target`, or once there are so many `trials`.
+
+    That saves time and changes no point, as a smaller budget would.
+    """
+    while not opt.done and (trials is None or len(opt.trials) < trials):
         for trial in opt.ask(batch):
             opt.tell(trial, fun(trial.x))
+        if target is not None and opt.best is not None and opt.best.value < target:
+            break
     return opt
 
 

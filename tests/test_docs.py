@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 import ecp
@@ -38,12 +39,25 @@ def anchors_of(page):
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
+def briefly(ablate):
+    """More runs would only repeat the same code. examples/ablation.py is run in full."""
+    return lambda *arguments, runs, **options: ablate(*arguments, runs=min(runs, 3), **options)
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if code_of(p)], ids=lambda page: page.name)
 def test_a_pages_code_runs(page, tmp_path, monkeypatch):
+    """In this process, which has the libraries loaded, unless the page says that it is a script."""
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
-    (tmp_path / "page.py").write_text(code_of(page), encoding="utf-8")
-    run = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
+    (script := tmp_path / "page.py").write_text(code := code_of(page), encoding="utf-8")
+    if "__main__" in code:
+        run = subprocess.run([sys.executable, script], capture_output=True, text=True)
+        assert run.returncode == 0, run.stderr
+        return
+    plt.switch_backend("Agg")
+    monkeypatch.setattr(ecp, "ablate", briefly(ecp.ablate))
+    runpy.run_path(str(script), run_name="__main__")
+    plt.close("all")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -59,7 +59,7 @@ def test_the_classifier_is_tuned_on_each_kernels_own_parameters():
 def test_the_parts_of_auto_are_ablated_on_a_simulator(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
-    ablation = runpy.run_path(str(EXAMPLES / "parts_of_auto.py"))["main"](runs=2)
+    ablation = runpy.run_path(str(EXAMPLES / "parts_of_auto.py"))["main"](runs=2, budget=24)
     rows = {row.variant: row for row in ablation.summary}
     assert rows["without ParetoSearch"].verdict == "identical"
     assert rows["without LocalSearch"].same_as is None

@@ -14,22 +14,29 @@ from ecp import problems
 from tests.support import finish, make
 
 PUBLISHED = json.loads((Path(__file__).parents[1] / "data/published_runs.json").read_text())["runs"]
-CASES = [(name, preset) for name, presets in PUBLISHED.items() for preset in presets]
-LEVEL = 0.05 / (2 * len(CASES))  # Bonferroni: two tests a case
+PRESETS = list(PUBLISHED["himmelblau"])
+LEVEL = 0.05 / (2 * len(PRESETS))  # Bonferroni: two tests a preset
+RUNS = 40  # on each problem: enough to show a shift of 0.3 deviations on all of them
 
 
-def p_values(name, preset, published):
+def summaries(name, preset):
     problem = problems.get(name)
-    runs = [finish(make(problem.bounds, preset, 50, seed=seed), problem) for seed in range(100)]
+    runs = [finish(make(problem.bounds, preset, 50, seed=seed), problem) for seed in range(RUNS)]
     values = -np.array([[trial.value for trial in run.trials] for run in runs])
-    ours = {"best": values.max(axis=1), "mean": values.mean(axis=1)}
-    return [stats.ks_2samp(ours[key], PUBLISHED[name][published][key]).pvalue for key in ours]
+    return {"best": values.max(axis=1), "mean": values.mean(axis=1)}
 
 
-@pytest.mark.parametrize(("name", "preset"), CASES)
-def test_agrees_with_the_authors(name, preset):
-    assert min(p_values(name, preset, preset)) > LEVEL
+def agrees(ours, preset):
+    """By Kolmogorov–Smirnov tests, which Fisher's method combines over the problems."""
+
+    def p_value(key):
+        tests = [stats.ks_2samp(ours[name][key], PUBLISHED[name][preset][key]) for name in ours]
+        return stats.combine_pvalues([test.pvalue for test in tests]).pvalue
+
+    return min(p_value("best"), p_value("mean")) > LEVEL
 
 
-def test_the_comparison_tells_algorithms_apart():
-    assert min(p_values("himmelblau", "ecp", "ecpv2")) < LEVEL
+@pytest.mark.parametrize("preset", PRESETS)
+def test_it_agrees_with_its_authors_program_and_with_no_other(preset):
+    ours = {name: summaries(name, preset) for name in PUBLISHED}
+    assert [other for other in PRESETS if agrees(ours, other)] == [preset]

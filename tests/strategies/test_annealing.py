@@ -21,7 +21,9 @@ def run(fun, d, budget, seed=0, reach=1):
 
 @pytest.mark.parametrize(("fun", "good"), [(rippled_bowl, 0.3), (terraces, 1)])
 def test_rugged_ground_is_annealed(fun, good):
-    opt = run(fun, 4, 250)
+    opt = make([(-1, 1)] * 4, "auto", 250)
+    while not opt.done and not (sources(opt)["Annealing"] >= 45 and opt.best.value <= good):
+        opt.tell(trial := opt.ask(), fun(trial.x))
     assert sources(opt)["Annealing"] >= 45
     assert opt.best.value <= good
 

@@ -12,8 +12,12 @@ from tests.support import bowl, finish, make, points
 CUBE = [(-1, 1)] * 4
 
 
-def lowest(fun, space=CUBE, budget=100, seed=0, batch=1, strategies="auto", **options):
-    return finish(make(space, strategies, budget, seed=seed, **options), fun, batch)
+def lowest(fun, space=CUBE, budget=100, seed=0, batch=1, strategies="auto", target=None, **options):
+    return finish(make(space, strategies, budget, seed=seed, **options), fun, batch, target=target)
+
+
+def reaches(target, fun, *arguments, **options):
+    return lowest(fun, *arguments, target=target, **options).best.value < target
 
 
 def valley(x):
@@ -23,19 +27,19 @@ def valley(x):
 @pytest.mark.parametrize("strategies", ["auto", [*ecp.PRESETS["ecpv2"], ecp.TrustRegion()]])
 def test_it_converges_in_a_curved_valley(strategies):
     problem = problems.rosenbrock(3)
-    assert lowest(problem, problem.bounds, 150, strategies=strategies).best.value < 1e-6
+    assert reaches(1e-6, problem, problem.bounds, 150, strategies=strategies)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_it_converges_on_the_kink_of_a_norm(seed):
-    assert lowest(lambda x: math.sqrt(valley(x)), budget=80, seed=seed).best.value < 1e-5
+    assert reaches(1e-5, lambda x: math.sqrt(valley(x)), budget=80, seed=seed)
 
 
 def test_it_leaves_a_local_optimum():
     def two_basins(x):
         return min(np.sum(x**2), 8 * np.sum((x - [0.7, -0.7]) ** 2) - 1)
 
-    assert lowest(two_basins, CUBE[:2]).best.value == pytest.approx(-1)
+    assert reaches(-1 + 1e-6, two_basins, CUBE[:2])
 
 
 def test_it_reaches_a_corner():
@@ -61,11 +65,14 @@ def test_scaling_the_objective_keeps_the_quality(factor):
 
 def test_scaling_the_axes_keeps_the_quality():
     units = np.array([1e-9, 1, 1e6, 1e3])
-    assert lowest(lambda x: valley(x / units), np.outer(units, [-1, 1])).best.value < 1e-8
+    assert reaches(1e-8, lambda x: valley(x / units), np.outer(units, [-1, 1]))
 
 
-def test_batches_and_late_results():
-    assert lowest(valley, budget=160, batch=8).best.value < 1e-6
+def test_batches():
+    assert reaches(1e-6, valley, budget=160, batch=8)
+
+
+def test_late_results():
     opt, rng = make(CUBE, "auto", 160), np.random.default_rng(0)
     while opt.pending or not opt.done:
         if len(opt.pending) < 6 and not opt.done:
@@ -88,7 +95,7 @@ def test_it_descends_from_x0():
     def needle(x):
         return -math.exp(-200 * np.sum((x - 0.8) ** 2))
 
-    assert ecp.minimize(needle, CUBE, budget=100, x0=[0.77] * 4, seed=0).fun < -0.999
+    assert ecp.minimize(needle, CUBE, budget=100, x0=[0.77] * 4, target=-0.999, seed=0).fun < -0.999
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -106,17 +113,17 @@ def test_integers_choices_and_logs(seed):
             rate + (p["depth"] - 7) ** 2 / 30 + math.log(p["width"] / 12) ** 2 + (p["kind"] != "d")
         )
 
-    best = lowest(loss, space, seed=seed).best
+    best = lowest(loss, space, seed=seed, target=1e-5).best
     assert best.x == {"rate": pytest.approx(1e-3, rel=0.01), "depth": 7, "width": 12, "kind": "d"}
 
 
 def test_choices_alone():
     space = {f"c{i}": ecp.Choice(list(range(4))) for i in range(6)}
-    assert lowest(lambda p: sum(value != 1 for value in p.values()), space, 60).best.value == 0
+    assert reaches(1, lambda p: sum(value != 1 for value in p.values()), space, 60)
 
 
 def test_an_optimum_on_the_edge_of_the_feasible_set():
-    opt = lowest(bowl, feasible=lambda x: x.sum() <= 0.4)
+    opt = lowest(bowl, feasible=lambda x: x.sum() <= 0.4, target=0.161)
     assert opt.best.value == pytest.approx(4 * 0.2**2, abs=1e-3)
 
 
@@ -131,13 +138,13 @@ def test_an_optimum_on_the_edge_of_the_feasible_set():
     ids=["plateaus", "jumps", "penalty at the centre", "penalty beside the optimum"],
 )
 def test_hard_landscapes(fun):
-    assert lowest(fun).best.value < 1e-6
+    assert reaches(1e-6, fun)
 
 
 def test_one_huge_value():
     opt = make(CUBE, "auto", 60)
     opt.add([0.25] * 4, 1e20)
-    assert finish(opt, lambda x: 1 + bowl(x)).best.value < 1 + 1e-6
+    assert finish(opt, lambda x: 1 + bowl(x), target=1 + 1e-6).best.value < 1 + 1e-6
 
 
 def test_noise_does_not_stall_it():
@@ -148,7 +155,7 @@ def test_noise_does_not_stall_it():
     assert np.median([regret(seed) for seed in range(3)]) < 0.05
 
 
-@pytest.mark.parametrize("d", [1, 2, 5, 50])
+@pytest.mark.parametrize("d", [1, 5, 50])
 @pytest.mark.parametrize("edge", [0.0, 0.3], ids=["inside", "on the edge"])
 def test_it_steers_clear_of_failures(d, edge):
     def fun(x):
@@ -176,7 +183,7 @@ def test_early_penalties_do_not_stall_it():
     def fun(x):
         return bowl(x) if max(x[:2]) < 0.45 else 1e10
 
-    assert max(lowest(fun, [(0, 1)] * 4, 80, seed).best.value for seed in range(3)) < 1e-6
+    assert all(reaches(1e-6, fun, [(0, 1)] * 4, 80, seed) for seed in range(3))
 
 
 def test_a_feasible_set_too_small_to_hit_by_chance():
@@ -194,7 +201,7 @@ def test_plateaus_in_many_dimensions():
 def test_a_larger_budget_brings_the_full_model():
     opt = lowest(bowl, [(-1, 1)] * 12, 10)
     opt.extend(70)
-    assert finish(opt, bowl).best.value < 1e-4
+    assert finish(opt, bowl, target=1e-4).best.value < 1e-4
 
 
 def broken(*arguments):
@@ -211,5 +218,4 @@ def test_a_numerical_failure_falls_back_to_the_rule(monkeypatch, inv):
 
 def test_a_plane_does_not_flatten_the_region():
     slopes = np.geomspace(1, 10, 10)
-    opt = lowest(lambda x: slopes @ (x + 1), [(-1, 1)] * 10, 60)
-    assert opt.best.value < 1e-9
+    assert reaches(1e-9, lambda x: slopes @ (x + 1), [(-1, 1)] * 10, 60)

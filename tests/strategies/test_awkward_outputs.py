@@ -13,8 +13,8 @@ IN_DISC = {"objective": "f", "constraints": {"g": ecp.AtMost(0)}}
 LEAST = -math.sqrt(2) * 0.8
 
 
-def run(fun, space=SQUARE, budget=50, **options):
-    return finish(make(space, "auto", budget, **options), fun).result()
+def run(fun, space=SQUARE, budget=50, target=None, **options):
+    return finish(make(space, "auto", budget, **options), fun, target=target).result()
 
 
 def disc(x):
@@ -34,8 +34,8 @@ def gaps(result):
     [(0, ecp.AtMost(0)), (True, ecp.AtLeast(1)), (True, ecp.Equal(1)), ([0, 0], ecp.Between(0, 3))],
 )
 def test_a_limit_that_always_holds_with_no_slack_does_no_harm(value, limit):
-    limits = {"g": ecp.AtMost(0), "idle": limit}
-    result = run(lambda x: disc(x) | {"idle": value}, budget=40, objective="f", constraints=limits)
+    goal = {"objective": "f", "constraints": {"g": ecp.AtMost(0), "idle": limit}}
+    result = run(lambda x: disc(x) | {"idle": value}, budget=40, target=LEAST + 1e-5, **goal)
     assert result.fun == pytest.approx(LEAST, abs=1e-5)
 
 
@@ -65,7 +65,10 @@ def test_nor_does_it_under_noise_or_in_a_trade_off():
     ids=["clipped", "flag", "count"],
 )
 def test_a_censored_limit_is_learned(report, within):
-    result = run(lambda x: disc(x) | {"g": report(disc(x)["g"])}, budget=60, **IN_DISC)
+    def simulate(x):
+        return disc(x) | {"g": report(disc(x)["g"])}
+
+    result = run(simulate, budget=60, target=LEAST + within, **IN_DISC)
     assert result.fun == pytest.approx(LEAST, abs=within)
 
 
@@ -89,8 +92,9 @@ def test_a_failed_trials_limits_lead_to_where_there_is_a_value(absent, other):
         inside = margin >= 0
         return {"f": x.sum() if inside else absent, "g": [-margin, other(inside) - 1]}
 
-    result = run(simulate, [(0, 1)] * 3, budget=60, **IN_DISC)
-    assert result.fun == pytest.approx(1.7 - 0.15 * math.sqrt(3), abs=0.01)
+    least = 1.7 - 0.15 * math.sqrt(3)
+    result = run(simulate, [(0, 1)] * 3, budget=60, target=least + 0.01, **IN_DISC)
+    assert result.fun == pytest.approx(least, abs=0.01)
     assert all((t.status == "failed") == (t.outputs["g"][0] > 0) for t in result.trials)
 
 
@@ -99,8 +103,7 @@ def test_so_they_do_when_a_whole_curve_is_missing():
         margin = 0.2 - math.dist(x, (0.7, -0.6))
         return {"g": -margin} | {"r": np.append(x - (0.75, -0.55), 0) if margin > 0 else math.nan}
 
-    result = run(simulate, objective=ecp.SumOfSquares("r"), constraints=IN_DISC["constraints"])
-    assert result.fun < 1e-8
+    assert run(simulate, target=1e-8, **IN_DISC | {"objective": ecp.SumOfSquares("r")}).fun < 1e-8
 
 
 def test_few_trials_go_to_the_last_digits():
@@ -126,7 +129,7 @@ def test_a_descent_goes_on_when_the_tolerance_is_dropped(tmp_path):
 
     stored = {"storage": tmp_path / "study.db", "seed": 0}
     ecp.minimize(quartic, SQUARE, budget=30, tolerance=0.1, **stored)
-    assert ecp.minimize(quartic, SQUARE, budget=80, **stored).fun < 1e-9
+    assert ecp.minimize(quartic, SQUARE, budget=80, target=1e-9, **stored).fun < 1e-9
 
 
 def test_added_rows_are_no_reason_to_repeat_them():
@@ -158,6 +161,7 @@ def test_equalities_that_say_the_same_count_once():
         budget=60,
         objective="f",
         constraints={"squares": sphere, "norm": sphere},
+        target=-3 + 1e-3,
     )
     assert result.fun == pytest.approx(-3, abs=1e-3)
 

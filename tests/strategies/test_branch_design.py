@@ -23,7 +23,7 @@ def loss(x):
 
 @pytest.mark.parametrize("batch", [1, 8, 40])
 def test_each_branch_gets_as_many_turns(batch):
-    opt = finish(make(SPACE, "auto", 70), loss, batch)
+    opt = finish(make(SPACE, "auto", 70), loss, batch, trials=TURNS)
     turns = Counter(trial.x["family"] for trial in opt.trials[:TURNS])
     assert sorted(turns.values()) == [10] * 4
 
@@ -31,37 +31,30 @@ def test_each_branch_gets_as_many_turns(batch):
 def test_a_branch_with_no_point_left_gives_up_its_turns():
     space = {name: entry for name, entry in SPACE.items() if name not in ("scaler", "a")}
     opt = make(space, "auto", 70, feasible=lambda x: x["family"] != "b")
-    finish(opt, lambda x: x.get("c", 2) + 5 * x.get("d", 0))
+    finish(opt, lambda x: x.get("c", 2) + 5 * x.get("d", 0), trials=TURNS)
     turns = Counter(trial.x["family"] for trial in opt.trials[:39])
     assert turns == {"a": 1, "c": 19, "d": 19}
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_what_one_branch_shows_of_a_common_parameter_serves_the_others(seed):
-    opt = finish(make(SPACE, "auto", 70, seed=seed), loss)
+    opt = finish(make(SPACE, "auto", 70, seed=seed), loss, trials=TURNS)
     blind, informed = opt.trials[:12], opt.trials[12:TURNS]
     assert max(Counter(trial.x["scaler"] for trial in blind).values()) <= 5
     assert (
         sum(trial.x["scaler"] == "range" for trial in informed) > len(informed) / 3
     )  # chance: 1 / 4
-    assert opt.best.value < 1e-6
+    assert finish(opt, loss, target=1e-6).best.value < 1e-6
 
 
 @pytest.mark.parametrize("fun", [lambda x: 1.0, lambda x: None, lambda x: 1e307 * loss(x)])
 def test_it_keeps_its_turns_whatever_the_values(fun):
-    opt = finish(make(SPACE, "auto", 70), fun)
+    opt = finish(make(SPACE, "auto", 70), fun, trials=TURNS)
     assert {trial.source for trial in opt.trials[1:TURNS]} == {"BranchDesign"}
 
 
-@pytest.mark.parametrize("stop", [5, 20, 36])
-def test_it_resumes_from_a_study_file(stop, tmp_path):
-    def stored():
-        return make(SPACE, "auto", 70, storage=tmp_path / "study.db")
-
-    with stored() as opt:
-        for _ in range(stop):
-            trial = opt.ask()
-            opt.tell(trial, loss(trial.x))
-    with stored() as opt:
-        resumed = [trial.x for trial in finish(opt, loss).trials]
+def test_it_resumes_from_a_study_file(tmp_path):
+    for stop in (5, 20, 36, 70):
+        with make(SPACE, "auto", 70, storage=tmp_path / "study.db") as opt:
+            resumed = [trial.x for trial in finish(opt, loss, trials=stop).trials]
     assert resumed == [trial.x for trial in finish(make(SPACE, "auto", 70), loss).trials]

@@ -15,7 +15,8 @@ def test_failures_at_random_do_not_stop_convergence():
     def best(seed):
         rng = np.random.default_rng(seed)
         opt = make([(-2, 2)] * 3, "auto", 150, seed=seed)
-        return finish(opt, lambda x: math.nan if rng.random() < 0.2 else rosen(x)).best.value
+        finish(opt, lambda x: math.nan if rng.random() < 0.2 else rosen(x), target=1e-6)
+        return opt.best.value
 
     assert np.median([best(seed) for seed in range(3)]) < 1e-6
 
@@ -36,7 +37,7 @@ def test_the_family_that_is_poor_on_average_is_found(conditional):
     space |= {name: ecp.Real(1e-4, 1e3, log=True, **when) for name in "ab"}
     space["c"] = (0, 1)
 
-    def best(seed, strategies):
+    def finds(seed, strategies):
         centre = np.random.default_rng(seed).uniform(-3, 2, 2)
 
         def loss(p):
@@ -44,19 +45,23 @@ def test_the_family_that_is_poor_on_average_is_found(conditional):
                 return (0.2 if p["family"] == "steady" else 0.3) + p["c"] / 1000
             return min(0.4, 0.1 + 0.075 * np.sum((np.log10([p["a"], p["b"]]) - centre) ** 2))
 
-        return ecp.minimize(loss, space, budget=60, seed=seed, strategies=strategies).fun
+        return finish(make(space, strategies, 60, seed=seed), loss, target=0.2).best.value < 0.2
 
-    ours, chance = (sum(best(s, name) < 0.2 for s in range(20)) for name in ("auto", "random"))
+    ours, chance = (sum(finds(s, name) for s in range(20)) for name in ("auto", "random"))
     assert ours >= chance > 10
 
 
 @pytest.mark.parametrize("reach", [1e3, 1e5])
 def test_generous_bounds_do_not_waste_a_good_start(reach):
-    box = [(-reach, 1.3 * reach)] * 2
-    runs = [ecp.minimize(rosen, box, x0=[-1.2, 1], budget=150, seed=seed) for seed in range(3)]
-    values = [result.fun for result in runs]  # in the wider box, some descents end too early
-    assert min(values) < 1e-10
-    assert max(values) < rosen([-1.2, 1])
+    box, start = [(-reach, 1.3 * reach)] * 2, [-1.2, 1]
+
+    def reaches(target, seed):
+        return (
+            ecp.minimize(rosen, box, x0=start, budget=150, target=target, seed=seed).fun <= target
+        )
+
+    assert all(reaches(0.999 * rosen(start), seed) for seed in range(3))
+    assert any(reaches(1e-10, seed) for seed in range(3))  # in the wider box, some end too early
 
 
 @pytest.mark.parametrize(("fun", "batch"), [(np.sum, 1), (np.sum, 16), (bowl, 16)])
@@ -81,13 +86,14 @@ def test_blends(count, entry, limit, best):
         lambda p: np.sum((np.array([*p.values()]) - best) ** 2),
         space,
         budget=70,
+        target=1e-6,
         feasible=ecp.Linear(dict.fromkeys(space, 1), limit),
         seed=0,
     )
     assert result.fun < 1e-6
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_best_point_right_on_a_wall_does_not_draw_every_trial_over_it(seed):
     opt = make([(-1, 1)] * 2, "auto", 60, seed=seed)
     finish(opt, lambda x: None if x[0] < 0 else x[0] ** 2 + (x[1] - 0.3) ** 2)

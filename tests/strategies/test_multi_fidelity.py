@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import ecp
+from tests.support import finish
 
 BEST = np.array([0.3, 0.7, 0.4])
 LEVELS = ecp.Fidelity(["coarse", "full"], cost=[1, 10])
@@ -21,15 +22,12 @@ def bowl(x):
     return float(miss(x) @ miss(x))
 
 
-def run(fun, budget=20, levels=LEVELS, batch=1, space=None, **goal):
+def run(fun, budget=20, levels=LEVELS, batch=1, space=None, target=None, **goal):
     space = dict.fromkeys("abc", (0, 1)) | (space or {}) | {"level": levels}
     opt = ecp.Optimizer(
         space, budget=budget, direction="minimize", strategies="auto", seed=0, **goal
     )
-    while not opt.done:
-        for trial in opt.ask(batch):
-            opt.tell(trial, fun(trial.x))
-    return opt.result()
+    return finish(opt, fun, batch, target=target).result()
 
 
 def count(result, level="full"):
@@ -90,12 +88,15 @@ def test_a_limit_that_the_coarse_level_understates():
         cost = x["a"] + x["b"] + x["c"]
         return {"cost": cost, "distance": bowl(x) * (0.8 if x["level"] == "coarse" else 1)}
 
-    result = run(outputs, objective="cost", constraints={"distance": ecp.AtMost(0.04)})
-    assert result.fun == pytest.approx(BEST.sum() - 0.2 * 3**0.5, abs=0.05)
+    least, limits = BEST.sum() - 0.2 * 3**0.5, {"distance": ecp.AtMost(0.04)}
+    result = run(outputs, objective="cost", constraints=limits, target=least + 0.05)
+    assert result.fun == pytest.approx(least, abs=0.05)
 
 
 def test_a_fit_is_corrected_entry_by_entry():
-    result = run(lambda x: {"r": np.sinh(2 * miss(x))}, objective=ecp.SumOfSquares("r"))
+    result = run(
+        lambda x: {"r": np.sinh(2 * miss(x))}, objective=ecp.SumOfSquares("r"), target=1e-3
+    )
     assert result.fun < 1e-3
 
 
@@ -126,8 +127,8 @@ def test_noise():
 
 
 def test_whole_numbers():
-    space = {"a": ecp.Integer(0, 20)}
-    assert run(lambda x: bowl(x | {"a": x["a"] / 20}), space=space).fun < UNCORRECTED / 1.5
+    space, good = {"a": ecp.Integer(0, 20)}, UNCORRECTED / 1.5
+    assert run(lambda x: bowl(x | {"a": x["a"] / 20}), space=space, target=good).fun < good
 
 
 def test_ground_that_fails_only_at_the_full_level_is_left():

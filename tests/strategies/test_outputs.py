@@ -13,8 +13,8 @@ CUBE = [(-1, 1)] * 4
 T = np.linspace(0, 1, 30)
 
 
-def run(fun, space=CUBE, budget=60, batch=1, **options):
-    return finish(make(space, "auto", budget, **options), fun, batch).result()
+def run(fun, space=CUBE, budget=60, batch=1, target=None, **options):
+    return finish(make(space, "auto", budget, **options), fun, batch, target=target).result()
 
 
 def ball(x):
@@ -26,24 +26,23 @@ IN_BALL = {"objective": "f", "constraints": {"size": ecp.AtMost(1)}}
 
 @pytest.mark.parametrize(("batch", "budget"), [(1, 50), (8, 100)])
 def test_an_optimum_on_a_curved_limit(batch, budget):
-    result = run(ball, budget=budget, batch=batch, **IN_BALL)
+    result = run(ball, budget=budget, batch=batch, target=-2 + 1e-6, **IN_BALL)
     assert result.outputs["size"] <= 1
     assert result.fun == pytest.approx(-2, abs=1e-6)
 
 
 @pytest.mark.parametrize(("f", "g"), [(1e-12, 1e9), (1e100, 1e-100)])
 def test_outputs_in_their_own_units(f, g):
-    limits = {"size": ecp.AtMost(g)}
-    result = run(
-        lambda x: {"f": f * x.sum(), "size": g * (x @ x)}, objective="f", constraints=limits
-    )
+    goal = {"objective": "f", "constraints": {"size": ecp.AtMost(g)}, "target": f * (-2 + 1e-6)}
+    result = run(lambda x: {"f": f * x.sum(), "size": g * (x @ x)}, **goal)
     assert result.fun / f == pytest.approx(-2, abs=1e-6)
 
 
 def test_a_narrow_band_far_from_the_start():
     limits = {"size": ecp.Equal(3, within=1e-5)}
-    result = run(ball, budget=80, objective="f", constraints=limits)
-    assert result.fun == pytest.approx(-2 * math.sqrt(3), abs=1e-4)
+    least = -2 * math.sqrt(3)
+    result = run(ball, budget=80, objective="f", constraints=limits, target=least + 1e-4)
+    assert result.fun == pytest.approx(least, abs=1e-4)
 
 
 def test_meeting_the_constraints_alone():
@@ -61,7 +60,8 @@ def test_a_feasible_set_in_separate_pieces():
     def islands(x):
         return {"f": x[0], "g": min(np.sum((x - 0.2) ** 2), np.sum((x - [-0.7, 0.6]) ** 2))}
 
-    result = run(islands, CUBE[:2], 80, objective="f", constraints={"g": ecp.AtMost(0.01)})
+    limits = {"g": ecp.AtMost(0.01)}
+    result = run(islands, CUBE[:2], 80, objective="f", constraints=limits, target=-0.8 + 1e-6)
     assert result.fun == pytest.approx(-0.8, abs=1e-6)
 
 
@@ -86,7 +86,7 @@ def test_a_fit_with_many_local_minima():
         return {"curve": p[0] * np.sin(p[1] * T)}
 
     objective = ecp.SumOfSquares("curve", wave([1.5, 11])["curve"])
-    assert run(wave, [(0, 3), (1, 60)], 120, objective=objective).fun < 1e-10
+    assert run(wave, [(0, 3), (1, 60)], 120, objective=objective, target=1e-10).fun < 1e-10
 
 
 def test_the_worst_case_is_chebyshevs():
@@ -104,7 +104,8 @@ def test_integers_choices_and_failures_under_a_constraint():
         strength = x["t"] * (1 + x["ribs"]) * x["alloy"]
         return None if x["t"] > 4 else {"mass": x["t"] + 0.2 * x["ribs"], "strength": strength}
 
-    result = run(beam, space, 80, objective="mass", constraints={"strength": ecp.AtLeast(8)})
+    limits = {"strength": ecp.AtLeast(8)}
+    result = run(beam, space, 80, objective="mass", constraints=limits, target=1.8 + 1e-4)
     assert result.x == {"t": pytest.approx(1, abs=1e-4), "ribs": 4, "alloy": 1.6}
 
 
@@ -115,6 +116,7 @@ def test_many_dimensions_under_a_constraint():
         100,
         objective="f",
         constraints={"g": ecp.AtMost(45)},
+        target=-10 + 1e-3,
     )
     assert result.fun == pytest.approx(-10, abs=1e-3)
 
@@ -171,7 +173,7 @@ def test_a_fit_on_a_plateau_looks_elsewhere_before_it_polishes():
         dip = max(1 - np.sum((x - [-0.7, 0.7]) ** 2) / 0.2, 0)  # a seventh of the square
         return {"r": np.append(0.05 * (x - 0.1), 1 - dip)}
 
-    assert run(residuals, CUBE[:2], 60, objective=ecp.SumOfSquares("r")).fun < 0.01
+    assert run(residuals, CUBE[:2], 60, objective=ecp.SumOfSquares("r"), target=0.01).fun < 0.01
 
 
 def test_a_fit_that_is_poor_everywhere_is_still_polished():

@@ -21,13 +21,13 @@ def rippled_sum(x):
     return ripples(x - 0.23)
 
 
-def run(fun, d, budget, seed=0, batch=1, reach=1):
-    return finish(make([(-reach, reach)] * d, "auto", budget, seed=seed), fun, batch)
+def run(fun, d, budget, seed=0, batch=1, reach=1, target=None):
+    return finish(make([(-reach, reach)] * d, "auto", budget, seed=seed), fun, batch, target=target)
 
 
 @pytest.mark.parametrize(("d", "budget", "batch"), [(2, 90, 1), (5, 200, 1), (4, 240, 6)])
 def test_a_rippled_sum_is_solved_axis_by_axis(d, budget, batch):
-    assert run(rippled_sum, d, budget, batch=batch).best.value < 1e-8
+    assert run(rippled_sum, d, budget, batch=batch, target=1e-8).best.value < 1e-8
 
 
 def test_so_is_a_sum_over_integers_and_choices():
@@ -45,7 +45,7 @@ def test_so_is_a_sum_over_integers_and_choices():
 
 def test_lines_go_on_through_lost_evaluations():
     rng = np.random.default_rng(0)
-    opt = run(lambda x: None if rng.random() < 0.2 else rippled_sum(x), 3, 170)
+    opt = run(lambda x: None if rng.random() < 0.2 else rippled_sum(x), 3, 170, target=1e-8)
     assert opt.best.value < 1e-8
 
 
@@ -56,7 +56,7 @@ def test_two_trials_refute_a_sum(fun):
 
 def test_a_cost_that_only_seems_a_sum_is_found_out():
     """Only two of the axes interact, so a test passes unless it happens to split them."""
-    opt = run(lambda x: bowl(x) + 2 * (x[0] + x[1]) ** 2, 4, 150)
+    opt = run(lambda x: bowl(x) + 2 * (x[0] + x[1]) ** 2, 4, 150, target=0.144 + 1e-6)
     assert opt.best.value == pytest.approx(0.144, abs=1e-6)
 
 
@@ -64,9 +64,7 @@ def test_a_cost_that_only_seems_a_sum_is_found_out():
 def test_lines_and_clouds_resume_from_a_study_file(fun, tmp_path):
     for stop in (45, 110):
         with make([(-1, 1)] * 3, "auto", 110, storage=tmp_path / "study.db") as opt:
-            while len(opt.trials) < stop:
-                trial = opt.ask()
-                opt.tell(trial, fun(trial.x))
+            finish(opt, fun, trials=stop)
     assert (points(opt) == points(run(fun, 3, 110))).all()
 
 
@@ -93,5 +91,5 @@ def test_a_narrow_well_around_a_good_start_is_descended_first():
     def fun(x):
         return -1 / (1 + rosen(x))
 
-    result = ecp.minimize(fun, [(-1e3, 1.3e3)] * 2, x0=[0.5, 0.5], budget=150, seed=0)
-    assert result.fun < -1 + 1e-6
+    box, good = [(-1e3, 1.3e3)] * 2, -1 + 1e-6
+    assert ecp.minimize(fun, box, x0=[0.5, 0.5], budget=150, target=good, seed=0).fun < good
