@@ -95,6 +95,7 @@ def test_the_docstrings_examples_hold():
     names = [
         m.name for m in pkgutil.walk_packages(ecp.__path__, "ecp.") if "__main__" not in m.name
     ]
-    results = [doctest.testmod(importlib.import_module(name)) for name in names]
+    modules = map(importlib.import_module, names)
+    results = [doctest.testmod(m) for m in modules if b">>>" in Path(m.__file__).read_bytes()]
     assert sum(result.failed for result in results) == 0
     assert sum(result.attempted for result in results) > 0
