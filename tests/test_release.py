@@ -1,6 +1,7 @@
 """What a user meets first: the example, the import, the types, and the layers behind them."""
 
 import ast
+import functools
 import graphlib
 import re
 import subprocess
@@ -90,24 +91,29 @@ def test_a_users_program_type_checks(tmp_path):
     assert "Success" in python("-m", "mypy", "--strict", tmp_path / "program.py")
 
 
+@functools.cache
+def statements_of(path):
+    """Those by which a file imports from ecp, for its types or on use too."""
+    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    return [n for n in nodes if isinstance(n, ast.ImportFrom) and n.module.startswith("ecp.")]
+
+
 def test_imports_run_downward():
     depth = {name: level for level, names in enumerate(LAYERS) for name in names}
     upward = []
     for path in (ROOT / "ecp").rglob("*.py"):
         home = path.relative_to(ROOT / "ecp").parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            inner = isinstance(node, ast.ImportFrom) and node.module.startswith("ecp.")
-            if inner and home != "__init__" and depth[node.module.split(".")[1]] < depth[home]:
+        for node in statements_of(path):
+            if home != "__init__" and depth[node.module.split(".")[1]] < depth[home]:
                 upward.append((path.name, node.module))
     assert upward == []
 
 
 def imports_of(path):
-    """The modules of ecp that a file imports, for its types or on use too."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("ecp."):
-            for name in (f"{node.module}.{alias.name}" for alias in node.names):
-                yield name if (ROOT / f"{name.replace('.', '/')}.py").exists() else node.module
+    """The modules of ecp that a file imports."""
+    for node in statements_of(path):
+        for name in (f"{node.module}.{alias.name}" for alias in node.names):
+            yield name if (ROOT / f"{name.replace('.', '/')}.py").exists() else node.module
 
 
 def test_no_import_runs_in_a_circle():

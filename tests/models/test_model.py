@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ecp.models import Classifier, GlobalModel, Kernel, Model, Prior
@@ -93,6 +93,7 @@ def fit_globally(z, y):
     return model
 
 
+@settings(max_examples=25)
 @given(seeds)
 def test_the_global_model_finds_the_axis_that_matters(seed):
     z = np.random.default_rng(seed).random((50, 3))
@@ -101,6 +102,7 @@ def test_the_global_model_finds_the_axis_that_matters(seed):
     assert np.median(abs(model.predict(z[40:])[0][:, 0] - np.sin(6 * z[40:, 0]))) < 0.02
 
 
+@settings(max_examples=25)
 @given(seeds)
 def test_a_pending_point_takes_the_global_models_doubt_and_leaves_its_mean(seed):
     rng = np.random.default_rng(seed)

@@ -15,6 +15,8 @@ from tests import reference
 from tests.support import finish, make, points
 
 TOGGLES = list(itertools.product([False, True], repeat=3))
+# In two dimensions the projection does nothing, so each run without it would be a repeat.
+FLAT_TOGGLES = [toggles for toggles in TOGGLES if toggles[2]]
 HOLDER = problems.holder()
 
 
@@ -42,12 +44,12 @@ def assert_same_as_ecp(f, bounds, n, seed, toggles, schedule, m=8, beta=5, **gro
     return opt
 
 
-@pytest.mark.parametrize("toggles", TOGGLES)
+@pytest.mark.parametrize("toggles", FLAT_TOGGLES)
 def test_every_combination_at_the_defaults(toggles):
     assert_same_as_ecp(holder, HOLDER.bounds, 60, 1, toggles, "program")
 
 
-@pytest.mark.parametrize("toggles", TOGGLES)
+@pytest.mark.parametrize("toggles", FLAT_TOGGLES)
 def test_every_combination_on_the_printed_schedule(toggles):
     assert_same_as_ecp(holder, HOLDER.bounds, 60, 2, toggles, "printed", tau=1.02, patience=20)
 

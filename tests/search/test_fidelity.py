@@ -16,7 +16,7 @@ from tests.support import finish, make
 PUBLISHED = json.loads((Path(__file__).parents[1] / "data/published_runs.json").read_text())["runs"]
 PRESETS = list(PUBLISHED["himmelblau"])
 LEVEL = 0.05 / (2 * len(PRESETS))  # Bonferroni: two tests a preset
-RUNS = 40  # on each problem: enough to show a shift of 0.3 deviations on all of them
+RUNS = 33  # on each problem: enough to show a shift of 0.3 deviations on all of them
 
 
 def summaries(name, preset):

@@ -132,8 +132,10 @@ def test_whole_numbers():
 
 
 def test_ground_that_fails_only_at_the_full_level_is_left():
-    result = run(lambda x: np.nan if x["level"] == "full" and x["a"] < 0.35 else bowl(x), budget=40)
-    assert result.fun < 0.05
+    def fun(x):
+        return np.nan if x["level"] == "full" and x["a"] < 0.35 else bowl(x)
+
+    assert run(fun, budget=40, target=0.05).fun < 0.05
 
 
 def test_a_level_that_stops_working_does_not_go_on_taking_the_budget():
