@@ -36,6 +36,7 @@ def pytest_sessionstart():
 def pytest_collection_finish():
     """Spare the garbage collector from going through all the imported libraries again and again."""
     gc.freeze()
+    gc.set_threshold(10_000)
 
 
 @pytest.fixture(params=list(ecp.PRESETS))
