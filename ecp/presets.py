@@ -6,7 +6,7 @@ Order matters only among proposers. Each other role takes one strategy.
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 
-from ecp.checks import describe
+from ecp.checks import describe, listed
 from ecp.errors import suggest
 from ecp.roles import ROLES, Proposer, Slope, Strategy
 from ecp.strategies import (
@@ -64,13 +64,17 @@ Strategies = str | Strategy | Iterable[Strategy]
 """A preset's name, one strategy, or several."""
 
 
+_MOST_STRATEGIES = 10_000  # far more than any search has, and it ends an endless list
+
+
 def resolve(strategies: Strategies) -> tuple[Strategy, ...]:
     """Return the strategies as a tuple, once sure that they can work together."""
     if isinstance(strategies, str):
         if strategies not in PRESETS:
             raise ValueError(f"There is no preset {strategies!r}. {suggest(strategies, PRESETS)}")
         return PRESETS[strategies]
-    chosen = tuple(strategies) if isinstance(strategies, Iterable) else (strategies,)
+    given = strategies if isinstance(strategies, Iterable) else (strategies,)
+    chosen = listed(given, _MOST_STRATEGIES, "strategies", "Give a preset's name or a short list.")
     taken: dict[type, Strategy] = {}
     for strategy in chosen:
         role = role_of(strategy)

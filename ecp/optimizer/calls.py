@@ -314,7 +314,7 @@ class Optimizer(Views[X]):
     def _check(self, x: Any, *, recorded: bool = True) -> X:
         self._life.check_current()
         point = self.space.check(x)
-        self._life.vacancies.check(point, recorded)
+        self._life.vacancies.feasibility.check(point, recorded)
         return point
 
     def _slice(self, fixed: Any) -> Slice[X] | None:

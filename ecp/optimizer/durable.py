@@ -308,14 +308,15 @@ class DurableLifecycle(Lifecycle[Any]):
     def _judged(self, trial: Trial[Any]) -> Trial[Any]:
         """By this optimizer's `feasible`. One that is outdated has none, and follows the file."""
         self._verdicts.trials.discard(trial.id)
-        if trial.id in self._filed.trials if self._outdated else self.vacancies.excludes(trial):
+        feasibility = self.vacancies.feasibility
+        if trial.id in self._filed.trials if self._outdated else feasibility.excludes(trial):
             self._verdicts.trials.add(trial.id)
         return self._verdicts.applied(trial)
 
     def _feasible_queue(self) -> dict[int, Any]:
         """The enqueued points by position. Those that `feasible` turns down wait in the file."""
         queue = self._tables.enqueued()
-        barred = Verdicts.of(self.vacancies, (), queue).enqueued
+        barred = Verdicts.of(self.vacancies.feasibility, (), queue).enqueued
         self._verdicts.enqueued = set(self._filed.enqueued) if self._outdated else barred
         return {at: x for at, x in queue.items() if at not in barred}
 

@@ -10,8 +10,6 @@ from ecp.space import Domain
 from ecp.space.slice import Slice
 from ecp.trial import X
 
-_PATIENT = 20_000  # draws, where a function may turn nearly all of them down
-
 
 class Openings(Generic[X]):
     """The vacancies within a slice of the space."""
@@ -38,9 +36,7 @@ class Openings(Generic[X]):
         The search has no part in it, so that a refusal leaves the search as it was.
         """
         part = self._slice
-        reserve = (
-            Reserve(part.domain, _PATIENT) if self._vacancies.constrained else Reserve(part.domain)
-        )
+        reserve = Reserve(part.domain, patient=self._vacancies.constrained)
         if (point := reserve.by_chance(self._probe)) is not None:
             return part.domain, point
         if rare := reserve.by_survey(self._probe, seed):

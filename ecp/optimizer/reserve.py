@@ -11,6 +11,7 @@ from ecp.space.survey import Survey
 
 _BLOCK = 64
 _PROBES = 1024  # draws. If none is vacant, the search would take too long to draw one that is
+_PATIENT = 20_000  # the same, for one who must find what a function hardly ever allows
 _OFFERED = 64  # vacant points for the search to choose from, once chance has failed
 
 
@@ -20,7 +21,8 @@ class Reserve:
     What it finds depends only on which points are vacant, and not on when it was asked.
     """
 
-    def __init__(self, domain: Domain, draws: int = _PROBES) -> None:
+    def __init__(self, domain: Domain, *, patient: bool = False) -> None:
+        draws = _PATIENT if patient else _PROBES
         self._domain, self._blocks = domain, list(range(draws // _BLOCK))
         self._probes: list[Array] = []
         self._seen: set[bytes] = set()

@@ -11,8 +11,8 @@ import attrs
 from ecp.errors import StorageError
 from ecp.goal import Goal
 from ecp.optimizer import Direction
+from ecp.optimizer.feasibility import Feasibility
 from ecp.optimizer.ledger import Ledger
-from ecp.optimizer.vacancies import Vacancies
 from ecp.result import Presence, Result, with_origin
 from ecp.space import BoxLike, Linear, NamedLike, Space, as_space
 from ecp.trial import Trial
@@ -160,7 +160,7 @@ def _read(
     trials, queue = list(tables.changed_trials()), tables.enqueued()
     verdicts = Verdicts.read(database)
     if limits is not None:
-        verdicts = Verdicts.of(Vacancies(as_space(entries, limits), ()), trials, queue)
+        verdicts = Verdicts.of(Feasibility(as_space(entries, limits)), trials, queue)
     ledger = _ledger_of(map(verdicts.applied, trials), space, goal)
     if odd := ledger.outvoted():  # as the next optimizer to open it will find
         ledger = _ledger_of(ledger.order_with(odd), space, goal)

@@ -6,14 +6,15 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Generic, cast
 
 from ecp.arrays import Array
-from ecp.checks import describe, detached
+from ecp.checks import detached
 from ecp.levels import Levels
+from ecp.optimizer.feasibility import Feasibility
 from ecp.optimizer.floats import FloatGrid
 from ecp.optimizer.reserve import Reserve
 from ecp.space import Domain, Space
 from ecp.space.interior import Interior
 from ecp.space.twins import Twins
-from ecp.trial import Trial, X, own_point, was_moved
+from ecp.trial import X
 
 _SWEEP = 100_000  # the most infeasible grid points that one sweep passes over
 
@@ -26,6 +27,7 @@ class Vacancies(Generic[X]):
     Attributes:
         constrained: Whether `feasible` has a function.
         domain: The space's.
+        feasibility: The judge of points from outside.
         size: How many points the space has at one level.
         levels: The search's choice of the level at which a position is judged and decoded.
     """
@@ -37,7 +39,7 @@ class Vacancies(Generic[X]):
         self.levels: Levels | None = None
         self.constrained = bool(feasible)
         self._space: Space[X] = space
-        self._feasible: Sequence[Callable[[X], object]] = feasible
+        self.feasibility: Feasibility[X] = Feasibility(space, feasible)
         self._floats: FloatGrid[X] = FloatGrid(space)
         self.size = self._floats.size
         self._taken: dict[Hashable, int] = {}
@@ -71,7 +73,7 @@ class Vacancies(Generic[X]):
         interior = self._interior if within is None else within.interior
         if interior is not None and not interior.allows(point, x):
             return False
-        return not self._feasible or self._allows(x)
+        return not self.constrained or self.feasibility.passes_functions(x)
 
     def decode(self, point: Array) -> X:
         """The user's point. It is nearly always the one that `admits` has just decoded."""
@@ -90,31 +92,6 @@ class Vacancies(Generic[X]):
     def at_the_chosen_level(self, x: X) -> X:
         placed: X = x if self.levels is None else self._space.fidelities.at(x, self.levels.chosen)
         return placed
-
-    def check(self, x: X, recorded: bool) -> None:
-        """Refuse a point from outside that is not feasible. A `recorded` one has been run."""
-        if self._interior is not None and (miss := self._interior.polytope.missed_by(x, recorded)):
-            as_run = ", or loosen the limit to take what was really run" * recorded
-            raise ValueError(
-                f"feasible turns down {describe(x)}: its sum is {miss[1]:.12g}, against "
-                f"{miss[0]!r}. Give a point that it allows{as_run}."
-            )
-        if self._feasible and not self._allows(x):
-            raise ValueError(f"feasible turns down {describe(x)}. Give a point that it allows.")
-
-    def turns_down(self, x: X, recorded: bool) -> bool:
-        """Whether `check` would refuse a point."""
-        if self._interior is not None and self._interior.polytope.missed_by(x, recorded):
-            return True
-        return bool(self._feasible) and not self._allows(x)
-
-    def excludes(self, trial: Trial[X]) -> bool:
-        """Whether a trial lies in the space, and is not feasible."""
-        if trial.outside or not (self._interior or self._feasible):
-            return False
-        # Only a point that someone gave us may have been written down to a few digits.
-        given = trial.source == "added" or was_moved(trial) or trial.retry_of is not None
-        return self.turns_down(own_point(trial), recorded=given)
 
     def is_taken(self, point: Array, x: X) -> bool:
         if (key := self._space.key(x)) in self._taken or key in self._spellings:
@@ -140,8 +117,8 @@ class Vacancies(Generic[X]):
         self._taken[key], self._has_looked = holders + 1, False
         if not holders:
             self._counts[level := space.fidelities.level(x)] += 1
-            if self._twins:  # snapped, since it may have been written down to a few digits
-                self._twins[level].add(key, space.domain.snap(space.encode(x)), x)
+            if self._twins:
+                self._twins[level].add(key, self._meant(x), x)
 
     def release(self, x: X) -> None:
         key = self._space.key(x)
@@ -173,7 +150,7 @@ class Vacancies(Generic[X]):
             if reserve.by_chance(self.admits) is None:
                 found = self._survey()
                 # Where reals vary, only many draws can find what a function allows.
-                self._rare = found if reserve.complete or not self._feasible else None
+                self._rare = found if reserve.complete or not self.constrained else None
             self._has_looked = True
         return self._rare
 
@@ -187,7 +164,7 @@ class Vacancies(Generic[X]):
     def _has_none_left(self) -> bool:
         if self._reserve is not None:
             return self.rare() == []
-        if not (self._feasible or self._interior) or self.size > _SWEEP:
+        if not (self.constrained or self._interior) or self.size > _SWEEP:
             return self._counts[self._space.fidelities.top] >= self.size
         return self._sweep() is None
 
@@ -207,11 +184,16 @@ class Vacancies(Generic[X]):
             self._swept += 1
         return None
 
+    def _meant(self, x: X) -> Array:
+        """The position of a point that may have been written down to a few digits."""
+        point, interior = self._space.encode(x), self._interior
+        assert interior is not None
+        if interior.allows(point, x) or interior.polytope.missed_by(x):
+            return point
+        return self.domain.snap(point)
+
     def _twins_of(self, point: Array, x: X) -> list[X]:
         return self._twins[self._space.fidelities.level(x)].find(point) if self._twins else []
-
-    def _allows(self, x: X) -> bool:
-        return all(function(detached(x)) for function in self._feasible)
 
     def _grid_point(self, index: int) -> tuple[Array, X]:
         space = self._space

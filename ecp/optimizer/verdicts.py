@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import attrs
 
-from ecp.optimizer.vacancies import Vacancies
+from ecp.optimizer.feasibility import Feasibility
 from ecp.storage.database import Database
 from ecp.storage.tables import read_text, write_text
 from ecp.trial import Trial, X
@@ -29,11 +29,11 @@ class Verdicts:
 
     @classmethod
     def of(
-        cls, vacancies: Vacancies[X], trials: Iterable[Trial[X]], queue: Mapping[int, X]
+        cls, feasibility: Feasibility[X], trials: Iterable[Trial[X]], queue: Mapping[int, X]
     ) -> "Verdicts":
         return cls(
-            {trial.id for trial in trials if vacancies.excludes(trial)},
-            {at for at, x in queue.items() if vacancies.turns_down(x, recorded=False)},
+            {trial.id for trial in trials if feasibility.excludes(trial)},
+            {at for at, x in queue.items() if feasibility.turns_down(x, recorded=False)},
         )
 
     @classmethod

@@ -20,7 +20,7 @@ def read_starts(x0: Any, space: Space[Any]) -> list[Any]:
     elif isinstance(space, NamedSpace):
         points = x0 if isinstance(x0, list | tuple | np.ndarray) else [x0]
     else:
-        points = x0 if np.ndim(x0) == 2 else [x0]
+        points = x0 if not isinstance(x0, range) and np.ndim(x0) == 2 else [x0]
     return [space.check(space.fidelities.full_unless_said(x)) for x in points]
 
 

@@ -168,7 +168,7 @@ class Interior:
         return self.polytope.section(self._numbers(points), self._present(points))
 
     def _tight(self, points: Array, isolated: bool = True) -> Mask:
-        """The inequalities that others make tight at each point's setting, though not at all."""
+        """The inequalities that other limits make tight at each point's discrete setting."""
         if not self._may_pinch or not len(points):
             return np.zeros((len(points), len(self.polytope.limits)), bool)
         cases, which = np.unique(np.hstack(self._section(points)), axis=0, return_inverse=True)

@@ -81,7 +81,10 @@ def test_pandas_rows_are_points_by_name():
         ({"a": ecp.Real(1e300, 1e300 + 2 * math.ulp(1e300), log=True), "n": ecp.Integer(1, 2)}, 6),
     ],
 )
-def test_a_range_of_few_floats_is_done_when_each_has_been_asked(space, count, keep_history):
+def test_a_range_of_few_floats_is_done_when_each_has_been_asked(
+    space, count, keep_history, monkeypatch
+):
+    monkeypatch.setattr("ecp.search.rule.REFUSALS", 2000)  # it gives up sooner
     opt, asked = make(space, keep_history=keep_history), []
     finish(opt, lambda x: asked.append(opt.space.key(x)) or len(asked))
     assert (len(asked), len(set(asked)), opt.result().reason) == (count, count, "exhausted")

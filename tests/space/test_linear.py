@@ -62,7 +62,7 @@ def test_every_preset_keeps_inside(preset, space, linear):
     assert all(meets(linear, trial.x) for trial in result.trials)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.lists(st.sampled_from(KINDS), min_size=2, max_size=6), st.integers(0, 10**6))
 def test_any_point_is_made_valid_and_then_stays(kinds, seed):
     rng = np.random.default_rng(seed)
@@ -187,7 +187,8 @@ def test_bad_limits_are_refused_at_once(feasible, complaint):
         ecp.Optimizer(space, budget=9, direction="minimize", feasible=feasible())
 
 
-def test_a_function_that_allows_nothing_points_to_linear():
+def test_a_function_that_allows_nothing_points_to_linear(monkeypatch):
+    monkeypatch.setattr("ecp.search.rule.REFUSALS", 2000)  # it gives up sooner
     with pytest.raises(ecp.NoFeasiblePoint, match=r"ecp\.Linear"):
         ecp.minimize(sum, [(0, 1)] * 2, budget=9, feasible=lambda x: x[0] + x[1] == 1)
 

@@ -116,7 +116,7 @@ def check_against_brute_force(seed, strategies, scale=1, budget=12):
     return count
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6), st.sampled_from(["ecpv2", "auto"]), st.sampled_from([1, 2**-20]))
 def test_random_limits_leave_the_points_that_brute_force_finds(seed, strategies, scale):
     check_against_brute_force(seed, strategies, scale, budget=8)

@@ -33,6 +33,8 @@ def tell(value):
         lambda many: ecp.SumOfSquares("u", target=many),
         lambda many: ecp.Between(0, many),
         lambda many: make().add(many, 1),
+        lambda many: make(strategies=many),
+        lambda many: ecp.minimize(sum, [(0, 1)], budget=1, x0=many),
         lambda many: tell([[1, 2], {"deep": many}]),
         tell,
     ],
