@@ -50,10 +50,12 @@ class Watcher:
     def refresh(self) -> None:
         """Bring the page up to date, or else leave it as it is and say why."""
         start, problem = time.process_time(), ""
+        marks = self._marks()  # first, so that a change during the reading is news
         try:
-            self._publish()
+            self._publish(marks[0])
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             problem = str(error)
+        self._seen = marks
         self._read_at, self._cost = time.monotonic(), time.process_time() - start
         if problem and problem != self.page.problem:
             print(f"ecp: {problem}\nWaiting for that to change.", file=sys.stderr, flush=True)
@@ -64,10 +66,9 @@ class Watcher:
             with contextlib.suppress(OSError):
                 self.page.publish({})
 
-    def _publish(self) -> None:
-        self._seen = marks = self._marks()  # first, so that a change during the reading is news
+    def _publish(self, files: Hashable) -> None:
         subject = Subject.of(look_at(self._study), simulator_version(self._study))
-        contents = marks[0], subject.simulator_version
+        contents = files, subject.simulator_version
         sections = PASSING if contents == self._drawn else SECTIONS
         self._parts, self._drawn = self._parts | write(subject, sections), contents
         self.page.publish(self._parts)

@@ -21,6 +21,7 @@ JOINTS = re.compile(r"(?<=[ _/\\-])(?![ _/\\-])|(?<=[a-z])(?=[A-Z])|(?<=[a-z][.]
 """Where a name may be broken: between its words, however they are joined."""
 
 _LINE, _HANDLE = 1.3, 3.4  # in ems: a line's height, and a legend's sample with its gaps
+_OVERHANG = 1.15  # how much wider a legend may be than its axes, which have margins
 
 
 def literal(text: object) -> str:
@@ -68,7 +69,7 @@ def legend(ax: "Axes", entries: Mapping[str, Any]) -> None:
     """Name the artists below the axes and their labels, where the names can hide nothing."""
     if not entries:
         return
-    room = _length(ax.xaxis, "small")
+    room = _OVERHANG * _length(ax.xaxis, "small")
     # Older matplotlibs drop a label that starts with an underscore.
     labels = [" " * name.startswith("_") + wrap(name, room - _HANDLE) for name in entries]
     widths = [max(map(_ems, text.split("\n"))) + _HANDLE for text in labels]

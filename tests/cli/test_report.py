@@ -92,6 +92,17 @@ def test_watching_outlasts_whatever_becomes_of_the_study(tmp_path, capsys, monke
     assert "1 trial: 1 interrupted." in page.read_text()
 
 
+def test_a_reading_that_ctrl_c_cuts_short_is_still_owed(tmp_path, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(watch, "look_at", interrupt)
+    watcher = watch.Watcher(tmp_path / "s.db", tmp_path / "s.html")
+    with pytest.raises(KeyboardInterrupt):
+        watcher.refresh()
+    assert watcher.has_news()
+
+
 def fail(_):
     raise StorageError("a hiccup")
 
