@@ -16,10 +16,10 @@ def killed_workers(error: BaseException | None) -> bool:
     return type(error).__name__ == "KilledWorker"
 
 
-def died_alone(error: Any, executor: futures.Executor) -> bool:
-    """Whether one of those workers held no other task. Dask blames all that a worker holds."""
+def died_alone(key: str, executor: futures.Executor) -> bool:
+    """Whether a worker has died that held this task and no other. Dask blames all that it held."""
     with contextlib.suppress(Exception):  # without the scheduler's log, nothing is known
         events = (event for _, event in client_of(executor).get_events("all"))
-        held = (event.get("processing-tasks", ()) for event in events if isinstance(event, dict))
-        return any(list(keys) == [error.task] for keys in held)
+        crashes = (e for e in events if isinstance(e, dict) and not e.get("expected"))
+        return any(list(crash.get("processing-tasks", ())) == [key] for crash in crashes)
     return False

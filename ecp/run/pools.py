@@ -1,7 +1,7 @@
 """Evaluate several trials at once, on any `concurrent.futures.Executor`."""
 
 import contextlib
-import operator
+import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent import futures
@@ -38,7 +38,7 @@ class Pool:
         self._workers, self._given = workers, executor
         self._running: dict[futures.Future[Outcome], Trial[Any]] = {}
         self._suspects: list[Trial[Any]] = []
-        self._alone = False  # whether the trial that is running is a suspect
+        self._alone: str | None = None  # Dask's key for the suspect that is running
         self._replays, self._most_at_once = Replays(), 0
         self._cleanup = contextlib.ExitStack()  # runs from the last entry to the first
         self._cleanup.callback(self._replays.conclude)
@@ -79,19 +79,22 @@ class Pool:
     def wait(self) -> Iterator[tuple[Trial[Any], Outcome]]:
         """Wait until a trial has ended, and yield all that have, but for suspects."""
         if self._suspects and not self._running:
-            trial, self._alone = self._suspects.pop(0), True
-            # In another form, since Dask remembers what became of the same call.
-            self._running[self._executor.submit(operator.call, self._call, trial.id, trial.x)] = (
-                trial
-            )
+            self._start_alone(self._suspects.pop(0))
         # In slices: Windows cannot interrupt a wait, and a cancelled future may not end one.
         while not (done := [future for future in self._running if future.done()]):
+            if self._alone and dask.died_alone(self._alone, self._executor):
+                # Dask would try on, and each death may cost the cluster a worker for good.
+                future, trial = self._running.popitem()
+                future.cancel()
+                self._alone = None
+                yield trial, Outcome(reason="KilledWorker: its worker died, also when it ran alone")
+                return
             futures.wait(self._running, 0.5, futures.FIRST_COMPLETED)
         for future in done:
             if self._is_suspect(future):
                 self._suspects.append(self._running.pop(future))
                 continue
-            outcome, self._alone = _outcome(future), False
+            outcome, self._alone = _outcome(future), None
             yield self._running.pop(future), outcome
             self._replays.note(outcome.tracks, self._most_at_once)
 
@@ -110,10 +113,16 @@ class Pool:
             if busy and remote and self._stop.flag is not None:
                 _raise_flag(self._stop.flag, self._executor)
 
+    def _start_alone(self, trial: Trial[Any]) -> None:
+        self._alone = f"suspect-{os.urandom(8).hex()}"
+        submit: Any = self._executor.submit  # Dask's takes the key for itself
+        self._running[submit(self._call, trial.id, trial.x, key=self._alone)] = trial
+
     def _is_suspect(self, future: futures.Future[Outcome]) -> bool:
-        if self._alone or future.cancelled() or not dask.killed_workers(future.exception()):
+        if self._alone or future.cancelled() or dask.client_of(self._executor) is None:
             return False
-        return not dask.died_alone(future.exception(), self._executor)
+        error: Any = future.exception()
+        return dask.killed_workers(error) and not dask.died_alone(error.task, self._executor)
 
 
 def _raise_flag(flag: Path, executor: futures.Executor) -> None:

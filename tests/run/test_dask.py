@@ -80,7 +80,7 @@ def test_a_point_that_always_crashes_fails_and_its_neighbour_does_not(run, tmp_p
     assert [trial.value for trial in result.trials] == [None, 0.5, 1][:budget]
     assert result.trials[0].reason.startswith("KilledWorker")
     # One that was alone on its worker needs no second try.
-    assert len(deaths.read_text()) == workers * DEATHS
+    assert (len(deaths.read_text()) > DEATHS) == (workers == 2)
 
 
 def test_equal_trials_of_two_runs_are_both_evaluated(run):
