@@ -15,7 +15,7 @@ LAYERS = [
     {"__main__"},
     {"cli", "integrations", "testing"},
     {"ablation", "plots", "report"},
-    {"run", "timing"},
+    {"run", "timing", "fates"},
     {"programs"},
     {"outcome"},
     {"optimizer"},

@@ -1,60 +1,32 @@
 """How a run stands, in words and as JSON: its trials' fates and times, and why some fail."""
 
-import re
 import time
-from collections import Counter
 from collections.abc import Sequence
-from typing import Any, get_args
+from typing import Any
 
 import attrs
 
 from ecp.cli.show import timestamp
 from ecp.cli.text import counted
+from ecp.fates import count_fates, failures_by_cause, reason_of
 from ecp.programs.causes import gist
-from ecp.result import Result, State, costs_of
+from ecp.result import Result, State
 from ecp.timing import Timing, seconds_of, show_seconds
-from ecp.trial import EVALUATED, Trial
+from ecp.trial import Trial
 
 MOST_IDS = 8  # in a line of text
 MOST_CAUSES = 5  # of failure, in text
 
-_KINDS = (
-    *("complete", "feasible", "infeasible", "coarse", "failed", "outside"),
-    *get_args(State),
-    *("cancelled", "retracted", "retried"),
-)
 _PENDING: dict[State, str] = {
     "running": "running",
     "interrupted": "interrupted, and the next to run",
     "out": "out for a result",
     "queued": "queued",
 }
-# Failures that differ only in a measured number have one cause. An exit code is no such number.
-_MEASURE = re.compile(r"(?<!code )(?<![\d.])[-+]?\d*\.?\d+(?:[eEdD][-+]?\d+)?")
-
-
-def kinds_of(result: Result[Any], timing: Timing) -> dict[str, int]:
-    """How many trials there are of each kind. Every trial is of exactly one."""
-    costs = costs_of(result)
-    states = {trial.id: state for state, trials in timing.pending.items() for trial in trials}
-
-    def kind(trial: Trial[Any]) -> str:
-        if trial.status not in EVALUATED:
-            return states.get(trial.id, trial.status)
-        if trial.outside or trial.status == "failed":
-            return "outside" if trial.outside else "failed"
-        if not costs.is_full(trial):
-            return "coarse"
-        if not result.goal.constraints:
-            return "complete"
-        return "infeasible" if trial.violations else "feasible"
-
-    counts = Counter(map(kind, result.trials))
-    return {name: counts[name] for name in _KINDS if counts[name]}
 
 
 def tally(result: Result[Any], timing: Timing) -> str:
-    kinds = ", ".join(f"{count:,} {kind}" for kind, count in kinds_of(result, timing).items())
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in count_fates(result, timing).items())
     return f"{counted(len(result.trials), 'trial')}: {kinds}" if kinds else "no trials yet"
 
 
@@ -109,13 +81,12 @@ def trial_times(trial: Trial[Any], state: State | None) -> str:
 
 
 def cause_of(trial: Trial[Any]) -> str:
-    """Why a trial failed, in one line. An output that could not be read is the deeper cause."""
-    unread = trial.info.get("unread") if isinstance(trial.info, dict) else None
-    return gist(str(unread or trial.reason)) or "no reason was given"
+    """Why a trial failed, in one line."""
+    return gist(reason_of(trial)) or "no reason was given"
 
 
 def failure_lines(result: Result[Any]) -> list[str]:
-    groups = _failures(result)
+    groups = failures_by_cause(result)
     lines = [f"  {len(g):,} like trial {g[-1].id}: {cause_of(g[-1])}" for g in groups[:MOST_CAUSES]]
     if rest := sum(map(len, groups[MOST_CAUSES:])):
         lines.append(f"  {rest:,} with other causes")
@@ -125,7 +96,7 @@ def failure_lines(result: Result[Any]) -> list[str]:
 def as_json(result: Result[Any], timing: Timing) -> dict[str, Any]:
     """The same for programs. A key is there only where it applies."""
     fields: dict[str, Any] = {
-        "kinds": kinds_of(result, timing),
+        "kinds": count_fates(result, timing),
         **{state: [trial.id for trial in trials] for state, trials in timing.pending.items()},
         "overdue": [trial.id for trial in timing.overdue],
         "seconds": timing.durations and attrs.asdict(timing.durations),
@@ -133,19 +104,10 @@ def as_json(result: Result[Any], timing: Timing) -> dict[str, Any]:
         "may_end_sooner": timing.end is not None and timing.may_end_sooner,
         "failures": [
             {"cause": cause_of(group[-1]), "ids": [trial.id for trial in group]}
-            for group in _failures(result)
+            for group in failures_by_cause(result)
         ],
     }
     return {key: entry for key, entry in fields.items() if entry}
-
-
-def _failures(result: Result[Any]) -> list[list[Trial[Any]]]:
-    """The failed trials by their causes, the commonest first."""
-    groups: dict[str, list[Trial[Any]]] = {}
-    for trial in result.trials:
-        if trial.status == "failed" and not trial.outside:
-            groups.setdefault(_MEASURE.sub("#", cause_of(trial)), []).append(trial)
-    return sorted(groups.values(), key=len, reverse=True)
 
 
 def _listed(trials: Sequence[Trial[Any]], now: float | None = None) -> str:

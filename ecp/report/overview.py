@@ -1,14 +1,14 @@
 """The page's opening: how the run stands, in a sentence and a few figures."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from ecp.costs import show_cost
+from ecp.fates import count_fates
 from ecp.plots.canvas import spending_label
 from ecp.printing import with_error
 from ecp.report.markup import breakable, shorten
-from ecp.report.subject import STANDINGS, Subject
+from ecp.report.subject import Subject
 from ecp.result import Result, costs_of
 
 
@@ -35,11 +35,8 @@ def _headline(result: Result[Any]) -> tuple[str, str]:
 
 def _counts(subject: Subject) -> str:
     """Each trial counts once, in the words of `ecp status`."""
-    counts = Counter(subject.standings)
-    if not (total := counts.total()):
+    counts = count_fates(subject.result, subject.timing)
+    if not (total := sum(counts.values())):
         return "No trial has been asked yet."
-    names = {"complete": "feasible"} if subject.result.goal.constraints else {}
-    parts = ", ".join(
-        f"{counts[word]:,} {names.get(word, word)}" for word in sorted(counts, key=STANDINGS.index)
-    )
+    parts = ", ".join(f"{count:,} {fate}" for fate, count in counts.items())
     return f"{total:,} trial{'s' * (total > 1)}: {parts}."

@@ -1,8 +1,7 @@
 """The run that a page is about, read once for all its sections."""
 
-import functools
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, get_args
+from typing import Any
 
 import attrs
 
@@ -11,17 +10,9 @@ from ecp.explain.record import Record
 from ecp.optimizer import Optimizer
 from ecp.optimizer.calls import watched_result
 from ecp.plots.canvas import Study, evaluated, result_of
-from ecp.result import Result, State, costs_of, space_of
+from ecp.result import Result, space_of
 from ecp.space import Dimension
 from ecp.timing import Timing, timing_of
-from ecp.trial import EVALUATED, Trial
-
-STANDINGS = (
-    *("complete", "infeasible", "coarse", "failed", "outside"),
-    *(*get_args(State), "pending"),
-    *("cancelled", "retracted", "retried"),
-)
-"""The words for what has become of a trial. Each trial has one."""
 
 
 @attrs.frozen
@@ -54,21 +45,6 @@ class Subject:
     @property
     def dimensions(self) -> Mapping[str, Dimension]:
         return space_of(self.result).dimensions
-
-    @functools.cached_property
-    def standings(self) -> list[str]:
-        """For each trial, one of `STANDINGS`."""
-        states = {t.id: state for state, trials in self.timing.pending.items() for t in trials}
-        costs = costs_of(self.result)
-
-        def standing(trial: Trial[Any]) -> str:
-            if trial.outside and trial.status in EVALUATED:
-                return "outside"
-            if trial.status == "complete" and not costs.is_full(trial):
-                return "coarse"
-            return "infeasible" if trial.violations else states.get(trial.id, trial.status)
-
-        return [*map(standing, self.result.trials)]
 
 
 Section = Callable[[Subject], Iterator[str]]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from ecp.fates import fates_of
 from ecp.plots.canvas import value_of
 from ecp.plots.scales import ABSENT, columns
 from ecp.report.design import info_of
@@ -29,14 +30,14 @@ _CONTROLS = """<noscript><p>The table of trials needs JavaScript.</p></noscript>
 def trials(subject: Subject) -> Iterator[str]:
     result = subject.result
     goal, listed = result.goal, result.trials
-    standings = zip(listed, subject.standings, strict=True)
+    fates = zip(listed, fates_of(subject.result, subject.timing), strict=True)
     front = {trial.id for trial in result.front} if goal.is_trade_off else set()
     settings = columns([trial.x for trial in listed])
     told = columns([dict(told_outputs(trial) or {}) for trial in listed])
     names = [n for n in dict.fromkeys([*goal.names, *told]) if n in told and n not in goal.labels]
     table: list[tuple[str, list[Any]]] = [
         ("trial", [trial.id for trial in listed]),
-        ("status", ["front" if trial.id in front else word for trial, word in standings]),
+        ("status", ["front" if trial.id in front else word for trial, word in fates]),
         *((label, [value_of(t, k) for t in listed]) for k, label in enumerate(goal.labels)),
         *((name, list(map(_cell, settings[name]))) for name in list(settings)[:MOST_COLUMNS]),
         *((name, list(map(_cell, told[name]))) for name in names[:MOST_COLUMNS]),

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import ecp
+from ecp.fates import in_general
 from ecp.report import render
-from ecp.report.failures import cause_of
 from tests.plots.runs import LIMITED, beams, estimated, given, trade_off
 from tests.report.pages import Page
 from tests.support import make
@@ -104,8 +104,8 @@ CAUSES = [
 
 
 def test_failures_are_grouped_by_cause(words):
-    assert [len({*map(cause_of, reasons)}) for reasons in CAUSES] == [1] * len(CAUSES)
-    assert len({cause_of(reasons[0]) for reasons in CAUSES}) == len(CAUSES)
+    assert [len({*map(in_general, reasons)}) for reasons in CAUSES] == [1] * len(CAUSES)
+    assert len({in_general(reasons[0]) for reasons in CAUSES}) == len(CAUSES)
     opt = make()
     for reason in ["timed out", *CAUSES[-2]]:
         opt.fail(opt.ask(), reason)
