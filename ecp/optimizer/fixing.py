@@ -26,7 +26,8 @@ class Openings(Generic[X]):
         return part.holds(x) and self._vacancies.admits(point, x, part.domain)
 
     def decode(self, point: Array) -> X:
-        """The user's point, at the chosen level."""
+        """The user's point, as `admits` saw it, at the chosen level."""
+        point = self._slice.domain.snap(point)
         x = self._vacancies.at_the_chosen_level(self._slice.decode(point))
         return repeat if self._slice.holds(repeat := self._vacancies.as_before(point, x)) else x
 

@@ -245,8 +245,9 @@ class Lifecycle(Generic[X]):
         self.budget = setup.budget
         self.ledger: Ledger[X] = Ledger(setup.space, setup.goal, setup.keep_history)
         self.ledger.judge_by(setup.tolerance, setup.patience)
+        guided = any(getattr(strategy, "needs_history", False) for strategy in setup.strategies)
         self.vacancies: Vacancies[X] = Vacancies(
-            setup.space, setup.feasible, repeats=setup.goal.noisy
+            setup.space, setup.feasible, repeats=setup.goal.noisy, guided=guided
         )
         self.search: Search = Search(
             setup.space.domain,

@@ -22,7 +22,8 @@ _SWEEP = 100_000  # the most infeasible grid points that one sweep passes over
 class Vacancies(Generic[X]):
     """The points of a space that no trial has taken. With `repeats`, taken ones stay vacant.
 
-    Under linear limits, a point that differs from a taken one only by rounding is that point.
+    A point that differs from a taken one only by rounding is that point. That can happen under
+    linear limits, and in a search that is `guided` by the earlier points.
 
     Attributes:
         constrained: Whether `feasible` has a function.
@@ -33,7 +34,12 @@ class Vacancies(Generic[X]):
     """
 
     def __init__(
-        self, space: Space[X], feasible: Sequence[Callable[[X], object]], *, repeats: bool = False
+        self,
+        space: Space[X],
+        feasible: Sequence[Callable[[X], object]],
+        *,
+        repeats: bool = False,
+        guided: bool = False,
     ) -> None:
         self._repeats = repeats
         self.levels: Levels | None = None
@@ -54,6 +60,8 @@ class Vacancies(Generic[X]):
         self._twins: list[Twins[X]] = []  # one for each level
         if interior is not None and interior.reals:
             self._twins = [Twins(interior, domain.dimension) for _ in space.fidelities.costs]
+        elif guided and not repeats and self.size == math.inf:
+            self._twins = [Twins(None, domain.dimension) for _ in space.fidelities.costs]
         # Linear limits can leave few points of a space that has too many to sweep.
         self._reserve = Reserve(domain) if interior and self.size > _SWEEP and not repeats else None
         self._rare: list[Array] | None = None
@@ -187,8 +195,7 @@ class Vacancies(Generic[X]):
     def _meant(self, x: X) -> Array:
         """The position of a point that may have been written down to a few digits."""
         point, interior = self._space.encode(x), self._interior
-        assert interior is not None
-        if interior.allows(point, x) or interior.polytope.missed_by(x):
+        if interior is None or interior.allows(point, x) or interior.polytope.missed_by(x):
             return point
         return self.domain.snap(point)
 

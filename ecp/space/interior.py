@@ -16,7 +16,7 @@ from ecp.space.room import chord, cornered, pinched
 from ecp.space.walk import Walk
 
 _REFUGES = 256  # valid points that are kept, for rows that no short move repairs
-_LAST_BITS = 1e-15  # what a position loses on its way to the user's number and back
+LAST_BITS = 1e-15  # what a position loses on its way to the user's number and back
 NEAR = 1e-6
 """Positions that are further apart on any axis differ, however coarse the sums' rounding is."""
 
@@ -91,7 +91,7 @@ class Interior:
 
     def coincide(self, point: Array, others: Array) -> Mask:
         """Which of the others differ from a point by no more than rounding."""
-        near = np.full(len(point), _LAST_BITS)
+        near = np.full(len(point), LAST_BITS)
         near[self.reals] = NEAR
         same = np.asarray((np.abs(others - point) <= near).all(axis=1))
         if same.any():

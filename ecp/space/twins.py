@@ -1,4 +1,4 @@
-"""Points that differ only by the rounding that linear limits bring with them."""
+"""Points that differ only by rounding."""
 
 import itertools
 import math
@@ -7,20 +7,22 @@ from typing import Generic
 
 import numpy as np
 
-from ecp.arrays import Array, fingerprints
-from ecp.space.interior import NEAR, Interior
+from ecp.arrays import Array, Mask, fingerprints
+from ecp.space.interior import LAST_BITS, NEAR, Interior
 from ecp.trial import X
 
 
 class Twins(Generic[X]):
     """Points by their positions in the unit cube, where a near miss is a hit.
 
-    A real that limits determine comes out a little differently each time that it is worked out.
+    A real that limits determine comes out a little differently each time that it is worked out,
+    and so does any real on its way back from the cube.
     """
 
-    def __init__(self, interior: Interior, dimension: int) -> None:
+    def __init__(self, interior: Interior | None, dimension: int) -> None:
         self._interior = interior
-        self._width = NEAR * math.sqrt(dimension or 1)  # so twins share a cell, or are next door
+        reach = 4 * LAST_BITS if interior is None else NEAR
+        self._width = reach * math.sqrt(dimension or 1)  # so twins share a cell, or are next door
         self._cells: dict[int, dict[Hashable, tuple[Array, X]]] = {}
         self._homes: dict[Hashable, int] = {}
 
@@ -41,7 +43,12 @@ class Twins(Generic[X]):
         if not near:
             return []
         positions, points = zip(*near, strict=True)
-        return list(itertools.compress(points, self._interior.coincide(point, np.array(positions))))
+        return list(itertools.compress(points, self._coincide(point, np.array(positions))))
+
+    def _coincide(self, point: Array, others: Array) -> Mask:
+        if self._interior is None:
+            return np.asarray((np.abs(others - point) <= LAST_BITS).all(axis=1))
+        return self._interior.coincide(point, others)
 
     def _cell(self, point: Array) -> int:
         return math.floor(fingerprints(point[None]).item() / self._width)

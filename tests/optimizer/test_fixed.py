@@ -154,3 +154,18 @@ def test_a_strategy_of_ones_own_sees_the_values_and_is_held_to_them():
             return np.ones(2)
 
     assert optimizer([(0, 4)] * 2, strategies=[Corner()]).ask(fixed={"x1": 1}).x.tolist() == [4, 1]
+
+
+def test_a_fixed_parameter_stays_present_though_a_limit_moves_its_parent(preset):
+    space = {
+        "a": (0, 1),
+        "b": ecp.Real(0, 1, step=0.25),
+        "d": ecp.Integer(-2, 10, step=3, when={"b": [0.0, 1.0]}),
+    }
+    limit = ecp.Linear({"a": 1, "b": 1, "d": 1}, ecp.AtMost(2.5))
+    opt = ecp.Optimizer(
+        space, budget=30, direction="minimize", strategies=preset, feasible=limit, seed=0
+    )
+    for trial in opt.ask(30, fixed={"d": 1}):
+        assert trial.x["d"] == 1
+        assert sum(trial.x.values()) <= 2.5

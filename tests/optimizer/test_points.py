@@ -98,3 +98,15 @@ def test_a_rounding_error_beside_a_listed_number_counts_as_that_number(kind):
     for unclear in (0.3000001, 1.0 + 4e-16):
         with pytest.raises(ValueError, match="is not one of"):
             opt.add({"a": unclear}, 0)
+
+
+def test_a_strategy_does_not_get_a_known_point_back_with_other_last_bits():
+    class Again:
+        needs_history = True
+
+        def propose(self, context):
+            return np.nextafter(context.history.best_point, 1)
+
+    opt = make({"a": ecp.Real(1e-3, 2, log=True), "b": (0, 100)}, [Again()])
+    opt.add({"a": 1.375, "b": 31.25}, 0.0)
+    assert opt.ask().source != "Again"
