@@ -32,11 +32,18 @@ def with_noise(seed=0):
 
 @pytest.mark.parametrize("goal", GOALS)
 def test_any_part_can_be_left_out(goal):
-    for name, strategies in ecp.variants(base="auto", without=AUTO).items():
-        opt = make(CUBE, strategies, 12, **GOALS[goal])
-        finish(opt, with_noise() if goal == "noise" else simulate)
-        assert opt.result().nfev == 12
-        assert name.removeprefix("without ") not in sources(opt)
+    """Each that takes a turn is left out alone, and all the others at once."""
+
+    def proposers_without(*parts):
+        opt = make(CUBE, [part for part in AUTO if part not in parts], 12, **GOALS[goal])
+        assert finish(opt, with_noise() if goal == "noise" else simulate).result().nfev == 12
+        return [part for part in AUTO if type(part).__name__ in sources(opt)]
+
+    busy = proposers_without()
+    assert len(busy) > 1
+    assert proposers_without(*(part for part in AUTO if part not in busy)) == busy
+    for part in busy:
+        assert part not in proposers_without(part)
 
 
 def test_the_local_search_needs_no_other_part():
