@@ -1,8 +1,12 @@
-"""What a Dask cluster can tell, beyond its executor's interface. Dask itself is not imported."""
+"""What a Dask cluster can tell, beyond its executor's interface. Only its workers import Dask."""
 
 import contextlib
+import importlib
+from collections.abc import Callable
 from concurrent import futures
 from typing import Any
+
+from ecp.outcome import Outcome
 
 
 def client_of(executor: futures.Executor) -> Any:
@@ -23,3 +27,16 @@ def died_alone(key: str, executor: futures.Executor) -> bool:
         crashes = (e for e in events if isinstance(e, dict) and not e.get("expected"))
         return any(list(crash.get("processing-tasks", ())) == [key] for crash in crashes)
     return False
+
+
+def once(mark: str, call: Callable[..., Outcome], *args: Any) -> Outcome:
+    """On a worker: make a call, unless it has been begun before, and so has killed a worker.
+
+    Dask would try it again and again, and each death may cost the cluster a worker for good. To
+    cancel it is no remedy: it may be running again by then, and would take the next one along.
+    """
+    client = importlib.import_module("distributed").get_client()
+    if client.get_metadata(mark, default=False):
+        return Outcome(reason="KilledWorker: its worker died, also when it ran alone")
+    client.set_metadata(mark, True)
+    return call(*args)

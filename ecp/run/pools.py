@@ -38,7 +38,7 @@ class Pool:
         self._workers, self._given = workers, executor
         self._running: dict[futures.Future[Outcome], Trial[Any]] = {}
         self._suspects: list[Trial[Any]] = []
-        self._alone: str | None = None  # Dask's key for the suspect that is running
+        self._alone = False  # a suspect is running
         self._replays, self._most_at_once = Replays(), 0
         self._cleanup = contextlib.ExitStack()  # runs from the last entry to the first
         self._cleanup.callback(self._replays.conclude)
@@ -82,19 +82,12 @@ class Pool:
             self._start_alone(self._suspects.pop(0))
         # In slices: Windows cannot interrupt a wait, and a cancelled future may not end one.
         while not (done := [future for future in self._running if future.done()]):
-            if self._alone and dask.died_alone(self._alone, self._executor):
-                # Dask would try on, and each death may cost the cluster a worker for good.
-                future, trial = self._running.popitem()
-                future.cancel()
-                self._alone = None
-                yield trial, Outcome(reason="KilledWorker: its worker died, also when it ran alone")
-                return
             futures.wait(self._running, 0.5, futures.FIRST_COMPLETED)
         for future in done:
             if self._is_suspect(future):
                 self._suspects.append(self._running.pop(future))
                 continue
-            outcome, self._alone = _outcome(future), None
+            outcome, self._alone = _outcome(future), False
             yield self._running.pop(future), outcome
             self._replays.note(outcome.tracks, self._most_at_once)
 
@@ -114,9 +107,8 @@ class Pool:
                 _raise_flag(self._stop.flag, self._executor)
 
     def _start_alone(self, trial: Trial[Any]) -> None:
-        self._alone = f"suspect-{os.urandom(8).hex()}"
-        submit: Any = self._executor.submit  # Dask's takes the key for itself
-        self._running[submit(self._call, trial.id, trial.x, key=self._alone)] = trial
+        self._alone, mark = True, f"ecp-suspect-{os.urandom(8).hex()}"
+        self._running[self._executor.submit(dask.once, mark, self._call, trial.id, trial.x)] = trial
 
     def _is_suspect(self, future: futures.Future[Outcome]) -> bool:
         if self._alone or future.cancelled() or dask.client_of(self._executor) is None:
