@@ -211,7 +211,7 @@ class Result(Generic[X]):
         elif not self.success and _may_have_coarse_values(self):
             sentences.append("No full trial has a value, and a coarse one cannot be the best.")
         elif not self.success and any(trial.outside for trial in self.trials):
-            sentences.append("No trial inside the revised study has a value yet.")
+            sentences.append("No trial inside the present space and limits has a value yet.")
         elif not self.success and self.diagnostics.failed:
             sentences.append("Every trial failed, so there is no best point.")
         elif self.diagnostics.random_search and self.nfev > 2:

@@ -37,7 +37,6 @@ FIDELITIES = [
 ]
 LEVEL = "mesh"
 ROUNDING = 1e-11  # of a sum's terms
-SAME = 5e-16  # of a range: a few bits. A search may well polish to not much more
 
 
 def values_of(entry):
@@ -60,11 +59,11 @@ def draw_value(rng, entry):
     return entry["low"] + (entry["high"] - entry["low"]) * rng.randrange(17) / 16
 
 
-def is_same(entry, a, b):
+def is_same(entry, a, b, share):
     if values_of(entry):
         return a == b
     scale = math.log if entry.get("log") else float
-    return abs(scale(a) - scale(b)) <= SAME * (scale(entry["high"]) - scale(entry["low"]))
+    return abs(scale(a) - scale(b)) <= share * (scale(entry["high"]) - scale(entry["low"]))
 
 
 class Space(NamedTuple):
@@ -142,8 +141,8 @@ class Space(NamedTuple):
     def in_full(self, x):
         return x | {n: entry["fidelities"][-1] for n, entry in self.entries.items() if n == LEVEL}
 
-    def are_same(self, x, y):
-        return x.keys() == y.keys() and all(is_same(self.entries[n], x[n], y[n]) for n in x)
+    def are_same(self, x, y, share):
+        return x.keys() == y.keys() and all(is_same(self.entries[n], x[n], y[n], share) for n in x)
 
     @staticmethod
     def _spans(entry, value):

@@ -49,6 +49,8 @@ STEPS = {  # and how often each is taken
     "change_goal": 1,
     "revise": 1,
 }
+SAME = 5e-16  # of a range: a few bits. A search may well polish to not much more
+NEAR = 1e-8  # under linear limits, a point this near may stand for another
 COUNTED = ("pending", "complete", "failed")
 
 
@@ -244,7 +246,9 @@ class Machine:
             trial
             for trial in self.opt.trials
             if trial.status in COUNTED and not trial.outside
-            if any(self.space.are_same(x, self.space.named(y)) for y in (trial.x, trial.asked))
+            if any(
+                self.space.are_same(x, self.space.named(y), NEAR) for y in (trial.x, trial.asked)
+            )
         ]
 
     def check_point(self, trial, is_new):
@@ -254,7 +258,7 @@ class Machine:
         assert not trial.outside
         if is_new and trial.source != "enqueued" and not self.goal.noisy:
             earlier = [t for t in self.trials_at(x) if t.id < trial.id]
-            repeated = [t for t in earlier if self.space.are_same(x, self.space.named(t.x))]
+            repeated = [t for t in earlier if self.space.are_same(x, self.space.named(t.x), SAME)]
             # A failure is tried again on purpose, in case it was chance.
             retries = trial.source in ("Retry", "TrustRegion")
             assert all(retries and t.status != "complete" for t in repeated), f"repeats {repeated}"
