@@ -18,7 +18,9 @@ def caveats(subject: Subject) -> Iterator[str]:
             f"<code>ecp retract STUDY {list_ids(older)}</code>"
         )
     if outside := [trial.id for trial in trials if trial.outside]:
-        sentences.append(f"Outside the present space or limits, and in the table only: {_name(outside)}.")
+        sentences.append(
+            f"Outside the present space or limits, and in the table only: {_name(outside)}."
+        )
     if retracted := [trial.id for trial in trials if trial.status == "retracted"]:
         sentences.append(f"Retracted, and in the table only: {_name(retracted)}.")
     yield from (f'<p class="caveat">{sentence}</p>' for sentence in sentences)

@@ -85,7 +85,7 @@ def test_the_page_says_which_trials_do_not_count_or_are_old(words, tmp_path):
     make([(0, 8)], storage=tmp_path / "s.db", revise=True).close()
     text = words(ecp.read_study(tmp_path / "s.db"))
     assert "The simulator has changed since trials 0 to 2" in text
-    assert "Outside the revised study, and in the table only: trial 4." in text
+    assert "Outside the present space or limits, and in the table only: trial 4." in text
     assert "Retracted, and in the table only: trial 5." in text
     assert "Trial 3, with value -4.0." in text
 

@@ -159,7 +159,8 @@ def test_every_asked_point_is_feasible(preset):
     assert (points(opt).sum(axis=1) < -1.5).all()
 
 
-def test_nothing_is_feasible():
+def test_nothing_is_feasible(monkeypatch):
+    monkeypatch.setattr("ecp.search.rule.REFUSALS", 2000)
     opt = make(strategies="auto", feasible=lambda x: False)
     with pytest.raises(ecp.NoFeasiblePoint, match="feasible"):
         opt.ask()

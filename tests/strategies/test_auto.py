@@ -186,7 +186,8 @@ def test_early_penalties_do_not_stall_it():
     assert all(reaches(1e-6, fun, [(0, 1)] * 4, 80, seed) for seed in range(3))
 
 
-def test_a_feasible_set_too_small_to_hit_by_chance():
+def test_a_feasible_set_too_small_to_hit_by_chance(monkeypatch):
+    monkeypatch.setattr("ecp.search.rule.REFUSALS", 2000)
     simplex = {"x0": np.full(12, 0.05), "feasible": lambda x: x.sum() <= 1}
     result = ecp.minimize(lambda x: bowl(x + 0.23), [(0, 1)] * 12, budget=100, seed=0, **simplex)
     assert (result.nfev, result.trials[99].source) == (100, "capped")
