@@ -4,9 +4,14 @@ import argparse
 import re
 from typing import Any
 
+import numpy as np
+
 from ecp.cli.text import command_line, counted, remedied
 from ecp.cli.words import read_ids, read_named
+from ecp.optimizer import Optimizer
 from ecp.programs.versions import list_ids
+from ecp.strategies.shared.failures import SAME
+from ecp.trial import Trial
 
 
 def register(subparsers: Any) -> None:
@@ -42,7 +47,7 @@ def revise(arguments: argparse.Namespace) -> None:
         print("The study has not begun, so there is nothing to revise.")
         return
     try:
-        revision = preview_revision(study.database, study.space, study.goal, values)
+        revision = preview_revision(study.database, study.space, study.goal, values, study.linear)
     except ValueError as error:
 
         def for_the_shell(match: re.Match[str]) -> str:
@@ -85,12 +90,28 @@ def retry(arguments: argparse.Namespace) -> None:
     study = read_study_file(arguments.study)
     with study.reopen() as optimizer, optimizer.transaction():
         trials = optimizer.trials
-        failed = [trial.id for trial in trials if trial.status == "failed" and not trial.outside]
-        ids = read_ids(arguments.ids, len(trials)) if arguments.ids else failed
+        failed = [trial.id for trial in trials if trial.status == "failed"]
+        ids = read_ids(arguments.ids, len(trials)) if arguments.ids else _worth_retrying(optimizer)
         with remedied("`ecp retract` takes a result back, and frees its budget."):
             again = optimizer.retry(ids)
+    if not arguments.ids and (passed := sorted({*failed} - {*ids})):
+        print(f"Left out, as outside the study or tried again already: trials {list_ids(passed)}")
     if not again:
-        print("No trial has failed, so there is nothing to retry.")
+        print(f"No {'other ' * bool(failed)}trial has failed, so there is nothing to retry.")
         return
     following = command_line("run" if study.simulator else "ask", study.path)
     print(f"Queued {counted(len(again), 'point')} again, at no cost. Go on with `{following}`.")
+
+
+def _worth_retrying(optimizer: Optimizer[Any]) -> list[int]:
+    """The failures inside the study, but for those that the search's own `Retry` has repeated."""
+    space, trials = optimizer.space, [trial for trial in optimizer.trials if not trial.outside]
+    repeats = [t for t in trials if t.source == "Retry" and t.status != "cancelled"]
+    places = [(t.id, space.fidelities.level(t.x), space.encode(t.x)) for t in repeats]
+
+    def is_repeated(trial: Trial[Any]) -> bool:
+        own, point = space.fidelities.level(trial.x), space.encode(trial.x)
+        later = (place for n, level, place in places if n > trial.id and level == own)
+        return any(np.abs(place - point).max() < SAME for place in later)
+
+    return [trial.id for trial in trials if trial.status == "failed" and not is_repeated(trial)]

@@ -14,7 +14,9 @@ from ecp.cli.sheets.columns import NOTES, OUTSIDE, TIMES, Columns, write_data
 from ecp.cli.show import parameters, timestamp
 from ecp.cli.text import blaming, counted, flag, note
 from ecp.errors import StorageError
+from ecp.optimizer.feasibility import Feasibility
 from ecp.optimizer.saved import SavedStudy
+from ecp.result import space_of
 from ecp.run.progress import open_bar
 from ecp.space import Space, as_space
 from ecp.space.named import NamedSpace
@@ -83,7 +85,7 @@ def import_(arguments: argparse.Namespace) -> None:
 
     study, path, notes = read_study_file(arguments.study), Path(arguments.results), list[str]()
     try:
-        rows, outside, waiting, _ = read_sheet(
+        rows, outside, marked, waiting, _ = read_sheet(
             path,
             NamedSpace(study.space, study.linear),
             study.goal,
@@ -94,7 +96,7 @@ def import_(arguments: argparse.Namespace) -> None:
         )
         if not rows:
             raise ValueError(
-                f"{path} has no row with a result{' inside the space' * bool(outside)}."
+                f"{path} has no row with a result{' inside the space' * bool(outside or marked)}."
             )
         with study.optimizer() as optimizer, optimizer.transaction(), blaming(path):
             merger = Merger(optimizer, rows)
@@ -112,6 +114,11 @@ def import_(arguments: argparse.Namespace) -> None:
         print(f"Trial {trial.id} replaces trial {old.id}: {difference}.")
     if outside:
         print(f"Skipped {counted(len(outside), 'row')} outside the space: {listed(outside)}")
+    if marked:
+        print(
+            f"Skipped {counted(len(marked), 'row')} with the status {OUTSIDE}: {listed(marked)}. "
+            "Their own study left them out. If they hold for this one, write complete instead."
+        )
     if repeats := merger.repeats:
         notes.append(
             f"Rows {listed([*repeats])} repeat the points of trials {listed([*repeats.values()])}, "
@@ -134,7 +141,7 @@ def _refusal(corrections: list["Correction"]) -> str:
 
 
 def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[Any]]:
-    result, dimensions = study.result, (space := as_space(study.space)).dimensions
+    result, dimensions = study.result, as_space(study.space).dimensions
     goal, trials = result.goal, result.trials
     if front:
         # A noisy front holds estimates, and a table is for what was measured.
@@ -156,7 +163,7 @@ def _table(study: SavedStudy, front: bool, everything: bool) -> Iterator[list[An
         if "violations" in notes:
             fields[0] = fields[0] or None
         yield [
-            *(trial.id, _status(trial, space), *values[: len(columns.values)]),
+            *(trial.id, _status(trial, space_of(result)), *values[: len(columns.values)]),
             *(spell(name, x[name]) if name in x else None for name in dimensions),
             *(write_data(told[name]) if name in told else None for name in outputs),
             *(None if field is None or field == "" else write_data(field) for field in fields),
@@ -168,7 +175,7 @@ def _status(trial: Trial[Any], space: Space[Any]) -> str:
     """A trial may be outside for a reason that no cell shows, such as a dropped parameter."""
     if trial.outside and trial.status in EVALUATED:
         with contextlib.suppress(TypeError, ValueError):
-            space.check(trial.x)
+            Feasibility(space).check(space.check(trial.x), recorded=True)
             return OUTSIDE
     return trial.status
 

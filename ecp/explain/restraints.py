@@ -36,10 +36,10 @@ def on_bounds(local: Neighbourhood) -> Finding[dict[str, str] | None]:
         brief = f"The result is held back by {name_bounds(record, held)}. {WIDEN}"
         if names:  # the dict would say that no other bound holds it back
             return Finding(None, f"{brief} The trials leave it open for {names}.", brief)
-        return Finding(held, brief)
+        return Finding(held, brief + _lying_on_sums(local), brief)
     if names:
         raise Unanswered(f"the trials leave it open for {names}{_lying_on_bounds(local)}")
-    return Finding({}, "No bound holds the result back.")
+    return Finding({}, f"No bound holds the result back.{_lying_on_sums(local)}")
 
 
 def binding(local: Neighbourhood) -> Finding[dict[str, float]]:
@@ -71,6 +71,8 @@ def binding(local: Neighbourhood) -> Finding[dict[str, float]]:
         for name, price in list(prices.items())[:8]
     ]
     opening = f"T{_binds(list(prices))[1:]}."
+    if far:  # the best trial itself may have room to spare
+        opening = f"The model expects a better point, and there {_binds(list(prices))}."
     return Finding(prices, " ".join([opening, *sentences]), opening)
 
 
@@ -161,3 +163,15 @@ def _lying_on_bounds(local: Neighbourhood) -> str:
     record = local.record
     lying = by_name(record, sides_of(record, local.centre)[record.domain.ordered])
     return f". The best point lies on {name_bounds(record, lying)}" if lying else ""
+
+
+def _lying_on_sums(local: Neighbourhood) -> str:
+    """An inequality of `feasible` can be as tight as any bound."""
+    record = local.record
+    normals, excesses, equal = record.domain.linear_limits(local.centre)
+    sums = dict.fromkeys(
+        listed([record.axes[axis][0] for axis in np.flatnonzero(normal)])
+        for normal in normals[~equal & (excesses > -settings.TOUCH)]
+        if normal.any()
+    )
+    return "".join(f" The best point lies on the linear limit on {names}." for names in sums)

@@ -91,6 +91,7 @@ def preview_revision(
     space: BoxLike | NamedLike,
     goal: Goal,
     values: Mapping[str, Any] | None = None,
+    limits: Sequence[Linear] | None = None,
 ) -> Revision:
     """Try `revise=True`, or `revise=values`, on a copy of a study."""
     from ecp.storage.definition import differences
@@ -102,7 +103,7 @@ def preview_revision(
         changes = differences(comparable(database, saved, given), given)
         if reconcile(database, given, values or {}):
             changes += [f"{name}: {value!r} where absent" for name, value in (values or {}).items()]
-        after = _read(database, presence, goal)
+        after = _read(database, presence, goal, limits=limits)
     was, now = ({t.id for t in study.result.trials if t.outside} for study in (before, after))
     return Revision(changes, sorted(now - was), sorted(was - now), after)
 

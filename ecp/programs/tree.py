@@ -58,15 +58,21 @@ def _kill(mark: str, group: int, roots: list[int]) -> None:
         for pid in roots:
             subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True)
         return
-    killed: set[int] = set()
-    while found := _marked(mark) - killed:  # again, in case one forked meanwhile
-        killed |= found
-        for pid in found:
-            with contextlib.suppress(OSError):
-                os.kill(pid, signal.SIGKILL)
+    # All are stopped first, or a script would see its child die and go on to its next line.
+    stopped: set[int] = set()
+    while found := _marked(mark) - stopped:  # again, in case one forked meanwhile
+        stopped |= found
+        _signal(found, signal.SIGSTOP)
+    _signal(stopped, signal.SIGKILL)
     for leader in (*roots, group):  # the guardian's own comes last
         with contextlib.suppress(OSError):
             os.killpg(leader, signal.SIGKILL)
+
+
+def _signal(pids: set[int], number: int) -> None:
+    for pid in pids:
+        with contextlib.suppress(OSError):
+            os.kill(pid, number)
 
 
 def _marked(mark: str) -> set[int]:

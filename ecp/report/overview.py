@@ -16,6 +16,8 @@ def overview(subject: Subject) -> Iterator[str]:
     result, costs = subject.result, costs_of(subject.result)
     spent = show_cost(costs.spent) if costs.has_levels else f"{result.nfev:,}"
     budget = "" if subject.budget is None else f" of {subject.budget:,}"
+    if subject.timing.pending["interrupted"] and not subject.timing.pending["running"]:
+        yield "<p><strong>The run was interrupted, and nothing is running now.</strong></p>"
     yield f"<p>{breakable(shorten(result.message))}</p><dl>"
     for name, figure in (_headline(result), (spending_label(result), spent + budget)):
         yield f"<div><dt>{breakable(name)}</dt><dd>{figure}</dd></div>"

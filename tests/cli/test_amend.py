@@ -155,3 +155,25 @@ def test_a_revision_is_put_in_words(ecp, before, now, said):
     read_study_file("study.toml").optimizer().close()
     edit(before, now)
     assert ecp("revise study.toml").out == f"Revised:\n  t: {said}\n"
+
+
+def test_a_wider_range_brings_back_no_trial_that_breaks_a_limit(ecp):
+    study = 'budget = 5\ndirection = "minimize"\n[space]\na = [0, {}]\n{}'
+    Path("study.toml").write_text(study.format(9, ""))
+    Path("old.csv").write_text("a,value\n8,1\n3,2\n1,3\n")
+    ecp("import study.toml old.csv")
+    limit = "[[linear]]\nweights = { a = 1 }\nat_most = 4\n"
+    for high in 2, 9:
+        Path("study.toml").write_text(study.format(high, limit))
+        said = ecp("revise study.toml").out
+    assert said.endswith("Inside again: trials 1\n")
+
+
+def test_retry_runs_a_point_once_though_the_search_has_tried_it_twice(ecp):
+    Path("study.toml").write_text('budget = 9\ndirection = "minimize"\n[space]\na = [0, 1]\n')
+    for number, result in enumerate(["1", "nan", "nan"]):
+        ecp("ask study.toml")
+        ecp(f"tell study.toml {number} {result}")
+    assert read_study("study.db").result.trials[2].source == "Retry"
+    said = ecp("retry study.toml").out
+    assert "tried again already: trials 1\nQueued 1 point" in said

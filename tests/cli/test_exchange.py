@@ -252,7 +252,7 @@ def test_a_coarse_result_stays_out_of_an_import_once_the_levels_are_dropped(ecp)
         Path(name).write_text(plain)
     ecp("revise study.toml")
     Path("all.csv").write_text(ecp("export study.toml").out)
-    assert "Skipped 1 row outside" in ecp("import copy.toml all.csv").out
+    assert "Skipped 1 row with the status outside" in ecp("import copy.toml all.csv").out
     assert contents("copy.db") == [(3, {"a": 2})]
     assert ecp("import study.toml all.csv").out.startswith("Imported 0")
 
@@ -262,3 +262,13 @@ def test_close_points_under_the_ids_of_another_study_are_imported_once(ecp, valu
     rows = [f"{n + 1},{value!r},{7 + n * 1e-9!r},1,a\n" for n, value in enumerate(values)]
     assert load(ecp, text := "id,value,r,stages,kind\n" + "".join(rows)).code == 0
     assert load(ecp, text).out.startswith("Imported 0")
+
+
+def test_a_result_that_breaks_a_newer_limit_is_for_the_importing_study_to_judge(ecp):
+    loose = 'budget = 5\ndirection = "minimize"\n[space]\na = [0, 9]\n'
+    for name in "study.toml", "copy.toml":
+        Path(name).write_text(loose)
+    load(ecp, "a,value\n8,1\n2,3\n")
+    Path("study.toml").write_text(loose + "[[linear]]\nweights = { a = 1 }\nat_most = 4\n")
+    Path("all.csv").write_text(ecp("export study.toml").out)
+    assert ecp("import copy.toml all.csv").out == "Imported 2 results.\n"

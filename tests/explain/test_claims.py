@@ -146,3 +146,15 @@ def test_a_bound_that_no_trial_came_near_is_not_blamed():
         opt.tell(trial, (trial.x[1] - condition) ** 2 + condition)
     assert ecp.explain(opt).on_bounds is None
     assert "held back" not in repr(opt.result())
+
+
+def test_a_linear_limit_that_the_best_point_lies_on_is_named():
+    limit = ecp.Linear({"a": 1, "b": 1}, ecp.AtMost(0.6))
+    result = ecp.maximize(
+        lambda x: 2 * x["a"] + x["b"] - (x["a"] - x["b"]) ** 2,
+        {"a": (0, 1), "b": (0, 1)},
+        budget=30,
+        feasible=limit,
+        seed=0,
+    )
+    assert "lies on the linear limit on a and b" in ecp.explain(result).text["on_bounds"]

@@ -5,6 +5,7 @@ import math
 import os
 import pickle
 import sys
+import time
 import tracemalloc
 from pathlib import Path
 
@@ -216,3 +217,19 @@ def test_a_folder_that_cannot_be_made_spends_no_budget():
     with pytest.raises(FileExistsError) as caught:
         only_trial(python("print(1)"), on_error="skip")
     assert caught.value.ecp_result.nfev == 0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, a whole group is killed at once")
+def test_a_script_that_timed_out_does_not_go_on_to_its_next_line(tmp_path, monkeypatch):
+    kill = os.kill
+
+    def slowly(pid, number):
+        kill(pid, number)
+        time.sleep(0.1)
+
+    monkeypatch.setattr(os, "kill", slowly)
+    chain = f"(sleep 99; touch {tmp_path}/went-on); touch {tmp_path}/went-on; echo {{{{x0}}}}"
+    script = ecp.Command(["sh", "-c", chain])
+    result = ecp.minimize(script, [(0, 1)], budget=1, timeout=0.3)
+    assert "timed out" in result.trials[0].reason
+    assert not (tmp_path / "went-on").exists()

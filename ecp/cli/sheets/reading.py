@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ecp.cli.sheets.columns import NOTES, Columns
+from ecp.cli.sheets.columns import NOTES, OUTSIDE, Columns
 from ecp.cli.sheets.header import Header, find_header
 from ecp.cli.sheets.rows import Outside, Row, RowReader
 from ecp.goal import Goal
@@ -31,12 +31,14 @@ class Sheet(NamedTuple):
 
     Attributes:
         outside: The numbers of the rows that lie outside the space.
-        waiting: How many rows have no outcome.
+        marked: Those of the rows whose status says that their own study left them out.
+        waiting: How many rows have no outcome yet.
         others: The workbook's other sheets, unless they are empty.
     """
 
     rows: list[Row]
     outside: list[int]
+    marked: list[int]
     waiting: int
     others: list[str]
 
@@ -68,17 +70,17 @@ def read_sheet(
     places = {name or heading: header.columns[heading] for heading, name in results.items()}
     reader = RowReader(header, columns, named, places, numbers, body, named=bool(goal.aims))
 
-    rows, outside, waiting = [], [], 0
+    rows, outside, marked, waiting = [], [], [], 0
     for number, cells in watch(body.items(), len(body), "checking"):
         if number == header.number + 1 and reader.holds_units(cells):
             continue
-        if reader.is_marked_outside(cells):
-            outside.append(number)
+        if (word := reader.status_word(cells)) == OUTSIDE:
+            marked.append(number)
             continue
         try:
             if row := reader.read(number, cells):
                 rows.append(row)
-            waiting += row is None
+            waiting += row is None and word not in ("cancelled", "retried")
         except (TypeError, ValueError) as error:
             if not (isinstance(error, Outside) and skip_outside):
                 remedy = " To leave such rows out, give --skip-outside." * isinstance(
@@ -90,7 +92,7 @@ def read_sheet(
     if header.grid.encoding_is_guess:
         _check_texts(path, rows, header.grid, dialect)
     others = [g.sheet for g in grids if g.sheet != header.grid.sheet and next(g.rows(), None)]
-    return Sheet(rows, outside, waiting, others)
+    return Sheet(rows, outside, marked, waiting, others)
 
 
 def _header(

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, get_args
 
 from ecp.cli.cells import Options
-from ecp.cli.sheets.columns import NOTES, OUTSIDE, Columns, read_data
+from ecp.cli.sheets.columns import NOTES, Columns, read_data
 from ecp.cli.sheets.header import Header
 from ecp.cli.words import read_json
 from ecp.errors import suggest
@@ -134,8 +134,8 @@ class RowReader:
         heading = self._header.cells[self._place].strip()
         return f"row {number}, column {heading!r}{self._header.grid.cell(number, self._place)}"
 
-    def is_marked_outside(self, cells: list[str]) -> bool:
-        return loosely(self._cell(cells, "status")) == OUTSIDE
+    def status_word(self, cells: list[str]) -> str:
+        return loosely(self._cell(cells, "status"))
 
     def holds_units(self, cells: list[str]) -> bool:
         """Whether a row has nothing that data would have: no number, option or status."""
