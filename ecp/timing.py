@@ -22,6 +22,7 @@ from ecp.trial import EVALUATED, Trial
 FEWEST = 3  # timed trials to foretell an end from: fewer say it sooner, and more often wrongly
 RECENT = 50  # trials that set the pace: more steady it, and fewer follow a change sooner
 OVERDUE = 3  # times the longest trial, after which a running one may be hanging
+FARTHEST = 365 * 86400  # seconds: a budget that lasts longer is not meant to be spent
 SOONEST_OVERDUE = 3.0  # seconds: a busy machine can hold any trial up for less
 
 
@@ -45,7 +46,7 @@ class Timing:
         durations: Of the complete trials at the full level, if any has times.
         overdue: The running trials that have taken far longer than any before.
         end: About when the run will end. `None` if no run is alive, too few trials have times,
-            or one is overdue.
+            one is overdue, or it is over a year away.
         may_end_sooner: Whether patience, a target or the end of a finite space may come first.
     """
 
@@ -145,7 +146,7 @@ def _end(
     if origin.max_time is not None:
         latest_start = max(min(trial.began or now for trial in run) for run in runs)
         end = min(end, max(latest_start + origin.max_time + each, now + max(free)))
-    return end
+    return end if end < now + FARTHEST else None
 
 
 def _seconds_each(

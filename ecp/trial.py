@@ -77,6 +77,10 @@ class Trial(Generic[X]):
     began: float | None = attrs.field(default=None, eq=False)
     ended: float | None = attrs.field(default=None, eq=False)
 
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """A job may bring back a trial that an earlier release pickled, with fewer fields."""
+        vars(self).update(vars(_BLANK) | fields)
+
     @property
     def x(self) -> X:
         """The point. It is a fresh copy, so changing it leaves the record alone."""

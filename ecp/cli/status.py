@@ -83,7 +83,8 @@ def best(arguments: argparse.Namespace) -> int:
     noun = costs_of(result).noun
     if not (text := findings(result)):
         more = command_line("status", arguments.study)
-        raise ValueError(f"No {noun} has a value yet. See `{more}`.")
+        inside = " inside the present space and limits" * any(t.outside for t in result.trials)
+        raise ValueError(f"No {noun}{inside} has a value yet. See `{more}`.")
     if not arguments.json:
         print(text)
     elif result.closest is not None:

@@ -20,16 +20,17 @@ from typing import Any
 
 import attrs
 
+from ecp.checks import warn
 from ecp.errors import StorageError
 from ecp.optimizer.lifecycle import Lifecycle, Setup
 from ecp.optimizer.scores import StoredScores
 from ecp.optimizer.snapshots import Snapshots
-from ecp.optimizer.verdicts import Verdicts
+from ecp.optimizer.verdicts import ALL_TURNED_DOWN, Verdicts
 from ecp.result import Presence
 from ecp.space import as_space
 from ecp.space.slice import Slice
 from ecp.storage import holders
-from ecp.storage.codec import dump_space, dump_state
+from ecp.storage.codec import dump_point, dump_space, dump_state
 from ecp.storage.database import Database
 from ecp.storage.definition import UNREVISED
 from ecp.storage.enough import with_enough
@@ -68,6 +69,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self._ceiling: int | None = None  # this optimizer's budget, if below the study's
         self._inside: int | None = None  # the thread that is in a transaction
         self._claiming = False  # this transaction makes this goal the study's
+        self._allowed: set[str] = set()  # the points that `feasible` has passed
         self._stale = True  # memory may differ from the file
         self._resources = contextlib.ExitStack()
         self._release = weakref.finalize(self, self._resources.close)
@@ -81,6 +83,8 @@ class DurableLifecycle(Lifecycle[Any]):
                 self._request_budget(setup.budget)
                 self._claiming = True
                 self.follow_majority()
+                if setup.feasible and self._verdicts.turn_down_all(self.ledger.trials, self._filed):
+                    warn(ALL_TURNED_DOWN)
         except BaseException:
             self.close()
             raise
@@ -117,6 +121,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self._stale = True
         self._tables.insert(trial)
         self._drawn += trial.candidates
+        self._allow(trial)
         return super().open(trial)
 
     def settle(self, trial: Trial[Any]) -> Trial[Any]:
@@ -125,6 +130,7 @@ class DurableLifecycle(Lifecycle[Any]):
             if was_moved(trial):
                 trial = attrs.evolve(trial, outside=self._tables.write_point(trial))
                 self._verdicts.trials.discard(trial.id)
+                self._allow(trial)
             self._tables.write_outcome(trial)
             # Nobody could score these outputs by a function that only another process has.
             self._claiming |= self._scores.by_function and told_outputs(trial) is not None
@@ -133,6 +139,7 @@ class DurableLifecycle(Lifecycle[Any]):
     def add(self, finished: Trial[Any]) -> None:
         self._stale = True
         self._tables.insert(finished)
+        self._allow(finished)
         self._claiming |= self._scores.by_function and told_outputs(finished) is not None
         super().add(finished)
 
@@ -308,10 +315,25 @@ class DurableLifecycle(Lifecycle[Any]):
     def _judged(self, trial: Trial[Any]) -> Trial[Any]:
         """By this optimizer's `feasible`. One that is outdated has none, and follows the file."""
         self._verdicts.trials.discard(trial.id)
-        feasibility = self.vacancies.feasibility
-        if trial.id in self._filed.trials if self._outdated else feasibility.excludes(trial):
+        if trial.id in self._filed.trials if self._outdated else self._excludes(trial):
             self._verdicts.trials.add(trial.id)
         return self._verdicts.applied(trial)
+
+    def _excludes(self, trial: Trial[Any]) -> bool:
+        if self._allowed and dump_point(trial.x) in self._allowed:
+            return False
+        try:
+            excluded = self.vacancies.feasibility.excludes(trial)
+        except NameError:  # the function reads this optimizer, which is still being made
+            excluded = trial.id in self._filed.trials
+        if not excluded:
+            self._allow(trial)
+        return excluded
+
+    def _allow(self, trial: Trial[Any]) -> None:
+        """For good: a function that looks at the trials so far would turn its point down later."""
+        if self.setup.feasible and not trial.outside:
+            self._allowed.add(dump_point(trial.x))
 
     def _feasible_queue(self) -> dict[int, Any]:
         """The enqueued points by position. Those that `feasible` turns down wait in the file."""

@@ -1,7 +1,7 @@
 """What `feasible` has turned down of a stored study, for readers, who cannot have its function."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import attrs
 
@@ -11,6 +11,10 @@ from ecp.storage.tables import read_text, write_text
 from ecp.trial import Trial, X
 
 _KEY = "turned_down"
+ALL_TURNED_DOWN = (
+    "feasible turns down every trial of this study, so none counts for now. It is asked about old "
+    "points too. If it keeps new points away from earlier ones, let it pass those themselves."
+)
 
 
 @attrs.define
@@ -51,6 +55,10 @@ class Verdicts:
     def applied(self, trial: Trial[X]) -> Trial[X]:
         """One that is turned down is outside, like one that a revision has left."""
         return attrs.evolve(trial, outside=True) if trial.id in self.trials else trial
+
+    def turn_down_all(self, ids: Collection[int], before: "Verdicts") -> bool:
+        """Whether no trial is left of several, which is news."""
+        return len(ids) > 1 and self.trials >= set(ids) and self.trials != before.trials
 
     def copy(self) -> "Verdicts":
         return Verdicts(set(self.trials), set(self.enqueued))

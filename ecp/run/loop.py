@@ -51,6 +51,13 @@ class Loop(Generic[X]):
 
     def run(self) -> Result[X]:
         """Run to the end. After Ctrl-C or an error, the results so far are still to be had."""
+        try:
+            self._run()
+        except Warning as error:  # one that closing the pool gives, where warnings are errors
+            self._stop_for(error)
+        return self._conclude()
+
+    def _run(self) -> None:
         optimizer = self._optimizer
         with contextlib.ExitStack() as stack:
             stack.enter_context(self._shield.installed())
@@ -72,7 +79,6 @@ class Loop(Generic[X]):
                     self._record(trial, outcome)
             except BaseException as error:  # such as `sys.exit` in the objective
                 self._stop_for(error)
-        return self._conclude()
 
     def _open_bar(self) -> None:
         """It counts full evaluations, as the budget does."""

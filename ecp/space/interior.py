@@ -12,7 +12,7 @@ from ecp.space.axes import Axes
 from ecp.space.census import Reach, census
 from ecp.space.options import Options
 from ecp.space.polytope import Polytope
-from ecp.space.room import chord, cornered, pinched
+from ecp.space.room import chord, cornered, pinched, slivers
 from ecp.space.walk import Walk
 
 _REFUGES = 256  # valid points that are kept, for rows that no short move repairs
@@ -61,6 +61,11 @@ class Interior:
         """Find the implicit equalities and some valid points, or refuse limits that have none."""
         domain, polytope = self._domain, self.polytope
         low, high = polytope.rulers.hull(self.optional)
+        if not domain.fixed and (lost := slivers(polytope, (low, high))).any():
+            raise ValueError(
+                f"{polytope.limits[lost.argmax()]!r} leaves so small a part of the bounds that the "
+                "search cannot tell its points apart. Narrow the bounds, or make it an equality."
+            )
         polytope.equate(pinched(polytope, (low[None], high[None]))[0])
         discrete = [axis for axis in self._tied if axis in domain.discrete]
         settings, listed = census(domain, discrete, self.reach())

@@ -36,6 +36,7 @@ class Polytope:
         floor: The least that each sum may be.
         ceiling: The most.
         loose: Which limits hold to rounding only: the equalities, as written or implied.
+        on_a_grid: Which weigh no real.
     """
 
     def __init__(
@@ -54,7 +55,7 @@ class Polytope:
         self._keys = [int(name[1:]) for name in self.names] if box else None
         self._sizes = np.abs(self.weights)
         self._rounding = 2.0 + np.count_nonzero(self.weights, axis=1) / 2
-        self._on_a_grid = ~self._sizes[:, self.rulers.real].any(axis=1)
+        self.on_a_grid: Mask = ~self._sizes[:, self.rulers.real].any(axis=1)
 
     def read(self, x: Any) -> Array:
         """A user's point as a table of one row."""
@@ -150,7 +151,7 @@ class Polytope:
             rough, exists = numbers, present.astype(float)
             numbers = round_within(rough, self.weights, limits, rulers.ladders, exists)
             # On a grid, 0.1 + 0.2 is past 0.3. Such a row takes one more step.
-            if (edge := self._on_a_grid & ~self.loose).any():
+            if (edge := self.on_a_grid & ~self.loose).any():
                 rows = np.flatnonzero(~self.hold(numbers))
                 inset = 4 * limits[2][rows] * edge
                 limits = limits[0][rows] + inset, limits[1][rows] - inset, limits[2][rows]
@@ -189,7 +190,7 @@ class Polytope:
         doubt = self.doubt(numbers)
         for _ in range(2):
             inset = np.minimum(4 * doubt, (self.ceiling - self.floor) / 2)
-            inset *= ~(self.loose | self._on_a_grid | tight)
+            inset *= ~(self.loose | self.on_a_grid | tight)
             limits = self.floor + inset, self.ceiling - inset, doubt / 2
             numbers = project(numbers, self.weights, limits, (low, high), slopes)
             before, doubt = doubt, self.doubt(numbers)

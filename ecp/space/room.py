@@ -12,6 +12,17 @@ from ecp.space.simplex import lowest
 Bounds = tuple[Array, Array]
 
 _THIN = 32  # doubts: with less room than this, a move cannot be trusted to end clear of a limit
+_MEANT = 1e-6  # of a limit's own numbers: a range that is wider than this is no slip of rounding
+
+
+def slivers(polytope: Polytope, bounds: Bounds) -> Mask:
+    """The limits whose range is real, yet lost in the rounding of far wider bounds."""
+    terms = np.array(bounds) * polytope.weights[:, None, :]
+    least, most = terms.min(axis=1).sum(axis=1), terms.max(axis=1).sum(axis=1)
+    start, end = np.maximum(polytope.floor, least), np.minimum(polytope.ceiling, most)
+    finest = polytope.doubt(np.clip(0, *bounds)[None])[0]
+    meant = end - start > _MEANT * np.maximum(abs(start), abs(end))
+    return np.asarray(meant & (end - start < _THIN * finest) & ~polytope.on_a_grid)
 
 
 def cornered(polytope: Polytope, bounds: Bounds) -> Mask:
@@ -49,7 +60,9 @@ def pinched(polytope: Polytope, bounds: Bounds) -> Array:
     middle, floor, ceiling = (least + most) / 2, floor[rows], ceiling[rows]
     nearer = np.where(middle - floor < ceiling - middle, floor, ceiling)
     tight = solved & solved_too & (np.maximum(most - nearer, nearer - least) <= _THIN * doubt)
-    held[cases[tight], rows[tight]] = np.where(abs(middle - nearer) <= doubt, nearer, middle)[tight]
+    # Another limit's rounding may have moved the middle, and a grid could not follow it there.
+    as_written = (abs(middle - nearer) <= doubt) | polytope.on_a_grid[rows]
+    held[cases[tight], rows[tight]] = np.where(as_written, nearer, middle)[tight]
     return held
 
 

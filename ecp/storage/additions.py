@@ -14,13 +14,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ecp.errors import StorageError
-from ecp.storage.database import Database
+from ecp.storage.database import LATER_COLUMNS, Database
 
 _FORMER = "ecp_former_trials"
 _LOST = "old_trials"  # release 0.2.0 left views pointing at this table, which it then dropped
 # Where a trigger must go on naming the table itself: in its head, and to write.
 _ITSELF = re.compile(rf'\b(ON|UPDATE(?:\s+OR\s+\w+)?|INTO|DELETE\s+FROM)\s+"{_FORMER}"(?!\.)', re.I)
 _ROWID = re.compile(r"\b(rowid|_rowid_|oid)\b", re.I)  # which a view lacks
+# A new column can take over a name, or a natural join, and nothing fails to show it.
+_CAPTURED = re.compile(rf"\b(NATURAL|{'|'.join(c.split()[0] for c in LATER_COLUMNS)})\b", re.I)
 _SERIALS = itertools.count()
 
 
@@ -66,7 +68,7 @@ def keeping_additions(database: Database) -> Iterator[None]:
     yield
     kept = []
     for addition, behaviour in before.items():
-        if behaviour and addition.probe(database) != behaviour:
+        if behaviour and (addition.probe(database) != behaviour or _CAPTURED.search(addition.sql)):
             former = f"{_FORMER} AS SELECT {', '.join(columns)} FROM trials"
             database.execute(f"CREATE VIEW IF NOT EXISTS {former}")
             addition = addition._replace(sql=redirected.get(addition, addition.sql))

@@ -30,7 +30,11 @@ def _from_format_1(database: Database) -> None:
     """No trial changes, except that edited choices are mended."""
     present = {name.lower() for _, name, *_ in database.execute("PRAGMA table_info(trials)")}
     for column in LATER_COLUMNS:
-        if (name := column.split()[0]) in present:
+        if (name := column.split()[0]) in present and not database.writable:
+            # In a copy, which only we will read. The user's views must not stand in the way.
+            database.execute("PRAGMA writable_schema = ON")
+            database.execute(f"ALTER TABLE trials RENAME COLUMN {name} TO users_{name}")
+        elif name in present:
             raise StorageError(
                 f"{database.path} has a column of your own in `trials`, {name!r}, and this "
                 "release needs that name. Rename the column, and try again."

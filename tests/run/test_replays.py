@@ -115,6 +115,14 @@ def test_the_warning_does_not_wait_for_the_end_of_a_long_run():
     assert caught.value.ecp_result.nfev == 10
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_warning_that_ends_a_short_run_as_an_error_carries_the_result():
+    options = {"budget": 4, "strategies": "random", "args": (random.Random(),)}
+    with Copies() as executor, pytest.raises(UserWarning, match=WARNING) as caught:
+        ecp.minimize(lambda x, rng: rng.random(), LINE, executor=executor, **options)
+    assert caught.value.ecp_result.nfev == 4
+
+
 @settings(max_examples=25)
 @given(
     st.sampled_from([np.random.PCG64, np.random.MT19937, np.random.Philox, np.random.SFC64]),

@@ -257,3 +257,22 @@ def test_the_full_level_is_what_is_exhausted():
     with pytest.raises(ecp.BudgetExhausted, match="has been asked at the full level"):
         opt.ask()
     assert "tried at the full level" in opt.result().message
+
+
+@pytest.mark.parametrize(
+    ("bounds", "limit"), [((0, 1e20), ecp.AtMost(100)), ((-1e12, 1e12), ecp.Between(0, 1e-3))]
+)
+def test_a_sliver_of_huge_bounds_is_refused_and_not_called_exhausted(bounds, limit):
+    with pytest.raises(ValueError, match="Narrow the bounds"):
+        ecp.minimize(sum, [bounds] * 2, budget=5, feasible=ecp.Linear([1, 1], limit))
+
+
+def test_one_limits_rounding_does_not_move_another_off_its_grid():
+    limits = [
+        ecp.Linear(weights, side(total))
+        for weights, total in (({"a": 1, "b": 1}, 39.9), ({"a": 1}, 0.9))
+        for side in (ecp.AtMost, ecp.AtLeast)
+    ]
+    space = {"a": ecp.Real(0, 1, step=0.1), "b": ecp.Integer(1, 50)}
+    opt = ecp.Optimizer(space, budget=5, direction="minimize", feasible=limits)
+    assert opt.ask(fixed={"b": 39}).x == {"a": 0.9, "b": 39}

@@ -112,3 +112,25 @@ def test_what_cannot_be_kept_is_named_and_nothing_changes(path, script, message)
     with pytest.raises(ecp.StorageError, match=message):
         begin()
     assert path.read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT id FROM trials NATURAL JOIN lab",
+        "SELECT id, status AS asked FROM trials WHERE asked = 'complete'",
+    ],
+)
+def test_a_new_column_takes_over_no_name_in_a_view(path, query):
+    script = f"CREATE TABLE lab AS SELECT 1 AS id, 'x' AS outputs; CREATE VIEW v AS {query}"
+    reopen = old_study(path, 1, script)
+    before = sql(path, "SELECT * FROM v")
+    reopen().close()
+    assert before[1]
+    assert sql(path, "SELECT * FROM v") == before
+
+
+def test_a_study_with_a_users_column_of_a_later_name_can_be_read(path):
+    broken = "CREATE VIEW broken AS SELECT * FROM gone"
+    old_study(path, 1, f"ALTER TABLE trials ADD COLUMN outputs DEFAULT 'mine'; {broken}")
+    assert ecp.read_study(path) == ecp.read_study(recording.FOLDER / "ecpv2-box.db")

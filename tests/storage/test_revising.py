@@ -149,3 +149,22 @@ def test_a_live_optimizer_with_other_parameters_records_its_trials_and_asks_no_m
     assert revised.ask().id == 1
     live.tell(flying, 0.5)
     assert revised.best.x == {"a": flying.x["a"], "c": 1}
+
+
+def test_a_feasible_that_looks_at_earlier_points_keeps_its_own_trials(path):
+    seen = []
+
+    def reopen():
+        spaced = lambda x: all(abs(x[0] - y) > 0.01 for y in seen)  # noqa: E731
+        return ecp.Optimizer(
+            [(0, 1)], budget=4, direction="minimize", feasible=spaced, storage=path
+        )
+
+    with reopen() as opt:
+        while not opt.done:
+            seen.append((trial := opt.ask()).x[0])
+            opt.tell(trial, seen[-1])
+        opt.retract(0)
+        assert opt.best.value == min(seen[1:])
+    with pytest.warns(UserWarning, match="turns down every trial"):
+        reopen().close()
