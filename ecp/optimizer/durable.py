@@ -20,17 +20,16 @@ from typing import Any
 
 import attrs
 
-from ecp.checks import warn
 from ecp.errors import StorageError
 from ecp.optimizer.lifecycle import Lifecycle, Setup
 from ecp.optimizer.scores import StoredScores
 from ecp.optimizer.snapshots import Snapshots
-from ecp.optimizer.verdicts import ALL_TURNED_DOWN, Verdicts
+from ecp.optimizer.verdicts import Judge
 from ecp.result import Presence
 from ecp.space import as_space
 from ecp.space.slice import Slice
 from ecp.storage import holders
-from ecp.storage.codec import dump_point, dump_space, dump_state
+from ecp.storage.codec import dump_space, dump_state
 from ecp.storage.database import Database
 from ecp.storage.definition import UNREVISED
 from ecp.storage.enough import with_enough
@@ -51,8 +50,6 @@ class DurableLifecycle(Lifecycle[Any]):
     _tables: Tables[Any]
     _snapshots: Snapshots
     _scores: StoredScores
-    _verdicts: Verdicts  # of this optimizer's `feasible`
-    _filed: Verdicts  # as the file has them
     _drawn: int  # the candidates that the trials on record have used
 
     def __init__(
@@ -69,7 +66,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self._ceiling: int | None = None  # this optimizer's budget, if below the study's
         self._inside: int | None = None  # the thread that is in a transaction
         self._claiming = False  # this transaction makes this goal the study's
-        self._allowed: set[str] = set()  # the points that `feasible` has passed
+        self._judge = Judge(has_functions=bool(setup.feasible))
         self._stale = True  # memory may differ from the file
         self._resources = contextlib.ExitStack()
         self._release = weakref.finalize(self, self._resources.close)
@@ -83,8 +80,7 @@ class DurableLifecycle(Lifecycle[Any]):
                 self._request_budget(setup.budget)
                 self._claiming = True
                 self.follow_majority()
-                if setup.feasible and self._verdicts.turn_down_all(self.ledger.trials, self._filed):
-                    warn(ALL_TURNED_DOWN)
+                self._judge.warn_if_none_is_left(self.ledger.trials.keys() - self.ledger.pending)
         except BaseException:
             self.close()
             raise
@@ -121,7 +117,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self._stale = True
         self._tables.insert(trial)
         self._drawn += trial.candidates
-        self._allow(trial)
+        self._judge.allow(trial)
         return super().open(trial)
 
     def settle(self, trial: Trial[Any]) -> Trial[Any]:
@@ -129,8 +125,7 @@ class DurableLifecycle(Lifecycle[Any]):
             self._stale = True
             if was_moved(trial):
                 trial = attrs.evolve(trial, outside=self._tables.write_point(trial))
-                self._verdicts.trials.discard(trial.id)
-                self._allow(trial)
+                self._judge.allow(trial)
             self._tables.write_outcome(trial)
             # Nobody could score these outputs by a function that only another process has.
             self._claiming |= self._scores.by_function and told_outputs(trial) is not None
@@ -139,7 +134,7 @@ class DurableLifecycle(Lifecycle[Any]):
     def add(self, finished: Trial[Any]) -> None:
         self._stale = True
         self._tables.insert(finished)
-        self._allow(finished)
+        self._judge.allow(finished)
         self._claiming |= self._scores.by_function and told_outputs(finished) is not None
         super().add(finished)
 
@@ -243,9 +238,7 @@ class DurableLifecycle(Lifecycle[Any]):
         enough = (self.setup.tolerance, self.setup.patience) if self._scores.is_own else (0.0, None)
         self._write_progress(edition, *enough)
         write_text(self._database, "snapshot", self._snapshots.dump(self.search))
-        if self._verdicts != self._filed:
-            self._verdicts.write(self._database)
-            self._filed = self._verdicts.copy()
+        self._judge.write(self._database)
 
     def _write_progress(
         self, edition: str, tolerance: float = 0.0, patience: int | None = None
@@ -276,10 +269,10 @@ class DurableLifecycle(Lifecycle[Any]):
                 super().requeue(sorted(abandoned))
 
     def _load(self, progress: dict[str, Any], afresh: bool) -> None:
-        self._filed = Verdicts.read(self._database)
+        self._judge.read(self._database)
         self._replay(afresh)
         snapshot = self._snapshots.load(read_text(self._database, "snapshot"))
-        if self._scores.by_another_function or self._verdicts.trials != self._filed.trials:
+        if self._scores.by_another_function or self._judge.dissents:
             snapshot = None
         if snapshot is not None:
             try:
@@ -294,7 +287,7 @@ class DurableLifecycle(Lifecycle[Any]):
         self._progress = progress
         self.budget = self._ceiling or progress["budget"]
         self.requeued = dict.fromkeys(progress["requeued"])
-        queue = self._feasible_queue()
+        queue = self._judge.feasible(self._tables.enqueued())
         self._positions, self.enqueued = deque(queue), deque(queue.values())
         self._holdings = self._tables.holdings()
         if self._holder is not None and self._holder.pid == self._pid:
@@ -307,40 +300,10 @@ class DurableLifecycle(Lifecycle[Any]):
         for recorded in self._tables.changed_trials():
             if recorded.id not in self.ledger.pending:
                 self._drawn += recorded.candidates
-            self._scores.compare(recorded, self._recall(self._judged(recorded)))
+            self._scores.compare(recorded, self._recall(self._judge.judged(recorded)))
         if not afresh and self.ledger.pending:  # to hand a trial out again takes no step
             for number, began in self._tables.beginnings(min(self.ledger.pending)):
                 self.ledger.begin(number, began)
-
-    def _judged(self, trial: Trial[Any]) -> Trial[Any]:
-        """By this optimizer's `feasible`. One that is outdated has none, and follows the file."""
-        self._verdicts.trials.discard(trial.id)
-        if trial.id in self._filed.trials if self._outdated else self._excludes(trial):
-            self._verdicts.trials.add(trial.id)
-        return self._verdicts.applied(trial)
-
-    def _excludes(self, trial: Trial[Any]) -> bool:
-        if self._allowed and dump_point(trial.x) in self._allowed:
-            return False
-        try:
-            excluded = self.vacancies.feasibility.excludes(trial)
-        except NameError:  # the function reads this optimizer, which is still being made
-            excluded = trial.id in self._filed.trials
-        if not excluded:
-            self._allow(trial)
-        return excluded
-
-    def _allow(self, trial: Trial[Any]) -> None:
-        """For good: a function that looks at the trials so far would turn its point down later."""
-        if self.setup.feasible and not trial.outside:
-            self._allowed.add(dump_point(trial.x))
-
-    def _feasible_queue(self) -> dict[int, Any]:
-        """The enqueued points by position. Those that `feasible` turns down wait in the file."""
-        queue = self._tables.enqueued()
-        barred = Verdicts.of(self.vacancies.feasibility, (), queue).enqueued
-        self._verdicts.enqueued = set(self._filed.enqueued) if self._outdated else barred
-        return {at: x for at, x in queue.items() if at not in barred}
 
     def _restart(self) -> None:
         """Become the file's study with no trials. The space is the file's, and the goal is not."""
@@ -363,7 +326,8 @@ class DurableLifecycle(Lifecycle[Any]):
         self._start(setup)
         self.ledger.owner, self._drawn = definition["owner"], 0
         self._scores = StoredScores(definition, goal, setup.goal)
-        self._snapshots, self._verdicts = Snapshots(setup), Verdicts()
+        self._snapshots = Snapshots(setup)
+        self._judge.begin(None if self._outdated else self.vacancies.feasibility)
         self._tables = Tables(self._database, setup.space, definition)
 
     def _holder_name(self) -> str:

@@ -1,17 +1,21 @@
 """What `feasible` has turned down of a stored study, for readers, who cannot have its function."""
 
+import contextlib
 import json
 from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 import attrs
 
+from ecp.checks import warn
 from ecp.optimizer.feasibility import Feasibility
+from ecp.storage.codec import dump_point
 from ecp.storage.database import Database
 from ecp.storage.tables import read_text, write_text
 from ecp.trial import Trial, X
 
 _KEY = "turned_down"
-ALL_TURNED_DOWN = (
+_ALL_TURNED_DOWN = (
     "feasible turns down every trial of this study, so none counts for now. It is asked about old "
     "points too. If it keeps new points away from earlier ones, let it pass those themselves."
 )
@@ -56,9 +60,63 @@ class Verdicts:
         """One that is turned down is outside, like one that a revision has left."""
         return attrs.evolve(trial, outside=True) if trial.id in self.trials else trial
 
-    def turn_down_all(self, ids: Collection[int], before: "Verdicts") -> bool:
-        """Whether no trial is left of several, which is news."""
-        return len(ids) > 1 and self.trials >= set(ids) and self.trials != before.trials
 
-    def copy(self) -> "Verdicts":
-        return Verdicts(set(self.trials), set(self.enqueued))
+class Judge:
+    """One optimizer's verdicts, beside those that the file has."""
+
+    def __init__(self, *, has_functions: bool) -> None:
+        self._has_functions = has_functions
+        self._feasibility: Feasibility[Any] | None = None
+        self._own, self._filed = Verdicts(), Verdicts()
+        self._allowed: set[str] = set()
+
+    @property
+    def dissents(self) -> bool:
+        """Whether other trials count for it than for the last writer."""
+        return self._own.trials != self._filed.trials
+
+    def begin(self, feasibility: Feasibility[Any] | None) -> None:
+        """Judge anew. Without a say, after a revision to other parameters, follow the file."""
+        self._feasibility, self._own = feasibility, Verdicts()
+
+    def read(self, database: Database) -> None:
+        self._filed = Verdicts.read(database)
+
+    def write(self, database: Database) -> None:
+        if self._own != self._filed:
+            self._own.write(database)
+            self._filed = Verdicts(set(self._own.trials), set(self._own.enqueued))
+
+    def judged(self, trial: Trial[Any]) -> Trial[Any]:
+        if self._excludes(trial):
+            self._own.trials.add(trial.id)
+        else:
+            self.allow(trial)
+        return self._own.applied(trial)
+
+    def allow(self, trial: Trial[Any]) -> None:
+        """For good: a function that looks at the trials so far would turn its point down later."""
+        self._own.trials.discard(trial.id)
+        if self._has_functions and self._feasibility and not trial.outside:
+            self._allowed.add(dump_point(trial.x))
+
+    def feasible(self, queue: Mapping[int, Any]) -> dict[int, Any]:
+        """Of the enqueued points by position. Those that are turned down wait in the file."""
+        if self._feasibility is None:
+            self._own.enqueued = set(self._filed.enqueued)
+            return dict(queue)
+        barred = self._own.enqueued = Verdicts.of(self._feasibility, (), queue).enqueued
+        return {at: x for at, x in queue.items() if at not in barred}
+
+    def warn_if_none_is_left(self, ids: Collection[int]) -> None:
+        if self._has_functions and self.dissents and len(ids) > 1 and self._own.trials >= set(ids):
+            warn(_ALL_TURNED_DOWN)
+
+    def _excludes(self, trial: Trial[Any]) -> bool:
+        if self._allowed and dump_point(trial.x) in self._allowed:
+            return False
+        # A function may read the optimizer, which has no name while it is being made.
+        with contextlib.suppress(NameError):
+            if self._feasibility is not None:
+                return self._feasibility.excludes(trial)
+        return trial.id in self._filed.trials
