@@ -17,6 +17,7 @@ CONTINUOUS = [
     {"low": 0, "high": 1},
     {"low": -1, "high": 3},
     {"low": 0, "high": 100},
+    {"low": 2**20, "high": 2**20 + 64},
     {"low": 2**-10, "high": 2, "log": True},
 ]
 DISCRETE = [
@@ -92,7 +93,8 @@ class Space(NamedTuple):
         name = rng.choice([n for n in entries if n not in parents])
         entry, change = entries[name], rng.choice(["range", "range", "add", "drop", "level"])
         if change == "range" and values_of(entry) is None:
-            entries[name] = entry | {"high": entry["high"] * rng.choice([0.5, 2])}
+            width = (entry["high"] - entry["low"]) * rng.choice([0.5, 2])
+            entries[name] = entry | {"high": entry["low"] + width}
         elif change == "range" and len(entry.get("choices", ())) > 2:
             entries[name] = entry | {"choices": entry["choices"][1:]}
         elif change == "add":
@@ -196,7 +198,7 @@ class Limits(NamedTuple):
         """With a positive margin, only if no rounding could decide otherwise."""
         for weights, low, high in self.sums:
             terms = [weight * x.get(name, 0) for name, weight in weights.items()]
-            gap = (-ROUNDING if low == high else margin) * (1 + sum(map(abs, terms)))
+            gap = (min(margin, -ROUNDING) if low == high else margin) * (1 + sum(map(abs, terms)))
             if low is not None and sum(terms) < low + gap:
                 return False
             if high is not None and sum(terms) > high - gap:

@@ -44,6 +44,7 @@ STEPS = {  # and how often each is taken
     "amend": 2,
     "extend": 1,
     "run": 1,
+    "share": 1,
     "restart": 2,
     "change_limits": 1,
     "change_goal": 1,
@@ -68,7 +69,7 @@ class Machine:
         self.path = folder / "study.db" if rng.random() < 0.8 else None
         self.space, self.goal = Space.draw(rng), Goal.draw(rng)
         self.budget, self.strategies = rng.choice([4, 12, 30, 60]), rng.choice(STRATEGIES)
-        self.opt = None
+        self.opt, self.tolerance = None, rng.choice([None, None, 0.01])
         self.draw_limits()
         self.open()
 
@@ -98,6 +99,7 @@ class Machine:
             "seed": self.seed,
             "feasible": self.limits.built(self.space),
             "storage": self.path,
+            "tolerance": None if self.goal.kind == "trade-off" else self.tolerance,
         }
 
     def open(self, revise=False):
@@ -114,6 +116,18 @@ class Machine:
             self.strategies = self.rng.choice([self.strategies] * 20 + STRATEGIES)
             self.open()
         assert_same(self.opt.result(), before)
+
+    def share(self):
+        """Another optimizer works on the study for a while, and this one must catch up."""
+        if self.path:
+            own, self.opt = self.opt, None
+            self.open()
+            with self.opt:
+                for name in self.rng.sample(["evaluate", "ask", "ask_fixed", "tell", "amend"], 3):
+                    getattr(self, name)()
+                seen = self.opt.result()
+            self.opt = own
+            assert_same(own.result(), seen)
 
     def change_limits(self):
         if self.path:
@@ -144,6 +158,7 @@ class Machine:
         trials = opt.ask(count, fixed=fixed, detach=self.rng.random() < 0.2)
         self.slowest = max(self.slowest, (time.process_time() - began) / len(trials))
         assert len(trials) == count or opt.done or fixed
+        assert len(opt.trials) == known or self.spent() <= opt.budget + 1e-9, "over the budget"
         for trial in trials:
             self.log.append(trial)
             self.check_point(trial, is_new=trial.id >= known)
@@ -240,6 +255,16 @@ class Machine:
         self.opt.extend(self.rng.choice([0, 1, 10]))
 
     # What must hold
+
+    def spent(self):
+        entry = self.space.entries.get(LEVEL, {"fidelities": [None], "cost": [1]})
+        costs = dict(zip(entry["fidelities"], entry["cost"], strict=True))
+        levels = [
+            self.space.named(trial.x).get(LEVEL)
+            for trial in self.opt.trials
+            if trial.status in COUNTED and trial.source != "added"
+        ]
+        return sum(costs.get(level, 0) for level in levels) / entry["cost"][-1]
 
     def trials_at(self, x):
         return [
