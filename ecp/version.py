@@ -1,3 +1,3 @@
 """The release number, in a place that every layer may import."""
 
-__version__ = "0.3.0.dev0"
+__version__ = "0.3.0"
