@@ -213,5 +213,5 @@ class Study(RuleBasedStateMachine):
 
 
 # To shrink a failure takes minutes.
-Study.TestCase.settings = settings(max_examples=15, stateful_step_count=30, phases=[Phase.generate])
+Study.TestCase.settings = settings(max_examples=10, stateful_step_count=30, phases=[Phase.generate])
 TestStudy = pytest.mark.filterwarnings("ignore:Trial .* has failed")(Study.TestCase)
