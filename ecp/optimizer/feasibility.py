@@ -17,6 +17,7 @@ class Feasibility(Generic[X]):
     def __init__(self, space: Space[X], functions: Sequence[Callable[[X], object]] = ()) -> None:
         self._polytope = None if space.domain.interior is None else space.domain.interior.polytope
         self._functions: Sequence[Callable[[X], object]] = functions
+        self._moved: set[int] = set()  # the trials whose points came through `tell(x=)`
 
     def check(self, x: X, recorded: bool) -> None:
         """Refuse a point that is not feasible."""
@@ -36,11 +37,13 @@ class Feasibility(Generic[X]):
         return not self.passes_functions(x)
 
     def excludes(self, trial: Trial[X]) -> bool:
-        """Whether a trial lies in the space, and is not feasible."""
-        if trial.outside or not (self._polytope or self._functions):
+        """Whether a trial lies in the space, and is not feasible. A retry follows its original."""
+        if not (self._polytope or self._functions):
             return False
-        given = trial.source == "added" or was_moved(trial) or trial.retry_of is not None
-        return self.turns_down(own_point(trial), recorded=given)
+        if was_moved(trial) or trial.retry_of in self._moved:
+            self._moved.add(trial.id)
+        given = trial.source == "added" or trial.id in self._moved
+        return not trial.outside and self.turns_down(own_point(trial), recorded=given)
 
     def passes_functions(self, x: X) -> bool:
         return all(function(detached(x)) for function in self._functions)

@@ -16,9 +16,10 @@ from ecp.trial import Trial, X
 
 _KEY = "turned_down"
 _ALL_TURNED_DOWN = (
-    "feasible turns down every trial of this study, so none counts for now. It is asked about old "
-    "points too. If it keeps new points away from earlier ones, let it pass those themselves."
+    "feasible turns down every finished trial of this study, so none counts for now. If it keeps "
+    "new points away from earlier ones, let it pass those themselves, since it judges them too."
 )
+_SEVERAL = 4  # trials. A plain change of limits can easily turn down fewer
 
 
 @attrs.define
@@ -109,7 +110,8 @@ class Judge:
         return {at: x for at, x in queue.items() if at not in barred}
 
     def warn_if_none_is_left(self, ids: Collection[int]) -> None:
-        if self._has_functions and self.dissents and len(ids) > 1 and self._own.trials >= set(ids):
+        is_news = self._has_functions and self.dissents
+        if is_news and len(ids) >= _SEVERAL and self._own.trials >= set(ids):
             warn(_ALL_TURNED_DOWN)
 
     def _excludes(self, trial: Trial[Any]) -> bool:

@@ -84,3 +84,16 @@ def test_the_same_limits_leave_every_trial_inside(path):
         finish(opt, sum)
     with make(space, budget=9, storage=path, feasible=whole) as opt:
         assert not any(trial.outside for trial in opt.trials)
+
+
+@pytest.mark.parametrize("moved", [False, True])
+def test_a_retry_is_forgiven_a_rounding_only_if_its_point_was_written_down(tmp_path, moved):
+    def reopen(total):
+        limit = ecp.Linear({"a": 1, "b": 1}, ecp.Equal(total))
+        return make({"a": (0, 1), "b": (0, 1)}, feasible=limit, storage=tmp_path / "study.db")
+
+    with reopen(1) as opt:
+        x = {"a": 0.500001, "b": 0.5} if moved else None
+        again = opt.retry(opt.tell(opt.ask(), None, x=x))
+    with reopen(1 if moved else 1.000001) as opt:
+        assert (opt.ask().id == again.id) == moved

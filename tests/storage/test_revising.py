@@ -166,5 +166,5 @@ def test_a_feasible_that_looks_at_earlier_points_keeps_its_own_trials(path):
             opt.tell(trial, seen[-1])
         opt.retract(0)
         assert opt.best.value == min(seen[1:])
-    with pytest.warns(UserWarning, match="turns down every trial"):
+    with pytest.warns(UserWarning, match="turns down every finished"):
         reopen().close()
