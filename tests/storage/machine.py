@@ -184,7 +184,7 @@ class Machine:
         self.log.append(refusal)
         assert counts == (len(self.opt.trials), self.opt.remaining)
         wanted = x if LEVEL in fixed else self.space.in_full(x)
-        assert "budget" in refusal or self.trials_at(wanted), "a vacant point was refused"
+        assert "budget" in refusal or self.is_taken(wanted), "a vacant point was refused"
 
     def evaluate(self):
         for _ in range(self.rng.randint(1, 5)):
@@ -276,6 +276,12 @@ class Machine:
             )
         ]
 
+    def is_taken(self, x):
+        """A point from outside that misses a limit in the sixth digit stands for one on it."""
+        inside = [self.space.named(t.x) for t in self.opt.trials if not t.outside]
+        rounded = [y for y in inside if not self.limits.allow(y)]
+        return self.trials_at(x) or any(y == pytest.approx(x, rel=1e-4) for y in rounded)
+
     def check_point(self, trial, is_new):
         x = self.space.named(trial.x)
         assert self.space.has(x), "a point outside the space was asked"
@@ -294,7 +300,7 @@ class Machine:
         if "budget" not in (reason := self.opt._life.reason()) and reason != "strategy":
             assert not self.goal.noisy, refusal.value
             for x in [self.witness, *(self.feasible_point() for _ in range(5))]:
-                assert self.trials_at(self.space.in_full(x)), f"exhausted, though {x} is vacant"
+                assert self.is_taken(self.space.in_full(x)), f"exhausted, though {x} is vacant"
 
     def check_result(self):
         result, space = self.opt.result(), self.space
