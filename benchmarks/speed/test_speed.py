@@ -1,4 +1,7 @@
-"""The block search beside a one-candidate loop, the bare arithmetic, and a C++ program."""
+"""The block search beside a one-candidate loop, the bare arithmetic, and a C++ program.
+
+That is the ECP of `gob`, if it is installed. The last table shows how time and memory grow.
+"""
 
 import statistics
 import time
