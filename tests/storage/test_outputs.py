@@ -55,7 +55,6 @@ def exactly(value):
         | st.sampled_from([{"float64": "AA"}, {"json": 1}, [[1, 2], [3]], ["a", None], None]),
     )
 )
-@settings(max_examples=50)
 def test_outputs_come_back_exactly(outputs):
     with tempfile.TemporaryDirectory() as folder:
         with make(objective="mass", storage=(path := Path(folder, "study.db"))) as opt:
