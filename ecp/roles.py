@@ -8,7 +8,7 @@ from the class's name, and not from its place among the strategies of its role.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol, runtime_checkable
 
 import attrs
@@ -165,3 +165,8 @@ class Stopper(Protocol):
 
 Strategy = Slope | Floor | Memory | Metric | Proposer | Stopper
 ROLES: tuple[type, ...] = (Slope, Floor, Memory, Metric, Stopper, Proposer)
+
+
+def any_needs_history(strategies: Iterable[object]) -> bool:
+    """Whether one of them reads the earlier points."""
+    return any(getattr(strategy, "needs_history", False) for strategy in strategies)

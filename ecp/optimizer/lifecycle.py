@@ -21,7 +21,7 @@ from ecp.optimizer.picking import pick, pick_within
 from ecp.optimizer.vacancies import Vacancies
 from ecp.presets import PRESETS, cast_roles
 from ecp.result import Presence, Reason, Result, Screens, with_origin
-from ecp.roles import Strategy
+from ecp.roles import Strategy, any_needs_history
 from ecp.search import Proposal, Search
 from ecp.space import Linear, Space
 from ecp.space.fidelity import Cost, Fidelities
@@ -245,7 +245,7 @@ class Lifecycle(Generic[X]):
         self.budget = setup.budget
         self.ledger: Ledger[X] = Ledger(setup.space, setup.goal, setup.keep_history)
         self.ledger.judge_by(setup.tolerance, setup.patience)
-        guided = any(getattr(strategy, "needs_history", False) for strategy in setup.strategies)
+        guided = any_needs_history(setup.strategies)
         self.vacancies: Vacancies[X] = Vacancies(
             setup.space, setup.feasible, repeats=setup.goal.noisy, guided=guided
         )

@@ -13,7 +13,17 @@ from ecp.checks import describe
 from ecp.goal import Goal
 from ecp.history import History
 from ecp.levels import Levels
-from ecp.roles import ROLES, Context, Floor, Memory, Metric, Proposer, Slope, Stopper
+from ecp.roles import (
+    ROLES,
+    Context,
+    Floor,
+    Memory,
+    Metric,
+    Proposer,
+    Slope,
+    Stopper,
+    any_needs_history,
+)
 from ecp.search.balls import Balls
 from ecp.search.geometry import Geometry
 from ecp.search.rule import FEW_REFUSALS, Rule
@@ -64,7 +74,7 @@ class Search:
         tolerance: float = 0.0,
         costs: Sequence[Cost] = (1,),
     ) -> None:
-        needed = any(getattr(s, "needs_history", False) for role in cast.values() for s in role)
+        needed = any(map(any_needs_history, cast.values()))
         keep = keep_history or needed
         self.histories = [
             History(domain.dimension, keep_points=keep, goal=goal, tolerance=tolerance)
