@@ -1,6 +1,8 @@
 """Points as users really pass and treat them."""
 
+import copy
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -110,3 +112,9 @@ def test_a_strategy_does_not_get_a_known_point_back_with_other_last_bits():
     opt = make({"a": ecp.Real(1e-3, 2, log=True), "b": (0, 100)}, [Again()])
     opt.add({"a": 1.375, "b": 31.25}, 0.0)
     assert opt.ask().source != "Again"
+
+
+def test_a_trial_that_was_pickled_before_there_were_times_can_be_told():
+    trial = copy.copy((opt := make()).ask())
+    del vars(trial)["began"], vars(trial)["ended"]
+    assert opt.tell(pickle.loads(pickle.dumps(trial)), 1.0).value == 1
